@@ -1,0 +1,162 @@
+"""Read-only questions about a repository, shared by checkouts and mirrors."""
+
+import re
+import zlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from bot.commits import Change, Message, changes
+from bot.errors import GitError
+from bot.schemes.model import Tag
+from bot.text import one_line
+
+# Longer names are cut and given a checksum, so that they fit a database index.
+MAX_REF_LENGTH = 255
+_LINK = re.compile(rb"object (\w+)\ntype (\w+)\n")
+_TIME = re.compile(rb"^(?:tagger|committer) .*> (\d{1,11}) [+-]\d+$", re.MULTILINE)
+
+
+class Output(NamedTuple):
+    status: int
+    stdout: bytes
+    stderr: bytes
+
+    @property
+    def complaint(self) -> str:
+        """What git said went wrong, on one line."""
+        lines = (line.strip() for line in self.stderr.decode(errors="replace").splitlines())
+        noise = ("hint:", "Cloning into", "Please make sure", "and the repository exists", "warning: filtering")
+        said = (line.removeprefix("fatal: ") for line in lines if line and not line.startswith(noise))
+        return one_line(" ".join(said), 600) or f"git exited with status {self.status}"
+
+
+class Refs(NamedTuple):
+    """Object ids by short name."""
+
+    tags: dict[str, str]
+    branches: dict[str, str]
+
+
+def ref_name(raw: bytes) -> str:
+    """Git forbids backslashes in names, so the escapes cannot clash with another ref."""
+    name = raw.decode(errors="backslashreplace")
+    return name if len(name) <= MAX_REF_LENGTH else f"{name[: MAX_REF_LENGTH - 9]}…{zlib.crc32(raw):08x}"
+
+
+def parse_refs(listing: bytes) -> Refs:
+    """Read `<id> <ref>` lines, as for-each-ref and ls-remote print them."""
+    refs = Refs({}, {})
+    for line in listing.splitlines():
+        object_id, ref = line.split(None, 1)
+        if ref.startswith(b"refs/tags/"):
+            refs.tags[ref_name(ref[10:])] = object_id.decode()
+        elif ref.startswith(b"refs/heads/"):
+            refs.branches[ref_name(ref[11:])] = object_id.decode()
+    return refs
+
+
+class Reader(ABC):
+    @abstractmethod
+    def attempt(self, *args: str, stdin: bytes = b"") -> Output:
+        """Run git in the repository, whatever its exit status."""
+
+    def run(self, *args: str, stdin: bytes = b"") -> bytes:
+        output = self.attempt(*args, stdin=stdin)
+        if output.status != 0:
+            raise GitError(output.complaint)
+        return output.stdout
+
+    def refs(self) -> Refs:
+        return parse_refs(self.run("for-each-ref", "--format=%(objectname) %(refname)", "refs/tags", "refs/heads"))
+
+    def resolve(self, revision: str) -> str | None:
+        """The commit that a revision names, if the repository has it."""
+        output = self.attempt("rev-parse", "--verify", "--quiet", "--end-of-options", f"{revision}^{{commit}}")
+        found = output.stdout.decode().strip()
+        return found if output.status == 0 and found.isalnum() else None
+
+    def describe(self, objects: Mapping[str, str]) -> list[Tag]:
+        """Follow each tag, through any depth of tag objects, to its commit and creation time."""
+        tags = []
+        pending = [(name, object_id, 0) for name, object_id in objects.items()]
+        while pending:
+            headers, nested = self._headers({target for _, target, _ in pending}), []
+            for name, target, created in pending:
+                kind, time, inner, inner_kind = headers[target]
+                created = created or time
+                if kind == b"tag" and not (inner_kind == b"commit" and created):
+                    nested.append((name, inner, created))
+                else:
+                    commit = inner if kind == b"tag" else target if kind == b"commit" else ""
+                    tags.append(Tag(name, commit, created, objects[name]))
+            pending = nested
+        return tags
+
+    def _headers(self, object_ids: Iterable[str]) -> dict[str, tuple[bytes, int, str, bytes]]:
+        """Each object's type and time, and for a tag object its target and that one's type."""
+        data = self.run("cat-file", "--batch", stdin="".join(f"{each}\n" for each in object_ids).encode())
+        headers, position = {}, 0
+        while position < len(data):
+            start = data.index(b"\n", position) + 1
+            object_id, kind, *size = data[position:start].split()
+            if not size:
+                raise GitError(f"object {object_id.decode()} is missing from the repository")
+            position = start + int(size[0]) + 1
+            time = _TIME.search(data, start, position) if kind in (b"tag", b"commit") else None
+            link = _LINK.match(data, start) if kind == b"tag" else None
+            inner = (link[1].decode(), link[2]) if link else ("", b"")
+            headers[object_id.decode()] = (kind, int(time[1]) if time else 0, *inner)
+        return headers
+
+    def is_ancestor(self, ancestor: str, commit: str) -> bool:
+        output = self.attempt("merge-base", "--is-ancestor", ancestor, commit)
+        if output.status > 1 and self.resolve(ancestor) and self.resolve(commit):
+            raise GitError(output.complaint)
+        return output.status == 0
+
+    def changes(self, since: str | None, commit: str, paths: Sequence[str] = ()) -> list[Change]:
+        """What `commit` adds to `since`, newest first, counting only commits that touch `paths`."""
+        data = self.run(
+            *("rev-list", "--topo-order", "--full-history", "--encoding=UTF-8", "--format=%P%n%B%x00"),
+            *(commit, *([f"^{since}"] if since else []), "--", *(f":(top){path}" for path in paths)),
+        )
+        messages = []
+        for record in data.decode(errors="replace").split("\0\n")[:-1]:
+            header, parents, text = record.split("\n", 2)
+            messages.append(Message(header.removeprefix("commit "), text, " " in parents))
+        return changes(messages)
+
+    def commit(self, sha: str, paths: Sequence[str] = ()) -> "GitCommit":
+        return GitCommit(self, sha, paths)
+
+
+class GitCommit:
+    """Answers a scheme's questions from git. `sha` is empty where there is no commit."""
+
+    # Past this many questions, one listing of all ancestors is cheaper than a process for each.
+    SINGLE_QUESTIONS = 4
+
+    def __init__(self, reader: Reader, sha: str, paths: Sequence[str]) -> None:
+        self.sha = sha
+        self._reader, self._paths = reader, paths
+        self._answers: dict[str, bool] = {}
+        self._ancestors: set[str] | None = None
+
+    def contains(self, other: str) -> bool:
+        if not self.sha or not other:
+            return False
+        if other == self.sha:
+            return True
+        if other not in self._answers and len(self._answers) < self.SINGLE_QUESTIONS:
+            self._answers[other] = self._reader.is_ancestor(other, self.sha)
+        if other in self._answers:
+            return self._answers[other]
+        if self._ancestors is None:
+            self._ancestors = set(self._reader.run("rev-list", self.sha, "--").decode().split())
+        return other in self._ancestors
+
+    def breaking_since(self, other: str) -> Change | None:
+        if self.sha in ("", other):
+            return None
+        return next((each for each in self._reader.changes(other, self.sha, self._paths) if each.breaking), None)

@@ -1,0 +1,137 @@
+"""CODE: breaking.counter.identifier, where either of the last two may be left out."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from bot.schemes.findings import Finding, finding
+from bot.schemes.formats import format_flaw
+from bot.schemes.history import History
+from bot.schemes.model import Candidate, Case, Key, Options, Scheme, Version
+from bot.schemes.semver import NUMBER, PRERELEASE, next_stage, stage_key
+from bot.text import code
+
+FULL, COUNTED, IDENTIFIED = "breaking.counter.identifier", "breaking.counter", "breaking.identifier"
+_COUNTER = rf"\.(?P<counter>{NUMBER}|x[0-9A-Fa-f]+)"
+_IDENTIFIER = r"\.(?P<identifier>[0-9A-Za-z_]+)"
+_SHAPES = {
+    name: re.compile(f"(?P<breaking>{NUMBER}){middle}(?:-(?P<pre>{PRERELEASE}))?")
+    for name, middle in {FULL: _COUNTER + _IDENTIFIER, COUNTED: _COUNTER, IDENTIFIED: _IDENTIFIER}.items()
+}
+_HASH_DIGITS = 7
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Code(Version):
+    breaking: int
+    counter: int | None
+    hexadecimal: bool
+    identifier: str | None
+    pre: str | None
+
+    @property
+    def identity(self) -> Key:
+        return self.key if self.counter is not None else (self.breaking, self.identifier, self.pre)
+
+
+class CodeScheme(Scheme[Code]):
+    title = "CODE"
+    formats = tuple(_SHAPES)
+    options = ("major", "pre")
+
+    def parse(self, text: str, history: History[Code], commit: str = "") -> Code | Finding:
+        matches = {name: match for name, shape in _SHAPES.items() if (match := shape.fullmatch(text))}
+        if not matches:
+            shape = code(history.format or FULL)
+            return finding("malformed", f"A version is {shape}, then an optional `-pre.release`.")
+        if history.format in matches:
+            used = history.format
+        elif IDENTIFIED in matches and matches[IDENTIFIED]["identifier"] == commit[:_HASH_DIGITS]:
+            used = IDENTIFIED  # a hash that happens to be all digits
+        else:
+            used = next(iter(matches))
+        fields = matches[used].groupdict()
+        breaking, written, pre = int(fields["breaking"]), fields.get("counter") or "", fields["pre"]
+        hexadecimal = written.startswith("x")
+        counter = int(written.lstrip("x"), 16 if hexadecimal else 10) if written else None
+        return Code(
+            text=text,
+            key=(breaking, len(history.tags) if counter is None else counter, stage_key(pre)),
+            line=breaking,
+            prerelease=pre is not None,
+            format=used,
+            flaw=format_flaw(used, history),
+            breaking=breaking,
+            counter=counter,
+            hexadecimal=hexadecimal,
+            identifier=fields.get("identifier"),
+            pre=pre,
+        )
+
+    def parts(self, version: Code) -> Mapping[str, object]:
+        return {
+            "version": version.text,
+            "format": version.format,
+            "breaking": version.breaking,
+            "counter": version.counter,
+            "identifier": version.identifier,
+            "prerelease": version.pre,
+        }
+
+    def check(self, version: Code, case: Case[Code]) -> Iterator[Finding]:
+        if top := case.history.highest():
+            name = code(top.tag.name)
+            if top.version.key > version.key:
+                yield finding("order-regressed", f"It sorts below {name}.")
+            if version.counter is not None and top.version.counter is not None:
+                allowed = _allowed_counters(version.breaking, top.version, case.history)
+                if version.counter not in allowed:
+                    choices = " or ".join(map(str, allowed))
+                    yield finding("counter-skipped", f"After {name} the counter is {choices}, not {version.counter}.")
+            if version.breaking > top.version.breaking + 1:
+                yield finding("major-gap", f"Breaking number {top.version.breaking + 1} was next after {name}.")
+        identifier, sha = (version.identifier or "").lower(), case.commit.sha
+        if sha and re.fullmatch("[0-9a-f]{7,}", identifier) and not sha.startswith(identifier):
+            yield finding("identifier-mismatch", f"It names {code(identifier)} but is on {code(sha[:7])}.")
+
+    def next(self, options: Options, case: Case[Code]) -> Candidate | Finding:
+        history, sha = case.history, case.commit.sha
+        shape, top = history.format or FULL, history.highest()
+        if shape != COUNTED and not sha:
+            return finding("no-version", "There is no commit to take the identifier from.", "Commit first.")
+        why = "A new breaking number was asked for." if options.major else None
+        if top and options.major is None:
+            why = case.breaking_reason(top.version.breaking)
+        breaking = (top.version.breaking if top else 0) + bool(why)
+        parts = [str(breaking)]
+        if shape != IDENTIFIED:
+            counts_on = top and not (why and history.rules.reset_counter)
+            counter = _unused(breaking, top.version.key[1] + 1 if top and counts_on else 0, history)
+            parts.append(f"x{counter:X}" if top and top.version.hexadecimal else str(counter))
+        if shape != COUNTED:
+            parts.append(sha[:_HASH_DIGITS])
+        previous = top.version.pre if top and not why else None
+        suffix = f"-{next_stage(options.pre, previous)}" if options.pre else ""
+        follows = f"It follows {code(top.tag.name)}." if top else "It is the first release."
+        return Candidate(".".join(parts) + suffix, f"{why} {follows}" if why else follows)
+
+    def remedies(self, version: Code, case: Case[Code]) -> Iterator[Options]:
+        top = case.history.highest()
+        if top and version.breaking > top.version.breaking:
+            yield Options(major=True)
+
+
+def _unused(breaking: int, counter: int, history: History[Code]) -> int:
+    """The first counter from here on that no deleted tag had."""
+    spent = {identity[:2] for identity in history.deleted}
+    while (breaking, counter) in spent:
+        counter += 1
+    return counter
+
+
+def _allowed_counters(breaking: int, top: Code, history: History[Code]) -> list[int]:
+    starts = [top.key[1] + 1] if breaking == top.breaking else [0, top.key[1] + 1]
+    return sorted({*starts, *(_unused(breaking, start, history) for start in starts)})
+
+
+SCHEME = CodeScheme()

@@ -1,0 +1,64 @@
+"""What can be said about a tag. The codes are stable; docs/rules.md explains each."""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+Severity = Literal["error", "warning", "note"]
+
+# code: (severity, how a headline goes on after the tag's name)
+CODES: dict[str, tuple[Severity, str]] = {
+    "malformed": ("error", "is not a valid version"),
+    "invalid-date": ("error", "names a date that does not exist"),
+    "duplicate": ("error", "repeats a version"),
+    "version-reused": ("error", "reuses a deleted version"),
+    "line-frozen": ("error", "is on a line that has ended"),
+    "major-regressed": ("error", "opens a line below the highest"),
+    "minor-overflow": ("error", "sorts below a legacy tag"),
+    "date-shrink": ("error", "shrinks DATE"),
+    "date-regressed": ("error", "goes back in time"),
+    "future-date": ("error", "is dated in the future"),
+    "patch-regressed": ("error", "lowers PATCH"),
+    "prerelease-regressed": ("error", "goes back to an earlier stage"),
+    "order-regressed": ("error", "sorts below the highest version"),
+    "counter-skipped": ("error", "does not raise the counter by one"),
+    "tag-moved": ("error", "was moved"),
+    "version-unreadable": ("error", "cannot be read"),
+    "no-version": ("error", "has no answer"),
+    "major-gap": ("warning", "skips a MAJOR"),
+    "eol-sorts-low": ("warning", "sorts below the line it ends"),
+    "trailing-ignored": ("warning", "has text that does not count"),
+    "identifier-mismatch": ("warning", "names another commit"),
+    "not-a-commit": ("warning", "does not point at a commit"),
+    "tag-deleted": ("warning", "was deleted"),
+    "backport": ("note", "is a backport"),
+    "cadence-widened": ("note", "widens the cadence"),
+    "patch-gap": ("note", "skips a PATCH"),
+    "number-gap": ("note", "skips a number"),
+    "already-tagged": ("note", "is on a commit that has a version"),
+    "ignored": ("note", "is not judged"),
+}
+
+
+class Finding(NamedTuple):
+    tag: str | None
+    code: str
+    severity: Severity
+    message: str
+    fix: str | None = None
+
+    @property
+    def headline(self) -> str:
+        return CODES[self.code][1]
+
+
+def finding(code: str, message: str, fix: str | None = None, tag: str | None = None) -> Finding:
+    return Finding(tag, code, CODES[code][0], message, fix)
+
+
+def first_error(findings: Iterable[Finding]) -> Finding | None:
+    return next((each for each in findings if each.severity == "error"), None)
+
+
+def problems(findings: Iterable[Finding]) -> list[Finding]:
+    """Errors and warnings, without the notes."""
+    return [each for each in findings if each.severity != "note"]

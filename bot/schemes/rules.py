@@ -1,0 +1,86 @@
+"""A project's version settings: which tags are its own, and by which scheme they are read."""
+
+import re
+from collections.abc import Mapping
+from fnmatch import fnmatchcase
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from bot.errors import InputError
+from bot.schemes.model import CADENCES, Scheme
+from bot.text import code, did_you_mean
+
+SCHEMES = ("scalver", "solover", "code", "calver")
+_KINDS = {str: "text in quotes", bool: "true or false", int: "a whole number", tuple: "a list of strings"}
+
+
+class Rules(NamedTuple):
+    scheme: str = "scalver"
+    format: str | None = None
+    prefix: str | None = None
+    ignore: tuple[str, ...] = ()
+    cadence: str | None = None
+    future_days: int = 0
+    conventional_commits: bool = True
+    reset_counter: bool = True
+    paths: tuple[str, ...] = ()
+
+    def load_scheme(self) -> Scheme[Any]:
+        scheme: Scheme[Any] = import_module(f"bot.schemes.{self.scheme}").SCHEME
+        return scheme
+
+    def version_text(self, name: str) -> str | None:
+        """What follows the prefix, or None if the name is not shaped like this project's tags."""
+        prefix = self.prefix if self.prefix is not None else "v" if name.startswith("v") else ""
+        text = name[len(prefix) :]
+        return text if name.startswith(prefix) and text[:1].isdigit() else None
+
+    def ignores(self, name: str) -> bool:
+        return any(fnmatchcase(name, pattern) for pattern in self.ignore)
+
+    def owns(self, name: str) -> bool:
+        return self.version_text(name) is not None and not (self.ignore and self.ignores(name))
+
+
+def make_rules(settings: Mapping[str, object]) -> Rules:
+    """Validate settings from a file or from flags."""
+    values: dict[str, Any] = {key: _checked(key, value) for key, value in settings.items()}
+    rules = Rules(**values)
+    rules = rules._replace(scheme=_one_of("scheme", rules.scheme, SCHEMES))
+    scheme = rules.load_scheme()
+    if rules.format is not None:
+        if not scheme.formats:
+            raise InputError(f"`format`: {scheme.title} has only one format. Leave it out.")
+        rules = rules._replace(format=_one_of("format", rules.format, scheme.formats))
+    if rules.cadence is not None:
+        if "cadence" not in scheme.options:
+            raise InputError(f"`cadence`: {scheme.title} has no cadence. Leave it out.")
+        rules = rules._replace(cadence=_one_of("cadence", rules.cadence, CADENCES))
+    if not 0 <= rules.future_days <= 366:
+        raise InputError("`future_days` must be from 0 to 366.")
+    if rules.prefix and re.search(r"[\x00-\x20\x7f~^:?*\[\\]|\.\.|//|@\{|^[-/.]|/\.|^.{65}", rules.prefix):
+        raise InputError(f"`prefix`: no tag can start with {code(rules.prefix)}. Use one like `v` or `api/v`.")
+    if any(not path or path.startswith("/") or ".." in path.split("/") for path in rules.paths):
+        raise InputError("`paths` must be folders inside the repository, such as `services/api`.")
+    return rules
+
+
+def _checked(key: str, value: object) -> object:
+    if key not in Rules._fields:
+        raise InputError(f"unknown key {code(key)}. {did_you_mean(key, Rules._fields)}")
+    default = Rules._field_defaults[key]
+    kind = str if default is None else type(default)
+    if kind is tuple:
+        items = [value] if isinstance(value, str) else value
+        if isinstance(items, list | tuple) and all(isinstance(item, str) for item in items):
+            return tuple(item.strip() for item in items)
+    elif type(value) is kind:
+        return value.strip() if isinstance(value, str) else value
+    raise InputError(f"{code(key)} must be {_KINDS[kind]}, not {code(repr(value))}.")
+
+
+def _one_of(key: str, value: str, choices: tuple[str, ...]) -> str:
+    for choice in choices:
+        if choice.lower() == value.lower():
+            return choice
+    raise InputError(f"{code(key)} cannot be {code(value)}. {did_you_mean(value, choices)}")

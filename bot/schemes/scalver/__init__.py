@@ -1,0 +1,67 @@
+"""ScalVer: SemVer whose MINOR is a UTC date that may grow longer but never shorter."""
+
+from collections.abc import Iterator, Mapping
+
+from bot.schemes.findings import Finding, finding
+from bot.schemes.history import History
+from bot.schemes.model import Candidate, Case, Options, Scheme
+from bot.schemes.scalver.check import check
+from bot.schemes.scalver.next import next_version
+from bot.schemes.scalver.version import EOL, ScalVer, first_day, parse
+from bot.text import code
+
+
+class ScalVerScheme(Scheme[ScalVer]):
+    title = "ScalVer"
+    options = ("major", "cadence", "pre", "line", "backport")
+
+    def parse(self, text: str, history: History[ScalVer], commit: str = "") -> ScalVer | Finding:
+        return parse(text)
+
+    def parts(self, version: ScalVer) -> Mapping[str, object]:
+        return {
+            "version": version.text,
+            "major": version.major,
+            "date": str(version.date),
+            "patch": version.patch,
+            "prerelease": version.pre,
+            "build": version.build,
+            "cadence": version.cadence or None,
+            "begins": first_day(version.date).isoformat() if version.cadence else None,
+            "end_of_life": version.kind == "eol",
+        }
+
+    def check(self, version: ScalVer, case: Case[ScalVer]) -> Iterator[Finding]:
+        return check(version, case)
+
+    def next(self, options: Options, case: Case[ScalVer]) -> Candidate | Finding:
+        return next_version(options, case)
+
+    def remedies(self, version: ScalVer, case: Case[ScalVer]) -> Iterator[Options]:
+        newest = case.history.highest(version.major, kind="release")
+        if newest and version.date < newest.version.date and case.history.highest(version.major, version.date):
+            yield Options(line=version.major, backport=str(version.date) if version.cadence else None)
+        yield Options(line=version.major)
+
+    def alternative(self, code: str, version: ScalVer) -> tuple[Options, str] | None:
+        if code == "date-shrink":
+            return Options(major=True, cadence=version.cadence), f"to go back to {version.cadence}"
+        return None
+
+    def migrate(self, case: Case[ScalVer]) -> Candidate | Finding:
+        legacy = case.history.highest(kind="legacy")
+        if legacy is None:
+            return finding("no-version", "There is no SemVer tag to translate.", "Ask for `next` instead.")
+        top = case.history.highest(kind="release")
+        if top and top.version.key > legacy.version.key:
+            return finding("no-version", f"{code(top.tag.name)} is ScalVer already.", "Ask for `next` instead.")
+        return Candidate(
+            f"{legacy.version.major}.{case.today.year}.{legacy.version.patch}",
+            f"{code(legacy.tag.name)} keeps its MAJOR and PATCH, and this year takes the place of MINOR.",
+        )
+
+    def end_of_life(self, line: int) -> str:
+        return f"{line}.{EOL}.0"
+
+
+SCHEME = ScalVerScheme()

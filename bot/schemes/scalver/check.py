@@ -1,0 +1,101 @@
+"""ScalVer's rules for one new version, in the order that decides the verdict."""
+
+from collections.abc import Iterator
+from itertools import takewhile
+
+from bot.schemes.findings import Finding, finding
+from bot.schemes.model import Case, Release
+from bot.schemes.scalver.version import DIGITS, ScalVer, first_day, stamp_of
+from bot.text import code
+
+HIDDEN = "and package managers will not pick it"
+
+
+def check(version: ScalVer, case: Case[ScalVer]) -> Iterator[Finding]:
+    yield from _line(version, case)
+    if version.kind == "eol":
+        yield from _marker(version, case)
+    else:
+        yield from _date(version, case)
+        yield from _patch(version, case)
+
+
+def backport_obstacle(line: int, stamp: int, case: Case[ScalVer]) -> str | None:
+    """Why the commit cannot patch this DATE, or None if it can."""
+    history, commit, _ = case
+    base, newest = history.highest(line, stamp, kind="release"), history.highest(line, kind="release")
+    if base is None or newest is None:
+        return f"line {line} has no release dated {code(stamp)}"
+    if first_day(stamp) > first_day(newest.version.date):
+        return f"{code(stamp)} begins after {code(newest.tag.name)}"
+    later = takewhile(lambda each: each.version.major == line, history.above((line, stamp + 1)))
+    if held := next((each for each in later if commit.contains(each.tag.commit)), None):
+        return f"the commit already contains {code(held.tag.name)}"
+    if not commit.contains(base.tag.commit):
+        return f"the commit does not contain {code(base.tag.name)}"
+    return None
+
+
+def _line(version: ScalVer, case: Case[ScalVer]) -> Iterator[Finding]:
+    history, line = case.history, version.major
+    if marker := history.highest(line, kind="eol"):
+        yield finding("line-frozen", f"{code(marker.tag.name)} marks the end of line {line}.")
+    top = history.highest()
+    if top and history.highest(line) is None:
+        if line < top.version.major:
+            yield finding("major-regressed", f"It opens line {line}, below {code(top.tag.name)}.")
+        elif line > top.version.major + 1:
+            yield finding("major-gap", f"It opens line {line}, and the highest so far is {code(top.tag.name)}.")
+
+
+def _marker(version: ScalVer, case: Case[ScalVer]) -> Iterator[Finding]:
+    top = case.history.highest(version.major)
+    if top and top.version.key > version.key:
+        yield finding(
+            "eol-sorts-low",
+            f"`999999` sorts below {code(top.tag.name)}, so package managers will miss the marker. "
+            f"It still freezes line {version.major}.",
+        )
+
+
+def _date(version: ScalVer, case: Case[ScalVer]) -> Iterator[Finding]:
+    history, line = case.history, version.major
+    legacy = history.highest(line, kind="legacy")
+    if legacy and legacy.version.key > version.key:
+        yield finding("minor-overflow", f"It sorts below the legacy tag {code(legacy.tag.name)}, {HIDDEN}.")
+    newest = history.highest(line, kind="release")
+    if newest and newest.version.date != version.date:
+        yield from _date_change(version, newest, case)
+    begins = first_day(version.date)
+    if (begins - case.today).days > history.rules.future_days and not history.highest(line, version.date):
+        yield finding("future-date", f"{code(version.date)} begins on {begins}, and today is {case.today} (UTC).")
+
+
+def _date_change(version: ScalVer, newest: Release[ScalVer], case: Case[ScalVer]) -> Iterator[Finding]:
+    line, cadence, name = version.major, newest.version.cadence, code(newest.tag.name)
+    shorter = DIGITS[version.cadence] < DIGITS[cadence]
+    earlier = version.date < stamp_of(first_day(newest.version.date), version.cadence)
+    if not shorter and not earlier:
+        if version.cadence != cadence:
+            yield finding("cadence-widened", f"Line {line} goes from {cadence} to {version.cadence} for good.")
+    elif backport_obstacle(line, version.date, case) is None:
+        yield finding("backport", f"It patches {code(version.date)} from a maintenance branch, behind {name}.")
+    elif shorter:
+        since = next(case.history.above((line, 10 ** (DIGITS[cadence] - 1))))
+        yield finding(
+            "date-shrink",
+            f"Line {line} has been {cadence} since {code(since.tag.name)}, "
+            f"so this tag sorts below {name} {HIDDEN}.",
+        )
+    else:
+        yield finding("date-regressed", f"{code(version.date)} ends before the date of {name} begins.")
+
+
+def _patch(version: ScalVer, case: Case[ScalVer]) -> Iterator[Finding]:
+    top = case.history.highest(version.major, version.date)
+    if top and top.version.patch > version.patch:
+        yield finding("patch-regressed", f"It sorts below {code(top.tag.name)}, {HIDDEN}.")
+    elif top and top.version.key > version.key:
+        yield finding("prerelease-regressed", f"{code(top.tag.name)} is a later stage of the same version.")
+    elif version.patch > (expected := top.version.patch + 1 if top else 0):
+        yield finding("patch-gap", f"PATCH is {version.patch} where {expected} was next.")

@@ -1,0 +1,133 @@
+"""ScalVer's next version: the line, then the cadence, DATE, PATCH and pre-release."""
+
+from bot.errors import InputError
+from bot.schemes.findings import Finding, finding
+from bot.schemes.history import History
+from bot.schemes.model import CADENCES, Candidate, Case, Options
+from bot.schemes.scalver.check import backport_obstacle
+from bot.schemes.scalver.version import DIGITS, ScalVer, first_day, is_date, stamp_of
+from bot.schemes.semver import next_in_window
+from bot.text import code
+
+
+def next_version(options: Options, case: Case[ScalVer]) -> Candidate | Finding:
+    if options.major and options.line is not None:
+        raise InputError("`--major` opens a new line and `--line` keeps to one. Give only one of them.")
+    if options.backport is not None:
+        return _backport(options.backport, options, case)
+
+    history = case.history
+    top = history.highest()
+    top_line = top.version.major if top else 0
+    line = options.line if options.line is not None else _current_line(top_line, case)
+    stays = options.line is not None or options.major is False
+
+    why = "A new MAJOR was asked for." if options.major else None
+    if not why and not stays and line > 0:
+        why = case.breaking_reason(line)
+    if why:
+        line = top_line if top and _only_prereleases(top_line, history) else top_line + 1
+    if obstacle := _obstacle(line, options, case):
+        if stays:
+            return obstacle
+        line, why = top_line + 1, f"{obstacle.message} That takes a new MAJOR."
+    result = _on_line(line, options, case)
+    if why and isinstance(result, Candidate):
+        return result._replace(reason=f"{why} {result.reason}")
+    return result
+
+
+def _current_line(top_line: int, case: Case[ScalVer]) -> int:
+    """The top line, unless it is a preview being made on another branch."""
+    history = case.history
+    if not _only_prereleases(top_line, history):
+        return top_line
+    below = next((each.version.major for each in history.descending() if each.version.major < top_line), None)
+    if below is None or any(case.commit.contains(each.tag.commit) for each in history.descending(top_line)):
+        return top_line
+    return below
+
+
+def _only_prereleases(line: int, history: History[ScalVer]) -> bool:
+    return all(each.version.prerelease for each in history.descending(line))
+
+
+def _obstacle(line: int, options: Options, case: Case[ScalVer]) -> Finding | None:
+    """What keeps the next release off this line."""
+    history = case.history
+    if marker := history.highest(line, kind="eol"):
+        return finding("line-frozen", f"{code(marker.tag.name)} marks the end of line {line}.")
+    newest = history.highest(line, kind="release")
+    if newest and options.cadence and DIGITS[options.cadence] < DIGITS[newest.version.cadence]:
+        cadence = newest.version.cadence
+        return finding("date-shrink", f"Line {line} is {cadence}, and {options.cadence} would shrink its DATE.")
+    if legacy := history.highest(line, kind="legacy"):
+        stamp = max(stamp_of(case.today, _cadence(line, options, history)), newest.version.date if newest else 0)
+        if legacy.version.date > stamp:
+            return finding("minor-overflow", f"The legacy tag {code(legacy.tag.name)} sorts above {code(stamp)}.")
+    return None
+
+
+def _cadence(line: int, options: Options, history: History[ScalVer]) -> str:
+    newest = history.highest(line, kind="release")
+    settled = (newest.version.cadence if newest else "yearly", history.rules.cadence or "yearly")
+    return options.cadence or max(settled, key=CADENCES.index)
+
+
+def _on_line(line: int, options: Options, case: Case[ScalVer]) -> Candidate | Finding:
+    history, _, today = case
+    cadence = _cadence(line, options, history)
+    newest = history.highest(line, kind="release")
+    if newest is None:
+        text = _in_window(line, stamp_of(today, cadence), options.pre, history)
+        return Candidate(text, f"It is the first {cadence} release of line {line}.")
+
+    name, begins = code(newest.tag.name), first_day(newest.version.date)
+    caveat = case.ahead(newest.tag, begins, "add it to `ignore`, or open a new line with `--major`")
+    if caveat and caveat.severity == "error":
+        return caveat
+    stamp = stamp_of(max(today, begins), cadence)
+    if cadence != newest.version.cadence:
+        reason = f"It widens line {line} to {cadence} after {name}."
+    elif stamp != newest.version.date:
+        reason = f"Line {line} is {cadence}, and {code(stamp)} is a new DATE after {name}."
+    elif newest.version.prerelease:
+        reason = f"It is the {'next stage' if options.pre else 'final version'} of {name}."
+    else:
+        reason = f"Line {line} is {cadence}, and it is the next PATCH after {name}."
+    return Candidate(_in_window(line, stamp, options.pre, history), reason, caveat)
+
+
+def _in_window(line: int, stamp: int, label: str | None, history: History[ScalVer]) -> str:
+    patch, suffix = next_in_window((line, stamp), label, history)
+    return f"{line}.{stamp}.{patch}{suffix}"
+
+
+def _backport(given: str, options: Options, case: Case[ScalVer]) -> Candidate | Finding:
+    if options.major or options.cadence:
+        raise InputError("A backport keeps its MAJOR and DATE, so it takes neither `--major` nor `--cadence`.")
+    digits = given.replace("-", "")
+    if not (digits.isascii() and digits.isdigit() and len(digits) <= 8 and is_date(stamp := int(digits))):
+        raise InputError(f"`--backport` takes a DATE such as `202601`, not {code(given)}.")
+    history = case.history
+    releases = history.descending() if options.line is None else history.descending(options.line)
+    lines = dict.fromkeys(each.version.major for each in releases if each.version.date == stamp)
+    if not lines:
+        return finding("no-version", f"No release is dated {code(stamp)}, so there is nothing to patch.")
+    refusals = []
+    for line in lines:
+        obstacle = backport_obstacle(line, stamp, case)
+        base, newest = history.highest(line, stamp), history.highest(line, kind="release")
+        assert base and newest
+        if obstacle is None:
+            text = _in_window(line, stamp, options.pre, history)
+            return Candidate(text, f"It is the next PATCH after {code(base.tag.name)}.")
+        shrinks = DIGITS[base.version.cadence] < DIGITS[newest.version.cadence]
+        refusals.append(
+            finding(
+                "date-shrink" if shrinks else "date-regressed",
+                f"This is no backport to {code(stamp)}: {obstacle}.",
+                f"Branch from {code(base.tag.name)} and name that branch with `--ref`.",
+            )
+        )
+    return refusals[0]

@@ -1,0 +1,75 @@
+"""ScalVer's syntax: MAJOR.YYYY[MM[DD]].PATCH."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from bot.schemes.findings import Finding, finding
+from bot.schemes.model import Version
+from bot.schemes.semver import SEMVER, stage_key
+from bot.text import code
+
+EOL = 999999
+DIGITS = {"yearly": 4, "monthly": 6, "daily": 8}
+_CADENCE = {digits: cadence for cadence, digits in DIGITS.items()}
+_SYNTAX = "A version is `MAJOR.YYYY[MM[DD]].PATCH` in ASCII digits with no leading zeros"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ScalVer(Version):
+    """`kind` is "release" for a dated version, "eol" for a marker, and "legacy" for other SemVer."""
+
+    major: int
+    date: int
+    patch: int
+    pre: str | None
+    build: str | None
+
+
+def parse(text: str) -> ScalVer | Finding:
+    match = SEMVER.fullmatch(text)
+    if match is None:
+        return finding("malformed", f"{_SYNTAX}, then an optional `-pre.release` and `+build`.")
+    major, minor, patch = int(match[1]), int(match[2]), int(match[3])
+    kind, flaw = "legacy", None
+    if (minor, patch, match[4]) == (EOL, 0, None):
+        kind = "eol"
+    elif len(match[2]) not in _CADENCE:
+        flaw = finding("malformed", f"DATE is `YYYY`, `YYYYMM` or `YYYYMMDD`, and {code(minor)} is none of them.")
+    elif not is_date(minor):
+        unit = "month" if len(match[2]) == DIGITS["monthly"] else "day"
+        flaw = finding("invalid-date", f"The calendar has no {unit} {code(minor)}.")
+    else:
+        kind = "release"
+    return ScalVer(
+        text=text,
+        key=(major, minor, patch, stage_key(match[4])),
+        line=major,
+        prerelease=match[4] is not None,
+        cadence=_CADENCE[len(match[2])] if kind == "release" else "",
+        kind=kind,
+        flaw=flaw,
+        major=major,
+        date=minor,
+        patch=patch,
+        pre=match[4],
+        build=match[5],
+    )
+
+
+def is_date(stamp: int) -> bool:
+    try:
+        first_day(stamp)
+    except ValueError:
+        return False
+    return len(str(stamp)) in _CADENCE
+
+
+def first_day(stamp: int) -> date:
+    """The day on which a DATE's window begins."""
+    digits = str(stamp)
+    return date(int(digits[:4]), int(digits[4:6] or 1), int(digits[6:8] or 1))
+
+
+def stamp_of(day: date, cadence: str) -> int:
+    """The DATE that covers a day."""
+    return int(f"{day.year:04}{day.month:02}{day.day:02}"[: DIGITS[cadence]])

@@ -1,0 +1,114 @@
+"""SoloVer: one number, with a `-` postfix for pre-releases and a `+` postfix for hotfixes."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from bot.errors import InputError
+from bot.schemes.findings import Finding, finding
+from bot.schemes.history import History
+from bot.schemes.model import Candidate, Case, Options, Scheme, Version
+from bot.text import code
+
+_SYNTAX = re.compile(r"([0-9]+)(?:([+-])([A-Za-z0-9_]+))?(.*)", re.DOTALL)
+_RANK = {"-": -1, "": 0, "+": 1}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SoloVer(Version):
+    number: int
+    sign: str
+    postfix: str
+    trailing: str
+
+
+class SoloVerScheme(Scheme[SoloVer]):
+    title = "SoloVer"
+    options = ("pre", "hotfix")
+
+    def parse(self, text: str, history: History[SoloVer], commit: str = "") -> SoloVer | Finding:
+        match = _SYNTAX.fullmatch(text)
+        if match is None:
+            return finding("malformed", "A version is a number in ASCII digits, then an optional postfix.")
+        number, sign, postfix = int(match[1]), match[2] or "", match[3] or ""
+        return SoloVer(
+            text=text,
+            key=(number, _RANK[sign], postfix),
+            prerelease=sign == "-",
+            number=number,
+            sign=sign,
+            postfix=postfix,
+            trailing=match[4],
+        )
+
+    def parts(self, version: SoloVer) -> Mapping[str, object]:
+        return {
+            "version": version.text,
+            "number": version.number,
+            "postfix": version.sign + version.postfix or None,
+            "ignored": version.trailing or None,
+        }
+
+    def check(self, version: SoloVer, case: Case[SoloVer]) -> Iterator[Finding]:
+        if version.trailing:
+            read = version.text.removesuffix(version.trailing)
+            yield finding("trailing-ignored", f"Parsing stops at {code(version.trailing)}: this is {code(read)}.")
+        own = case.history.highest(version.number)
+        is_hotfix = version.sign == "+" and own and not own.version.prerelease
+        top = own if is_hotfix else case.history.highest()
+        if top and top.version.key > version.key:
+            hint = " Postfixes sort as text." if top.version.key[:2] == version.key[:2] else ""
+            yield finding("order-regressed", f"It sorts below {code(top.tag.name)}.{hint}")
+        elif top and version.number > top.version.number + 1:
+            yield finding("number-gap", f"{top.version.number + 1} was next after {code(top.tag.name)}.")
+
+    def next(self, options: Options, case: Case[SoloVer]) -> Candidate | Finding:
+        history = case.history
+        if options.hotfix:
+            if options.pre:
+                raise InputError("A version has one postfix: give `--pre` or `--hotfix`, not both.")
+            return _hotfix(case)
+        top = history.highest()
+        number = top.version.number + (not top.version.prerelease) if top else 0
+        while (number, 0, "") in history.deleted:
+            number += 1
+        postfix = _postfix(number, "-", options.pre, history) if options.pre else ""
+        reason = f"It follows {code(top.tag.name)}." if top else "It is the first release."
+        return Candidate(f"{number}{postfix}", reason)
+
+    def remedies(self, version: SoloVer, case: Case[SoloVer]) -> Iterator[Options]:
+        if version.sign == "+":
+            yield Options(hotfix=True)
+        elif label := re.match("[A-Za-z]+", version.postfix):
+            yield Options(pre=label[0])
+
+
+def _hotfix(case: Case[SoloVer]) -> Candidate | Finding:
+    """A hotfix of the release that the commit builds on."""
+    history = case.history
+    finals = (each for each in history.descending() if not each.version.prerelease)
+    base = next((each for each in finals if case.commit.contains(each.tag.commit)), history.last_final())
+    if base is None:
+        return finding("no-version", "There is no release to hotfix.", "Release without `--hotfix` first.")
+    number = base.version.number
+    return Candidate(f"{number}{_postfix(number, '+', 'hotfix', history)}", f"It mends {code(base.tag.name)}.")
+
+
+def _postfix(number: int, sign: str, label: str, history: History[SoloVer]) -> str:
+    top = history.highest(number, _RANK[sign])
+    postfix = _count_up(label, top.version.postfix if top else "")
+    while (number, _RANK[sign], postfix) in history.deleted:
+        postfix = _count_up(label, postfix)
+    return sign + postfix
+
+
+def _count_up(label: str, previous: str) -> str:
+    if not previous.startswith(label):
+        return f"{label}01"
+    digits = previous.removeprefix(label)
+    if digits.isdigit() and (counted := f"{label}{int(digits) + 1:0{len(digits)}}") > previous:
+        return counted
+    return f"{previous}01"  # as text, 100 sorts below 99
+
+
+SCHEME = SoloVerScheme()
