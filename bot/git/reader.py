@@ -26,7 +26,13 @@ class Output(NamedTuple):
     def complaint(self) -> str:
         """What git said went wrong, on one line."""
         lines = (line.strip() for line in self.stderr.decode(errors="replace").splitlines())
-        noise = ("hint:", "Cloning into", "Please make sure", "and the repository exists", "warning: filtering")
+        noise = (
+            "hint:",
+            "Cloning into",
+            "Please make sure",
+            "and the repository exists",
+            "warning: filtering",
+        )
         said = (line.removeprefix("fatal: ") for line in lines if line and not line.startswith(noise))
         return one_line(" ".join(said), 600) or f"git exited with status {self.status}"
 
@@ -68,11 +74,15 @@ class Reader(ABC):
         return output.stdout
 
     def refs(self) -> Refs:
-        return parse_refs(self.run("for-each-ref", "--format=%(objectname) %(refname)", "refs/tags", "refs/heads"))
+        return parse_refs(
+            self.run("for-each-ref", "--format=%(objectname) %(refname)", "refs/tags", "refs/heads")
+        )
 
     def resolve(self, revision: str) -> str | None:
         """The commit that a revision names, if the repository has it."""
-        output = self.attempt("rev-parse", "--verify", "--quiet", "--end-of-options", f"{revision}^{{commit}}")
+        output = self.attempt(
+            "rev-parse", "--verify", "--quiet", "--end-of-options", f"{revision}^{{commit}}"
+        )
         found = output.stdout.decode().strip()
         return found if output.status == 0 and found.isalnum() else None
 
@@ -111,7 +121,8 @@ class Reader(ABC):
 
     def is_ancestor(self, ancestor: str, commit: str) -> bool:
         output = self.attempt("merge-base", "--is-ancestor", ancestor, commit)
-        if output.status > 1 and self.resolve(ancestor) and self.resolve(commit):
+        # A commit that was never fetched, or is gone, is no ancestor of one that is here.
+        if output.status > 1 and (self.resolve(ancestor) or not self.resolve(commit)):
             raise GitError(output.complaint)
         return output.status == 0
 
@@ -159,4 +170,6 @@ class GitCommit:
     def breaking_since(self, other: str) -> Change | None:
         if self.sha in ("", other):
             return None
-        return next((each for each in self._reader.changes(other, self.sha, self._paths) if each.breaking), None)
+        return next(
+            (each for each in self._reader.changes(other, self.sha, self._paths) if each.breaking), None
+        )

@@ -87,9 +87,13 @@ class CodeScheme(Scheme[Code]):
                 allowed = _allowed_counters(version.breaking, top.version, case.history)
                 if version.counter not in allowed:
                     choices = " or ".join(map(str, allowed))
-                    yield finding("counter-skipped", f"After {name} the counter is {choices}, not {version.counter}.")
+                    yield finding(
+                        "counter-skipped", f"After {name} the counter is {choices}, not {version.counter}."
+                    )
             if version.breaking > top.version.breaking + 1:
-                yield finding("major-gap", f"Breaking number {top.version.breaking + 1} was next after {name}.")
+                yield finding(
+                    "major-gap", f"Breaking number {top.version.breaking + 1} was next after {name}."
+                )
         identifier, sha = (version.identifier or "").lower(), case.commit.sha
         if sha and re.fullmatch("[0-9a-f]{7,}", identifier) and not sha.startswith(identifier):
             yield finding("identifier-mismatch", f"It names {code(identifier)} but is on {code(sha[:7])}.")
@@ -115,7 +119,7 @@ class CodeScheme(Scheme[Code]):
         follows = f"It follows {code(top.tag.name)}." if top else "It is the first release."
         return Candidate(".".join(parts) + suffix, f"{why} {follows}" if why else follows)
 
-    def remedies(self, version: Code, case: Case[Code]) -> Iterator[Options]:
+    def remedies(self, error: str, version: Code, case: Case[Code]) -> Iterator[Options]:
         top = case.history.highest()
         if top and version.breaking > top.version.breaking:
             yield Options(major=True)

@@ -123,11 +123,11 @@ class Scheme(Protocol[V]):
     def next(self, options: Options, case: Case[V]) -> Candidate | Finding:
         """The version to release, or the reason why there is none."""
 
-    def remedies(self, version: V, case: Case[V]) -> Iterator[Options]:
+    def remedies(self, error: str, version: V, case: Case[V]) -> Iterator[Options]:
         """Ways to ask `next` for what the author of a bad version probably meant."""
         return iter(())
 
-    def alternative(self, code: str, version: V) -> tuple[Options, str] | None:
+    def alternative(self, error: str, version: V) -> tuple[Options, str] | None:
         """A second way out of an error, and what it is for."""
         return None
 

@@ -31,7 +31,12 @@ class Review(NamedTuple):
 
 
 def audit(
-    rules: Rules, tags: Iterable[Tag], commit_at: CommitAt, head: str, today: date, deleted: Iterable[Tag] = ()
+    rules: Rules,
+    tags: Iterable[Tag],
+    commit_at: CommitAt,
+    head: str,
+    today: date,
+    deleted: Iterable[Tag] = (),
 ) -> Review:
     """Judge each tag against those made before it. The fixes are versions for `head`."""
     history: History[Any] = History(rules, deleted=deleted)
@@ -49,7 +54,9 @@ def review_changes(
     replaced = {tag.name: tag for tag in changed if tag.name in history.tags}
     verdicts = [_deleted(tag) for tag in gone]
     verdicts += [
-        _moved(history.tags[name], tag) for name, tag in replaced.items() if tag.commit != history.tags[name].commit
+        _moved(history.tags[name], tag)
+        for name, tag in replaced.items()
+        if tag.commit != history.tags[name].commit
     ]
     if gone or replaced:
         missing = set(removed)
@@ -96,12 +103,17 @@ def _admit(
     for tag in tags:
         version = history.parse(tag.name, tag.commit)
         adopting = adopting and not _is_sound(version)
-        if adopting and (isinstance(version, Version) or SEMVER.fullmatch(tag.name.removeprefix(history.rules.prefix or "v"))):
+        if adopting and (
+            isinstance(version, Version)
+            or SEMVER.fullmatch(tag.name.removeprefix(history.rules.prefix or "v"))
+        ):
             findings = []
         else:
             findings = judge(tag.name, version, Case(history, commit_at(tag.commit), today))
         if not tag.commit:
-            findings.append(finding("not-a-commit", "It is on a tree or a blob, so it has no history.", tag=tag.name))
+            findings.append(
+                finding("not-a-commit", "It is on a tree or a blob, so it has no history.", tag=tag.name)
+            )
         if keep_bad or not first_error(findings):
             history.add(tag, version)
         yield Verdict("added", tag, findings)

@@ -52,7 +52,9 @@ class SoloVerScheme(Scheme[SoloVer]):
     def check(self, version: SoloVer, case: Case[SoloVer]) -> Iterator[Finding]:
         if version.trailing:
             read = version.text.removesuffix(version.trailing)
-            yield finding("trailing-ignored", f"Parsing stops at {code(version.trailing)}: this is {code(read)}.")
+            yield finding(
+                "trailing-ignored", f"Parsing stops at {code(version.trailing)}: this is {code(read)}."
+            )
         own = case.history.highest(version.number)
         is_hotfix = version.sign == "+" and own and not own.version.prerelease
         top = own if is_hotfix else case.history.highest()
@@ -76,7 +78,7 @@ class SoloVerScheme(Scheme[SoloVer]):
         reason = f"It follows {code(top.tag.name)}." if top else "It is the first release."
         return Candidate(f"{number}{postfix}", reason)
 
-    def remedies(self, version: SoloVer, case: Case[SoloVer]) -> Iterator[Options]:
+    def remedies(self, error: str, version: SoloVer, case: Case[SoloVer]) -> Iterator[Options]:
         if version.sign == "+":
             yield Options(hotfix=True)
         elif label := re.match("[A-Za-z]+", version.postfix):
@@ -91,7 +93,9 @@ def _hotfix(case: Case[SoloVer]) -> Candidate | Finding:
     if base is None:
         return finding("no-version", "There is no release to hotfix.", "Release without `--hotfix` first.")
     number = base.version.number
-    return Candidate(f"{number}{_postfix(number, '+', 'hotfix', history)}", f"It mends {code(base.tag.name)}.")
+    return Candidate(
+        f"{number}{_postfix(number, '+', 'hotfix', history)}", f"It mends {code(base.tag.name)}."
+    )
 
 
 def _postfix(number: int, sign: str, label: str, history: History[SoloVer]) -> str:

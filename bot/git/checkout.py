@@ -1,0 +1,157 @@
+"""A repository on this machine, as the command line and the hooks read it.
+
+This runs git directly: importing GitPython would take longer than all the rest of `scalver next`.
+"""
+
+import os
+import re
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+from bot.errors import GitError, GitTimeout, InputError
+from bot.git.reader import Output, Reader, parse_refs
+from bot.schemes.model import Tag
+from bot.schemes.rules import Rules
+from bot.text import code, count
+
+REMOTE_SECONDS = 30
+# Set inside hooks, where they would point git at the hook's repository instead of the one named.
+LOCATORS = (
+    "GIT_DIR",
+    "GIT_WORK_TREE",
+    "GIT_INDEX_FILE",
+    "GIT_OBJECT_DIRECTORY",
+    "GIT_ALTERNATE_OBJECT_DIRECTORIES",
+    "GIT_QUARANTINE_PATH",
+)
+
+
+def is_url(location: str) -> bool:
+    return bool(re.match(r"[A-Za-z][\w+.-]*://|[^/:]{2,}:", location)) and not os.path.exists(location)
+
+
+def without_password(url: str) -> str:
+    return re.sub(r"(?<=://)[^/]*@", "", url)
+
+
+class Checkout(Reader):
+    def __init__(self, path: str = ".") -> None:
+        self.path = path
+        self.environment = {
+            name: value for name, value in os.environ.items() if path == "." or name not in LOCATORS
+        }
+
+    def attempt(self, *args: str, stdin: bytes = b"", timeout: float | None = None) -> Output:
+        command = ["git", "-C", self.path, *args]
+        try:
+            done = subprocess.run(
+                command, input=stdin, capture_output=True, env=self.environment, timeout=timeout
+            )
+        except FileNotFoundError:
+            raise GitError("git is not installed, or not on PATH.") from None
+        except subprocess.TimeoutExpired:
+            raise GitTimeout(f"no answer in {timeout:g} seconds") from None
+        return Output(done.returncode, done.stdout, done.stderr)
+
+    @cached_property
+    def _layout(self) -> list[str]:
+        output = self.attempt("rev-parse", "--is-bare-repository", "--is-shallow-repository", "--show-cdup")
+        if output.status != 0:
+            raise GitError(
+                f"Cannot read {code(os.path.abspath(self.path))}: {output.complaint}. "
+                "Run this in a git repository, or name one with `--repo`."
+            )
+        return output.stdout.decode().splitlines()
+
+    @property
+    def is_bare(self) -> bool:
+        return self._layout[0] == "true"
+
+    def folders(self) -> list[str]:
+        """This folder and its parents, up to the top of the work tree."""
+        depth = "".join(self._layout[2:]).count("..")
+        return [
+            os.path.relpath(os.path.realpath(os.path.join(self.path, *[".."] * up)))
+            for up in range(depth + 1)
+        ]
+
+    def hooks_folder(self) -> str:
+        relative = os.fsdecode(self.run("rev-parse", "--git-path", "hooks").removesuffix(b"\n"))
+        return os.path.realpath(os.path.join(self.path, relative))
+
+    def head(self, revision: str | None) -> str:
+        """The commit to judge. A branch wins over a tag of its name. Empty before the first commit."""
+        if revision is None:
+            if commit := self.resolve("HEAD"):
+                return commit
+            if self.is_bare and (branches := self.refs().branches):
+                raise InputError(f"HEAD names no branch here. Choose one, as in `--ref {min(branches)}`.")
+            return ""
+        for candidate in (f"refs/heads/{revision}", revision, f"refs/remotes/origin/{revision}"):
+            if commit := self.resolve(candidate):
+                return commit
+        raise InputError(f"`--ref`: no branch, tag or commit here is called {code(revision)}.")
+
+    def tags(self, rules: Rules) -> list[Tag]:
+        return self.describe({name: target for name, target in self.refs().tags.items() if rules.owns(name)})
+
+    def remote_tags(self, remote: str, rules: Rules) -> list[Tag]:
+        """The project's tags on a remote, which does not say when they were made."""
+        output = self.attempt("ls-remote", "--tags", "--", remote, timeout=REMOTE_SECONDS)
+        if output.status != 0:
+            raise GitError(output.complaint)
+        listed = parse_refs(output.stdout).tags
+        own = (name for name in listed if rules.owns(name) and not name.endswith("^{}"))
+        return [Tag(name, listed.get(f"{name}^{{}}", listed[name]), 0, listed[name]) for name in own]
+
+    def require_all_tags(self, tags: list[Tag], rules: Rules) -> str | None:
+        """Refuse a clone that lacks history. Returns a warning if that could not be ruled out."""
+        if self._layout[1] == "true":
+            raise GitError(
+                "This clone is shallow, so tags and commits may be missing. Run `git fetch --unshallow --tags`, "
+                "or check out with `fetch-depth: 0` (GitHub Actions) or `GIT_DEPTH: 0` (GitLab CI)."
+            )
+        listing = self.attempt("config", "--get-regexp", r"^remote\..*\.(url|fetch|tagopt)$").stdout
+        settings = [line.partition(" ")[::2] for line in os.fsdecode(listing).splitlines()]
+        remotes = [key[len("remote.") : -len(".url")] for key, _ in settings if key.endswith(".url")]
+        if not remotes:
+            return None
+        remote = "origin" if "origin" in remotes else remotes[0]
+        skips_tags = (f"remote.{remote}.tagopt", "--no-tags") in settings
+        refspecs = [value for key, value in settings if key == f"remote.{remote}.fetch"]
+        one_branch = bool(refspecs) and not any("*" in refspec for refspec in refspecs)
+        if len(tags) > 1 and not skips_tags and not one_branch:
+            return None
+        fetch = f"Run `git fetch --tags {remote}`."
+        self.environment["GIT_TERMINAL_PROMPT"] = "0"
+        try:
+            missing = {tag.name for tag in self.remote_tags(remote, rules)} - {tag.name for tag in tags}
+        except GitError as error:
+            doubt = f"This clone may lack tags, and {code(remote)} could not be asked ({error}). {fetch}"
+            if skips_tags and not tags:
+                raise GitError(doubt) from None
+            return doubt
+        if missing:
+            raise GitError(f"This clone lacks {count(len(missing), 'tag')} that {code(remote)} has. {fetch}")
+        return None
+
+
+def clone(url: str, folder: str, *options: str, progress: bool = False) -> Checkout:
+    """Make a bare copy, with git's own progress display if asked."""
+    checkout = Checkout(folder)
+    command = ["git", "clone", "--bare", "--progress" if progress else "--quiet", *options, "--", url, folder]
+    done = subprocess.run(command, stderr=None if progress else subprocess.PIPE, env=checkout.environment)
+    if done.returncode != 0:
+        complaint = Output(done.returncode, b"", done.stderr or b"").complaint
+        raise GitError(f"Cannot clone {code(without_password(url))}: {without_password(complaint)}")
+    return checkout
+
+
+@contextmanager
+def scratch_clone(url: str, progress: bool) -> Iterator[Checkout]:
+    import tempfile  # local repositories do not pay for it
+
+    with tempfile.TemporaryDirectory(prefix="scalver-") as folder:
+        yield clone(url, folder, "--filter=blob:none", progress=progress)

@@ -1,0 +1,62 @@
+"""The `scalver` command."""
+
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from bot import __version__
+from bot.errors import GitError, InputError, StoreUnavailable
+from bot.text import did_you_mean
+from handlers.cli import output
+
+# A command's module is imported when it runs, so that `next` never loads the server's libraries.
+MODULES = {
+    "tags": ("next", "check", "audit", "history", "migrate"),
+    "versions": ("parse", "sort"),
+    "hooks": ("hook",),
+    "serve": ("serve", "sandbox"),
+    "init": ("init",),
+    "operate": ("doctor", "log", "db"),
+    "completion": ("completion",),
+}
+
+
+class Scalver(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name for names in MODULES.values() for name in names]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        for module, names in MODULES.items():
+            if cmd_name in names:
+                command: click.Command = getattr(import_module(f"{__name__}.{module}"), f"{cmd_name}_command")
+                return command
+        if ctx.resilient_parsing:
+            return None
+        ctx.fail(f"No such command {cmd_name!r}. {did_you_mean(cmd_name, self.list_commands(ctx))}")
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise
+        except (InputError, GitError, StoreUnavailable, OSError) as error:
+            output.failure(str(error), as_json=ctx.meta.get("json", False))
+            sys.exit(2)
+
+
+@click.group(cls=Scalver, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="scalver")
+def main() -> None:
+    """Pick, check and tag calendar versions: ScalVer, SoloVer, CODE and CalVer.
+
+    \b
+    Examples:
+      scalver next              the next tag for this repository
+      scalver check v1.2026.0   would this tag be right?
+      scalver hook install      refuse bad tags at `git push`
+      scalver sandbox           try the Slack bot, with no accounts
+
+    Exit status: 0 fine, 1 an error finding or a refusal, 2 wrong usage or unreadable input.
+    """

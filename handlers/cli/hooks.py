@@ -1,0 +1,117 @@
+"""Git hooks that refuse a bad tag before it lands."""
+
+import os
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+import click
+
+from bot.errors import GitError, InputError
+from bot.git.reader import ref_name
+from bot.schemes.findings import first_error, problems
+from bot.schemes.history import History, in_creation_order
+from bot.schemes.model import Tag
+from bot.schemes.review import review_push
+from bot.text import code
+from handlers.cli import output
+from handlers.cli.hook_script import install
+from handlers.cli.source import Source, reads_tags
+
+
+@click.group("hook", short_help="Stop bad tags at `git push`.")
+def hook_command() -> None:
+    """Stop a bad tag before it lands.
+
+    \b
+    Examples:
+      scalver hook install                            pre-push, in this checkout
+      scalver hook install --repo /srv/git/api.git    pre-receive, in a bare repository
+    """
+
+
+@hook_command.command("install")
+@reads_tags
+def install_command(source: Source) -> None:
+    """Install pre-push in a checkout, or pre-receive in a bare repository.
+
+    A hook that is there already is kept, and runs after this one. --scheme, --format, --prefix,
+    --ignore and --path are written into the hook.
+    """
+    if not os.path.isdir(source.repo):
+        raise InputError(f"A hook needs a repository on this machine, and {code(source.repo)} is no folder.")
+    scheme = source.rules.load_scheme()
+    name = "pre-receive" if source.checkout.is_bare else "pre-push"
+    flags = [
+        f"--{'path' if flag == 'paths' else flag}={each}"
+        for flag, value in source.flags.items()
+        for each in (value if isinstance(value, tuple) else [value])
+    ]
+    hook, kept = install(source.checkout.hooks_folder(), name, flags)
+    output.say(f"Installed {hook}. Pushed tags are now checked as {scheme.title}.")
+    if kept:
+        output.say(f"The hook that was there still runs, from {kept}.")
+
+
+@hook_command.command("pre-push")
+@click.argument("remote", required=False)
+@click.argument("url", required=False)
+@reads_tags
+def pre_push_command(source: Source, remote: str | None, url: str | None) -> None:
+    """Judge the tags of a push against the remote's. git calls this."""
+    checkout, rules = source.checkout, source.rules
+    # The pre-commit framework swallows stdin and names only a push's first ref.
+    under_pre_commit = remote is None and "PRE_COMMIT_REMOTE_NAME" in os.environ
+    updates = {} if under_pre_commit else _tag_updates(source, fields=4)
+    if not updates and not under_pre_commit:
+        return
+    local = {tag.name: tag for tag in checkout.tags(rules)}
+    try:
+        theirs = checkout.remote_tags(
+            url or remote or os.environ.get("PRE_COMMIT_REMOTE_URL", "origin"), rules
+        )
+    except GitError as error:
+        output.say(
+            f"The remote's tags could not be listed ({error}). Using this clone's.", label="warning", err=True
+        )
+        theirs = [tag for tag in local.values() if tag.name not in updates]
+    if under_pre_commit:
+        known = {tag.name: tag.object for tag in theirs}
+        updates = {name: tag.object for name, tag in local.items() if known.get(name) != tag.object}
+    dated = (tag._replace(created=local.get(tag.name, tag).created) for tag in theirs)
+    _judge_push(source, dated, updates)
+
+
+@hook_command.command("pre-receive")
+@reads_tags
+def pre_receive_command(source: Source) -> None:
+    """Judge the tags of a push against this repository's. git calls this."""
+    if updates := _tag_updates(source, fields=3):
+        _judge_push(source, source.checkout.tags(source.rules), updates)
+
+
+def _tag_updates(source: Source, fields: int) -> dict[str, str]:
+    """The project's tags in git's lines on stdin, with their new object ids; zeros mean a deletion."""
+    updates = {}
+    for line in filter(bytes.strip, sys.stdin.buffer.read().splitlines()):
+        parts = line.rsplit(None, fields - 1)
+        if len(parts) != fields or not parts[1].isalnum():
+            raise InputError(f"This hook reads git's lines of {fields} fields, not {code(ref_name(line))}.")
+        if parts[2].startswith(b"refs/tags/"):
+            updates[ref_name(parts[2].removeprefix(b"refs/tags/"))] = parts[1].decode()
+    # Settings are read only for tags, so that broken ones never block the push that mends them.
+    return {name: target for name, target in updates.items() if source.rules.owns(name)}
+
+
+def _judge_push(source: Source, existing: Iterable[Tag], updates: dict[str, str]) -> None:
+    history: History[Any] = History(source.rules, in_creation_order(source.rules, existing))
+    pushed = source.checkout.describe({name: target for name, target in updates.items() if target.strip("0")})
+    removed = [name for name, target in updates.items() if not target.strip("0")]
+    verdicts = review_push(history, pushed, removed, source.commit_at, source.today)
+    findings = problems(each for verdict in verdicts for each in verdict.findings)
+    output.show(findings, err=True)
+    if first_error(findings):
+        output.say(
+            "scalver refused this push. `git tag -d NAME` removes a bad tag from your clone.", err=True
+        )
+    output.exit_for(findings)

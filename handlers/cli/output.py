@@ -1,0 +1,63 @@
+"""How the command line prints: colour on a terminal, plain in a pipe, annotations in GitHub Actions."""
+
+import os
+import re
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+import click
+
+from bot.schemes.findings import Finding, first_error
+from bot.text import code
+
+COLOURS = {"error": "red", "warning": "yellow", "note": "blue", "ok": "green"}
+
+
+def say(text: str, *, label: str = "", err: bool = False) -> None:
+    stream = sys.stderr if err else sys.stdout
+    coloured = stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    if coloured:
+        text = re.sub("`([^`\n]+)`", lambda match: click.style(match[1], fg="cyan"), text)
+    if label:
+        text = f"{click.style(label, fg=COLOURS[label], bold=True) if coloured else label}: {text}"
+    click.echo(text.encode(stream.encoding or "utf-8", "replace").decode(stream.encoding or "utf-8"), err=err)
+
+
+def show(findings: Iterable[Finding], *, err: bool = False) -> None:
+    for each in findings:
+        subject = f"{code(each.tag)} {each.headline}" if each.tag else "no version fits"
+        say(f"{subject} [{each.code}]", label=each.severity, err=err)
+        say(f"  {each.message}", err=err)
+        if each.fix:
+            say(f"  Fix: {each.fix}", err=err)
+        _annotate(each, err)
+
+
+def print_json(value: object) -> None:
+    import json  # plain output does not pay for it
+
+    click.echo(json.dumps(value, indent=2))
+
+
+def print_verdict(tag: str | None, findings: list[Finding], **more: Any) -> None:
+    listed = [each._asdict() for each in findings]
+    print_json({"ok": first_error(findings) is None, "tag": tag, **more, "findings": listed})
+    for each in findings:
+        _annotate(each, err=True)
+
+
+def failure(message: str, *, as_json: bool) -> None:
+    say(message, label="error", err=True)
+    if as_json:
+        print_json({"ok": False, "tag": None, "error": message, "findings": []})
+
+
+def exit_for(findings: Iterable[Finding]) -> None:
+    sys.exit(1 if first_error(findings) else 0)
+
+
+def _annotate(finding: Finding, err: bool) -> None:
+    if os.environ.get("GITHUB_ACTIONS") == "true" and finding.severity != "note":
+        text = " ".join(filter(None, (finding.tag and f"{code(finding.tag)}:", finding.message, finding.fix)))
+        say(f"::{finding.severity} title={finding.code}::{text.replace('%', '%25')}", err=err)

@@ -1,0 +1,129 @@
+"""The options that all tag commands share, and the repository that they describe."""
+
+import os
+import sys
+from collections.abc import Callable
+from datetime import UTC, date, datetime
+from functools import cached_property, wraps
+from typing import Any
+
+import click
+
+from bot.errors import GitError, InputError
+from bot.git.checkout import Checkout, is_url, scratch_clone, without_password
+from bot.schemes.history import History, in_creation_order
+from bot.schemes.model import Case, Commit, Tag
+from bot.schemes.rules import SCHEMES, Rules, make_rules
+from bot.text import code, decode
+from handlers.cli import output
+
+RULE_FLAGS = ("scheme", "format", "prefix", "ignore", "paths")
+_OPTIONS = (
+    click.option("--repo", default=".", metavar="PATH_OR_URL", help="The repository. [default: .]"),
+    click.option("--ref", metavar="REV", help="The commit to judge or release. [default: HEAD]"),
+    click.option("--scheme", type=click.Choice(SCHEMES, case_sensitive=False), help="[default: scalver]"),
+    click.option("--format", metavar="FORMAT", help="For CalVer and CODE. [default: as the tags are]"),
+    click.option("--prefix", metavar="TEXT", help="What the project's tags start with, such as api/v."),
+    click.option("--ignore", multiple=True, metavar="GLOB", help="Pass over these tags. Repeatable."),
+    click.option(
+        "--path", "paths", multiple=True, metavar="FOLDER", help="Count only commits here. Repeatable."
+    ),
+    click.option("--today", metavar="YYYY-MM-DD", help="[default: the UTC day]"),
+    click.option("--json", "as_json", is_flag=True, help="Print JSON."),
+)
+
+
+class Source:
+    """Reads nothing until a command asks for it."""
+
+    def __init__(
+        self, repo: str, ref: str | None, today: str | None, as_json: bool, flags: dict[str, Any]
+    ) -> None:
+        self.repo, self.ref, self.as_json, self.flags = repo, ref, as_json, flags
+        try:
+            self.today = date.fromisoformat(today.strip()) if today else datetime.now(UTC).date()
+        except ValueError:
+            raise InputError(f"`--today` takes a date such as `2026-03-15`, not {code(today)}.") from None
+
+    @cached_property
+    def checkout(self) -> Checkout:
+        if not is_url(self.repo):
+            return Checkout(self.repo)
+        output.say(f"Cloning {without_password(self.repo)} …", err=True)
+        return click.get_current_context().with_resource(scratch_clone(self.repo, sys.stderr.isatty()))
+
+    @cached_property
+    def rules(self) -> Rules:
+        origin, defaults = self._defaults()
+        try:
+            configured = make_rules(defaults)
+        except InputError as error:
+            raise InputError(f"{origin}: {error}") from None
+        if self.flags.get("scheme", configured.scheme) != configured.scheme:
+            defaults = {key: value for key, value in defaults.items() if key not in ("format", "cadence")}
+        ignore = (*configured.ignore, *self.flags.get("ignore", ()))
+        return make_rules({**defaults, **self.flags, "ignore": ignore})
+
+    def rules_anywhere(self) -> Rules:
+        """The rules for a command that also works outside a repository."""
+        try:
+            return self.rules
+        except GitError:
+            if self.repo != ".":
+                raise
+            return make_rules(self.flags)
+
+    @cached_property
+    def tags(self) -> list[Tag]:
+        tags = self.checkout.tags(self.rules)
+        if not is_url(self.repo) and (doubt := self.checkout.require_all_tags(tags, self.rules)):
+            output.say(doubt, label="warning", err=True)
+        return tags
+
+    def commit_at(self, sha: str) -> Commit:
+        return self.checkout.commit(sha, self.rules.paths)
+
+    def case(self) -> Case[Any]:
+        history: History[Any] = History(self.rules, in_creation_order(self.rules, self.tags))
+        return Case(history, self.commit_at(self.checkout.head(self.ref)), self.today)
+
+    def _defaults(self) -> tuple[str, dict[str, Any]]:
+        """The nearest settings: a bare repository's are those committed on HEAD."""
+        for folder in self.checkout.folders():
+            for name in (".scalver.toml", "pyproject.toml"):
+                path = os.path.normpath(os.path.join(folder, name))
+                data = self._read(path, name)
+                if data is None or (name == "pyproject.toml" and "scalver" not in decode(data, path)):
+                    continue
+                from bot.toml import parse_toml  # repositories without settings do not pay for it
+
+                document = parse_toml(data, path)
+                tool = document.get("tool")
+                settings = tool.get("scalver") if isinstance(tool, dict) else None
+                if isinstance(settings, dict) or name == ".scalver.toml":
+                    return path, settings if isinstance(settings, dict) else document
+        return "", {}
+
+    def _read(self, path: str, name: str) -> bytes | None:
+        if self.checkout.is_bare:
+            blob = self.checkout.attempt("cat-file", "blob", f"HEAD:{name}")
+            return blob.stdout if blob.status == 0 else None
+        if not os.path.isfile(path):
+            return None
+        with open(path, "rb") as file:
+            return file.read()
+
+
+def reads_tags(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the shared options, and pass them on as one `Source`."""
+
+    @wraps(command)
+    def run(repo: str, ref: str | None, today: str | None, as_json: bool, **rest: Any) -> None:
+        click.get_current_context().meta["json"] = as_json
+        flags = {name: value for name in RULE_FLAGS if (value := rest.pop(name)) not in (None, ())}
+        command(Source(repo, ref, today, as_json, flags), **rest)
+
+    decorated: Callable[..., None] = run
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated

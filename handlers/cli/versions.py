@@ -1,0 +1,78 @@
+"""Commands about versions as text, which need no repository."""
+
+import sys
+from typing import Any
+
+import click
+
+from bot.schemes.findings import Finding
+from bot.schemes.history import History
+from bot.schemes.model import Tag
+from bot.text import code, decode
+from handlers.cli import output
+from handlers.cli.source import Source, reads_tags
+
+
+@click.command("parse", short_help="Show the parts of a version.")
+@click.argument("version")
+@reads_tags
+def parse_command(source: Source, version: str) -> None:
+    """Show the parts of VERSION.
+
+    \b
+    Examples:
+      scalver parse v1.202603.0-rc.1
+      scalver parse --scheme calver --json 2026-05-03
+    """
+    name = version.strip()
+    history: History[Any] = History(source.rules_anywhere())
+    parsed = history.parse(history.spell(name) if name[:1].isdigit() else name)
+    if flaw := parsed if isinstance(parsed, Finding) else parsed.flaw:
+        findings = [flaw._replace(tag=name)]
+        if source.as_json:
+            output.print_verdict(name, findings)
+        else:
+            output.show(findings, err=True)
+        sys.exit(1)
+    parts = history.scheme.parts(parsed)
+    if source.as_json:
+        output.print_json(parts)
+        return
+    for part, value in parts.items():
+        if value is not None and value is not False:
+            output.say(f"{part:12} {value}")
+
+
+@click.command("sort", short_help="Order the lines of stdin.")
+@click.option("--reverse", "-r", is_flag=True, help="Highest first.")
+@reads_tags
+def sort_command(source: Source, reverse: bool) -> None:
+    """Print the versions on stdin, lowest first. Other lines are named on stderr and left out.
+
+    \b
+    Example:
+      git tag | scalver sort | tail -n 1
+    """
+    history: History[Any] = History(source.rules_anywhere())
+    versions, findings = [], []
+    for number, line in enumerate(decode(sys.stdin.buffer.read(), "stdin").split("\n"), start=1):
+        name = line.strip().strip("\ufeff\u200b")
+        if not name or history.rules.ignores(name):
+            continue
+        parsed = history.parse(name)
+        if not history.rules.owns(name):
+            output.say(
+                f"line {number}: {code(name)} is not a version, and is left out.", label="note", err=True
+            )
+        elif isinstance(parsed, Finding):
+            findings.append(parsed._replace(tag=name, message=f"Line {number} is left out. {parsed.message}"))
+        else:
+            history.add(Tag(name, ""), parsed)
+            versions.append((parsed.key, name))
+    names = [name for _, name in sorted(versions, key=lambda pair: pair[0], reverse=reverse)]
+    if source.as_json:
+        output.print_verdict(None, findings, versions=names)
+    else:
+        click.echo("".join(f"{name}\n" for name in names), nl=False)
+        output.show(findings, err=True)
+    output.exit_for(findings)

@@ -1,0 +1,115 @@
+"""Real git repositories for tests and benchmarks."""
+
+import csv
+import os
+import subprocess
+from datetime import UTC, datetime
+from pathlib import Path
+
+IDENTITY = {
+    "GIT_AUTHOR_NAME": "dev",
+    "GIT_AUTHOR_EMAIL": "dev@example.com",
+    "GIT_COMMITTER_NAME": "dev",
+    "GIT_COMMITTER_EMAIL": "dev@example.com",
+    "GIT_CONFIG_GLOBAL": os.devnull,
+    "GIT_CONFIG_NOSYSTEM": "1",
+}
+TODAY = datetime.now(UTC).date()
+YEAR, MONTH, DAY = (f"{TODAY:{pattern}}" for pattern in ("%Y", "%Y%m", "%Y%m%d"))
+
+
+class Repo:
+    def __init__(self, path):
+        self.path = Path(path)
+        self.clock = 1_700_000_000
+
+    @classmethod
+    def create(cls, path, bare=False):
+        repo = cls(path)
+        repo.path.mkdir(parents=True)
+        repo.git("init", "--quiet", "--template=", "--initial-branch=main", *["--bare"] * bare)
+        repo.git("config", "uploadpack.allowFilter", "true")
+        return repo
+
+    @property
+    def url(self):
+        return self.path.as_uri()
+
+    def attempt(self, *args, stdin=b""):
+        self.clock += 1
+        time = f"{self.clock} +0000"
+        env = {**os.environ, **IDENTITY, "GIT_AUTHOR_DATE": time, "GIT_COMMITTER_DATE": time}
+        done = subprocess.run(["git", "-C", self.path, *args], input=stdin, capture_output=True, env=env)
+        done.stdout, done.stderr = done.stdout.decode(errors="replace"), done.stderr.decode(errors="replace")
+        return done
+
+    def git(self, *args, stdin=b""):
+        done = self.attempt(*args, stdin=stdin)
+        assert done.returncode == 0, done.stderr
+        return done.stdout.strip()
+
+    def commit(self, message="fix: something", files=None):
+        for name, content in (files or {}).items():
+            (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+            (self.path / name).write_text(content)
+            self.git("add", "--", name)
+        self.git("commit", "--quiet", "--allow-empty", "--file=-", stdin=message.encode())
+        return self.git("rev-parse", "HEAD")
+
+    def release(self, *names):
+        """A commit for each tag."""
+        for name in names:
+            self.commit(f"fix: before {name}")
+            self.git("tag", name)
+
+    def clone(self, path, *options):
+        self.git("clone", "--quiet", *options, self.url, str(path))
+        clone = Repo(path)
+        clone.clock = self.clock + 1000
+        return clone
+
+    def tags(self):
+        """Commits by tag name, as `git ls-remote` shows them."""
+        listing = (line.split("\t") for line in self.git("ls-remote", "--tags", ".").splitlines())
+        return {ref.removeprefix("refs/tags/").removesuffix("^{}"): target for target, ref in listing}
+
+    def hook(self, name, script):
+        path = self.path / self.git("rev-parse", "--git-path", "hooks") / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(f"#!/bin/sh\n{script}\n")
+        path.chmod(0o755)
+        return path
+
+    def load(self, commits, branched=None):
+        """Append (message, time, tag or None, annotated) commits to main in one go.
+
+        `branched` maps a tag to the tag that its commit branches from.
+        """
+        stream, marks = [], {}
+        start = "from refs/heads/main^0\n" if self.git("branch", "--list", "main") else ""
+        for mark, (message, time, tag, annotated) in enumerate(commits, start=1):
+            who = f"dev <dev@example.com> {time} +0000"
+            base = (branched or {}).get(tag)
+            branch, parent = (f"fix-{mark}", f"from :{marks[base]}\n") if base else ("main", start)
+            data = f"data {len(message.encode())}\n{message}\n"
+            stream.append(f"commit refs/heads/{branch}\nmark :{mark}\ncommitter {who}\n{data}{parent}")
+            if tag and annotated:
+                stream.append(f"tag {tag}\nfrom :{mark}\ntagger {who}\ndata 0\n")
+            elif tag:
+                stream.append(f"reset refs/tags/{tag}\nfrom :{mark}\n")
+            start, marks[tag], self.clock = "", mark, max(self.clock, time)
+        self.git("fast-import", "--quiet", stdin="".join(stream).encode())
+        self.git("pack-refs", "--all")
+
+    def replay(self, history_file, branched=None):
+        """A commit for each tag of a real project, and one more."""
+        commits = [
+            (
+                "fix: a bug",
+                int(datetime.fromisoformat(row["created"]).timestamp()),
+                row["tag"],
+                row["kind"] == "annotated",
+            )
+            for row in csv.DictReader(history_file.read_text().splitlines(), delimiter="\t")
+        ]
+        self.load([*commits, ("fix: one more", commits[-1][1] + 60, None, False)], branched)
