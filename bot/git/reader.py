@@ -73,10 +73,11 @@ class Reader(ABC):
             raise GitError(output.complaint)
         return output.stdout
 
+    def list_refs(self) -> bytes:
+        return self.run("for-each-ref", "--format=%(objectname) %(refname)", "refs/tags", "refs/heads")
+
     def refs(self) -> Refs:
-        return parse_refs(
-            self.run("for-each-ref", "--format=%(objectname) %(refname)", "refs/tags", "refs/heads")
-        )
+        return parse_refs(self.list_refs())
 
     def resolve(self, revision: str) -> str | None:
         """The commit that a revision names, if the repository has it."""

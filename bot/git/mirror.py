@@ -1,0 +1,163 @@
+"""A blobless bare copy of a remote. It is only a cache, and is rebuilt whenever it is in doubt.
+
+Every method blocks, so the server calls them on threads.
+"""
+
+import shutil
+import tempfile
+import time
+from pathlib import Path
+
+from bot.errors import GitError, GitTimeout
+from bot.git.credentials import Access, remote_environment
+from bot.git.processes import Processes
+from bot.git.reader import Output, Reader, Refs, parse_refs, ref_name
+from bot.logs import log, redact
+from bot.text import one_line
+
+LOCAL_SECONDS = 300
+# A clone, or a fetch that has timed out before, gets this many timeouts once the remote has answered.
+LONG_TRANSFER = 30
+DEFAULT_BRANCH_SECONDS = 3600
+CHANGES_PER_TIDY = 50
+MAX_FILE_BYTES = 1024 * 1024
+_REFSPECS = ("+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*")
+
+
+class Mirror(Reader):
+    def __init__(self, path: Path, processes: Processes) -> None:
+        self.path = path
+        self.damaged = False
+        self.current = Refs({}, {})
+        self._processes = processes
+        self._listing: bytes | None = None
+        self._default_branch: tuple[str, float] | None = None
+        self._timed_out = False
+        self._changes = 0
+
+    def attempt(self, *args: str, stdin: bytes = b"") -> Output:
+        # Naming the folder keeps git from finding some other repository above a broken mirror.
+        return self._processes.run(["git", f"--git-dir={self.path}", *args], {}, LOCAL_SECONDS, stdin)
+
+    def _remote(self, access: Access, *args: str, patience: int = 1, inside: bool = True) -> Output:
+        command = ["git", f"--git-dir={self.path if inside else self.path.with_suffix('.none')}", *args]
+        return self._processes.run(command, remote_environment(access), access.timeout * patience)
+
+    def _ask(self, access: Access, *args: str, patience: int = 1, inside: bool = True) -> bytes:
+        output = self._remote(access, *args, patience=patience, inside=inside)
+        if output.status != 0:
+            raise GitError(_explain(output))
+        return output.stdout
+
+    def update(self, access: Access) -> None:
+        """Make `current` the remote's refs, or raise and leave it as it was."""
+        if self.damaged or not self.path.exists():
+            self._rebuild(access)
+        else:
+            try:
+                self._fetch(access)
+            except GitTimeout:
+                self._timed_out = True
+                raise
+            except GitError:
+                self.probe(access)
+                try:
+                    self._fetch(access)
+                except GitError as error:  # the remote answers, so the fault is probably here
+                    log.warning("rebuilding a mirror", mirror=self.path.name, error=str(error))
+                    self._rebuild(access)
+        listing = self.list_refs()
+        if listing != self._listing:
+            self._listing, self.current = listing, parse_refs(listing)
+            self._changes += 1
+
+    def _fetch(self, access: Access) -> None:
+        if self._timed_out:
+            self.probe(access)
+        flags = ("--quiet", "--prune", "--no-tags", "--no-auto-gc", "--no-write-fetch-head")
+        self._ask(
+            access, "fetch", *flags, "origin", *_REFSPECS, patience=LONG_TRANSFER if self._timed_out else 1
+        )
+        self._timed_out = False
+
+    def _rebuild(self, access: Access) -> None:
+        self.probe(access)
+        for leftover in self.path.parent.glob(f"{self.path.name}.*"):
+            shutil.rmtree(leftover, ignore_errors=True)
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(
+            prefix=f"{self.path.name}.", dir=self.path.parent, ignore_cleanup_errors=True
+        ) as scratch:
+            fresh = Path(scratch, "new")
+            flags = ("--quiet", "--bare", "--filter=blob:none", "--template=", "--origin=origin")
+            self._ask(
+                access, "clone", *flags, "--", access.url, str(fresh), patience=LONG_TRANSFER, inside=False
+            )
+            if self.path.exists():
+                self.path.rename(Path(scratch, "old"))
+            fresh.rename(self.path)
+        self.damaged = self._timed_out = False
+
+    def probe(self, access: Access) -> str:
+        """Raise unless the remote answers. Returns its default branch, if it names one."""
+        listing = self._ask(access, "ls-remote", "--symref", "--", access.url, "HEAD", inside=False)
+        named = listing.partition(b"\t")[0] if listing.startswith(b"ref: refs/heads/") else b""
+        self._default_branch = (ref_name(named.removeprefix(b"ref: refs/heads/")), time.monotonic())
+        return self._default_branch[0]
+
+    def default_branch(self, access: Access) -> str:
+        name, asked_at = self._default_branch or ("", 0)
+        branches = self.current.branches
+        if branches and (name not in branches or time.monotonic() - asked_at > DEFAULT_BRANCH_SECONDS):
+            name = self.probe(access)
+        # A remote whose HEAD is unborn names no branch.
+        return name or next(
+            (usual for usual in ("main", "master") if usual in branches), min(branches, default="main")
+        )
+
+    def remote_tag_names(self, access: Access) -> set[str]:
+        return set(
+            parse_refs(
+                self._ask(access, "ls-remote", "--tags", "--refs", "--", access.url, inside=False)
+            ).tags
+        )
+
+    def file_id(self, commit: str, path: str) -> str | None:
+        output = self.attempt("rev-parse", "--verify", "--quiet", f"{commit}:{path}")
+        return output.stdout.decode().strip() if output.status == 0 else None
+
+    def read_file(self, access: Access, file_id: str) -> bytes | None:
+        """Fetches the blob if need be. None for a folder, or a file too large to be a manifest."""
+        is_file = self._ask(access, "cat-file", "-t", file_id).strip() == b"blob"
+        fits = is_file and int(self.run("cat-file", "-s", file_id)) <= MAX_FILE_BYTES
+        return self.run("cat-file", "blob", file_id) if fits else None
+
+    def merge_base(self, one: str, other: str) -> str | None:
+        return self.attempt("merge-base", one, other).stdout.decode().strip() or None
+
+    def write_tag(self, tag_object: str) -> str:
+        """Store a tag object under no ref, and return its id."""
+        return self.run("mktag", stdin=tag_object.encode()).decode().strip()
+
+    def push_tag(self, access: Access, name: str, tag_id: str, dry_run: bool = False) -> None:
+        """Create the tag. With no force and no `+`, git refuses to replace one."""
+        flags = ("--porcelain", "--no-verify", *["--dry-run"] * dry_run)
+        output = self._remote(access, "push", *flags, "--", access.url, f"{tag_id}:refs/tags/{name}")
+        if output.status != 0:
+            lines = output.stdout.decode(errors="replace").splitlines()
+            verdicts = [line.rpartition("\t")[2] for line in lines if line.startswith("!")]
+            raise GitError(one_line(" ".join([*verdicts, _explain(output)]), 700))
+
+    def tidy(self) -> None:
+        """Pack what fetches have left loose, now and then."""
+        if self._changes >= CHANGES_PER_TIDY:
+            self._changes = 0
+            self.attempt("pack-refs", "--all")
+            self.attempt("-c", "gc.autoDetach=false", "gc", "--auto", "--quiet")
+
+
+def _explain(output: Output) -> str:
+    complaint = redact(output.complaint)
+    if "could not read Username" in complaint or "could not read Password" in complaint:
+        return "the remote wants a token that it has not been given, or refused the one it got"
+    return complaint.partition(" error: failed to push")[0]

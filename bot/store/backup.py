@@ -1,0 +1,82 @@
+"""Copying everything between a database and a SQLite file: backup, restore, and the move to PostgreSQL."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sqlalchemy import URL, Connection, NullPool, create_engine, func, insert, select
+from sqlalchemy.exc import DatabaseError
+
+from bot.errors import InputError
+from bot.store import schema
+from bot.store.tables import REVISION, metadata
+
+
+def back_up(connection: Connection, path: Path) -> int:
+    """Write one consistent snapshot, while the bot runs. Returns the number of rows."""
+    if path.exists():
+        raise InputError(f"{path} exists. Name a new file.")
+    if connection.dialect.name == "postgresql":
+        connection.exec_driver_sql("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+    partial = path.with_name(f"{path.name}.{os.getpid()}.partial")
+    try:
+        if schema.revision(connection) != REVISION:
+            raise InputError(
+                "The database is empty or has an older schema. Start `scalver serve` on it once."
+            )
+        partial.touch(0o600)
+        with _file(partial) as target:
+            schema.migrate(target)
+            rows = _copy(connection, target)
+            target.commit()
+        partial.rename(path)
+        return rows
+    finally:
+        partial.unlink(missing_ok=True)
+        if connection.dialect.name == "postgresql":
+            connection.exec_driver_sql("ROLLBACK")
+
+
+def restore(connection: Connection, path: Path) -> int:
+    """Fill an empty database from a backup or from a bot's SQLite file, which is left as it is."""
+    if not path.is_file():
+        raise InputError(f"{path} does not exist.")
+    schema.migrate(connection)
+    if any(connection.scalar(select(func.count()).select_from(table)) for table in metadata.sorted_tables):
+        raise InputError(
+            "The configured database is not empty. Restore into a new one, so that nothing is lost."
+        )
+    with _file(path) as source:
+        source.exec_driver_sql("BEGIN")  # never committed: an older file is migrated only for this reading
+        if schema.revision(source) is None:
+            raise InputError(f"{path} is not a scalver database or backup.")
+        schema.migrate(source)
+        rows = _copy(source, connection)
+    if connection.dialect.name == "postgresql":
+        for table in metadata.sorted_tables:
+            if "id" in table.c:
+                connection.execute(
+                    select(func.setval(func.pg_get_serial_sequence(table.name, "id"), func.max(table.c.id)))
+                )
+    return rows
+
+
+@contextmanager
+def _file(path: Path) -> Iterator[Connection]:
+    try:
+        with create_engine(
+            URL.create("sqlite", database=str(path)), poolclass=NullPool
+        ).connect() as connection:
+            yield connection
+    except DatabaseError as error:
+        raise InputError(f"Cannot copy with {path}: {error.orig}.") from None
+
+
+def _copy(source: Connection, target: Connection) -> int:
+    rows = 0
+    for table in metadata.sorted_tables:
+        for part in source.execute(select(table)).mappings().partitions(5000):
+            target.execute(insert(table), [dict(row) for row in part])
+            rows += len(part)
+    return rows

@@ -1,0 +1,103 @@
+"""What the rest of the bot asks of a database, whichever one it is."""
+
+import asyncio
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import AbstractAsyncContextManager, contextmanager
+from pathlib import Path
+from typing import Concatenate, ParamSpec, TypeVar
+
+from sqlalchemy import Connection, Table
+from sqlalchemy.dialects import sqlite
+
+P = ParamSpec("P")
+T = TypeVar("T")
+Query = Callable[[Connection], T]
+
+
+class Signals:
+    """Wakes whoever watches a topic. A signal only shortens a wait; the state is in the rows."""
+
+    def __init__(self) -> None:
+        self._watchers: dict[str, set[asyncio.Event]] = {}
+
+    @contextmanager
+    def watch(self, topic: str) -> Iterator[asyncio.Event]:
+        event = asyncio.Event()
+        self._watchers.setdefault(topic, set()).add(event)
+        try:
+            yield event
+        finally:
+            self._watchers[topic].discard(event)
+
+    def fire(self, topic: str) -> None:
+        for event in self._watchers.get(topic, ()):
+            event.set()
+
+
+class Database(ABC):
+    """Every method raises StoreUnavailable when the database is down or the disk is full."""
+
+    def __init__(self) -> None:
+        self.signals = Signals()
+
+    async def read(
+        self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        return await self._read(lambda connection: query(connection, *args, **kwargs))
+
+    async def write(
+        self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        """Run a query in a transaction, and return once it is on disk."""
+
+        def run(connection: Connection) -> tuple[T, set[str]]:
+            topics: set[str] = set()
+            connection.info["topics"] = topics
+            return query(connection, *args, **kwargs), topics
+
+        result, topics = await self._write(run)
+        for topic in topics:
+            self.signals.fire(topic)
+        return result
+
+    @abstractmethod
+    async def _read(self, query: Query[T]) -> T: ...
+
+    @abstractmethod
+    async def _write(self, query: Query[tuple[T, set[str]]]) -> tuple[T, set[str]]: ...
+
+    @abstractmethod
+    async def join(self) -> None:
+        """Become one of the processes that serve from this database."""
+
+    @abstractmethod
+    def claim(self, name: str) -> AbstractAsyncContextManager[bool]:
+        """Try to be the only replica that works on `name`."""
+
+    @abstractmethod
+    async def close(self) -> None: ...
+
+
+def connect(location: str | Path) -> Database:
+    if isinstance(location, Path):
+        from bot.store.sqlite import SQLite
+
+        return SQLite(location)
+    from bot.store.postgres import PostgreSQL
+
+    return PostgreSQL(location)
+
+
+def signal(connection: Connection, topic: str) -> None:
+    """Wake the topic's watchers, on every replica, once this transaction commits."""
+    connection.info["topics"].add(topic)
+
+
+def upsert(connection: Connection, table: Table) -> sqlite.Insert:
+    """An INSERT that takes ON CONFLICT, which both dialects spell alike."""
+    if connection.dialect.name == "sqlite":
+        return sqlite.insert(table)
+    from sqlalchemy.dialects import postgresql
+
+    return postgresql.insert(table)  # type: ignore[return-value]

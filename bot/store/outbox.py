@@ -1,0 +1,131 @@
+"""Messages that are still to be sent. They are written with the change that they report."""
+
+import time
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, delete, func, insert, select, update
+
+from bot.approval import Request
+from bot.store.database import signal, upsert
+from bot.store.tables import holds, outbox
+
+MAIL = "mail"
+_PENDING = outbox.c.state == "pending"
+
+
+class Entry(NamedTuple):
+    lane: str
+    project: str
+    kind: str
+    payload: dict[str, Any]
+    id: int = 0
+    attempts: int = 0
+    not_before: float = 0
+
+
+class Stuck(NamedTuple):
+    lane: str
+    messages: int
+    error: str
+
+
+_HEADS = select(outbox.c.lane, outbox.c.not_before).where(
+    outbox.c.id.in_(select(func.min(outbox.c.id)).where(_PENDING).group_by(outbox.c.lane))
+)
+_QUEUE = select(*(outbox.c[name] for name in Entry._fields)).where(_PENDING).order_by(outbox.c.id)
+
+
+def card(request: Request) -> Entry:
+    """The card is drawn when it is sent, so it always shows the request as it is by then."""
+    return Entry(request.channel, request.project, "card", {"key": request.key})
+
+
+def add(connection: Connection, entries: Sequence[Entry]) -> None:
+    if entries:
+        fresh = {
+            "state": "pending",
+            "attempts": 0,
+            "not_before": 0,
+            "blocked": False,
+            "created_at": time.time(),
+        }
+        rows = [
+            {"lane": each.lane, "project": each.project, "kind": each.kind, "payload": each.payload, **fresh}
+            for each in entries
+        ]
+        connection.execute(insert(outbox), rows)
+        signal(connection, MAIL)
+
+
+def lanes(connection: Connection) -> list[tuple[str, float]]:
+    """Each lane with something to send, and when its first entry may go."""
+    return [(lane, at) for lane, at in connection.execute(_HEADS.order_by(outbox.c.id))]
+
+
+def queue(connection: Connection, lane: str, limit: int) -> list[Entry]:
+    return [Entry(*row) for row in connection.execute(_QUEUE.where(outbox.c.lane == lane).limit(limit))]
+
+
+def mark_sent(connection: Connection, ids: Collection[int]) -> None:
+    connection.execute(
+        update(outbox).where(outbox.c.id.in_(ids)).values(state="sent", error=None, blocked=False)
+    )
+
+
+def postpone(connection: Connection, entry: Entry, until: float, error: str, blocked: bool) -> None:
+    values = {"not_before": until, "error": error, "blocked": blocked, "attempts": entry.attempts + 1}
+    connection.execute(update(outbox).where(outbox.c.id == entry.id).values(values))
+
+
+def give_up(connection: Connection, ids: Collection[int], error: str) -> None:
+    """Step over entries that can never be sent, and keep them."""
+    connection.execute(
+        update(outbox).where(outbox.c.id.in_(ids)).values(state="dead", error=error, blocked=True)
+    )
+
+
+def reroute(connection: Connection, channels: Mapping[str, str]) -> None:
+    """After a start or a reload: follow projects to their channels, and try what was blocked again."""
+    waiting = (
+        select(outbox.c.project, outbox.c.lane).where(_PENDING, outbox.c.lane.not_like("github:%")).distinct()
+    )
+    for project, lane in connection.execute(waiting).all():
+        if channels.get(project, lane) != lane:
+            moving = update(outbox).where(_PENDING, outbox.c.project == project, outbox.c.lane == lane)
+            connection.execute(moving.values(lane=channels[project]))
+    connection.execute(update(outbox).where(_PENDING, outbox.c.blocked).values(not_before=0, attempts=0))
+    signal(connection, MAIL)
+
+
+def held_until(connection: Connection, names: Collection[str]) -> dict[str, float]:
+    return {row.name: row.until for row in connection.execute(select(holds).where(holds.c.name.in_(names)))}
+
+
+def hold(connection: Connection, name: str, until: float) -> None:
+    statement = upsert(connection, holds).values(name=name, until=until)
+    connection.execute(
+        statement.on_conflict_do_update(
+            index_elements=["name"], set_={"until": until}, where=holds.c.until < until
+        )
+    )
+
+
+def depth(connection: Connection) -> int:
+    return connection.scalar(select(func.count()).where(_PENDING)) or 0
+
+
+def stuck(connection: Connection) -> list[Stuck]:
+    """What cannot be sent without a person's help: dead entries, and all that wait behind a blocked one."""
+    lane, number, error = outbox.c.lane, func.count(), func.max(outbox.c.error)
+    blocked_lanes = select(lane).where(_PENDING, outbox.c.blocked).correlate(None)
+    unsent = (outbox.c.state == "dead") | (_PENDING & lane.in_(blocked_lanes))
+    return [
+        Stuck(*row) for row in connection.execute(select(lane, number, error).where(unsent).group_by(lane))
+    ]
+
+
+def prune(connection: Connection, before: float) -> int:
+    return connection.execute(
+        delete(outbox).where(outbox.c.state == "sent", outbox.c.created_at < before)
+    ).rowcount

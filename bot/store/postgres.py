@@ -1,0 +1,154 @@
+"""PostgreSQL, for any number of replicas: advisory locks share the work, and NOTIFY wakes the others."""
+
+import asyncio
+import hashlib
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
+from typing import Any
+
+import asyncpg
+from sqlalchemy import Connection, func, select
+from sqlalchemy import exc as sql
+from sqlalchemy.ext.asyncio import create_async_engine
+
+from bot.errors import StoreUnavailable
+from bot.logs import redact
+from bot.store.database import Database, Query, T
+from bot.text import one_line
+
+CHANNEL = "scalver"
+CONNECT_SECONDS = 3
+STATEMENT_SECONDS = 120
+HEARTBEAT_SECONDS = 1
+# The server ends the sessions of a replica that is frozen or cut off, which frees its locks.
+SILENCE_ALLOWED = "30s"
+
+
+def lock_id(name: str) -> int:
+    return int.from_bytes(hashlib.sha256(f"scalver:{name}".encode()).digest()[:8], signed=True)
+
+
+@contextmanager
+def _outages() -> Iterator[None]:
+    try:
+        yield
+    except sql.IntegrityError:
+        raise
+    except (
+        sql.DBAPIError,
+        sql.TimeoutError,
+        OSError,
+        asyncpg.PostgresError,
+        asyncpg.InterfaceError,
+        asyncpg.InternalClientError,
+    ) as error:
+        cause = getattr(error, "orig", error)
+        raise StoreUnavailable(
+            f"Cannot use PostgreSQL: {redact(one_line(str(cause))) or 'no answer'}."
+        ) from None
+
+
+class PostgreSQL(Database):
+    def __init__(self, url: str) -> None:
+        super().__init__()
+        self._url = url
+        self._engine = create_async_engine(
+            "postgresql+asyncpg://",
+            async_creator=self._open,
+            pool_size=8,
+            max_overflow=0,
+            pool_timeout=10,
+            hide_parameters=True,
+        )
+        self._reads = self._engine.execution_options(isolation_level="AUTOCOMMIT")
+        # One session listens and holds all the locks, so a slow git call ties up no connection.
+        self._session: Any = None
+        self._session_turn = asyncio.Lock()
+        self._heartbeat: asyncio.Task[None] | None = None
+
+    async def _open(self, **settings: str) -> Any:
+        settings = {
+            "application_name": "scalver",
+            "idle_in_transaction_session_timeout": SILENCE_ALLOWED,
+            **settings,
+        }
+        try:
+            return await asyncpg.connect(
+                self._url,
+                timeout=CONNECT_SECONDS,
+                command_timeout=STATEMENT_SECONDS,
+                server_settings=settings,
+            )
+        except ValueError:  # its text may quote part of the password
+            raise StoreUnavailable(
+                "The PostgreSQL URL cannot be read. Percent-encode its password."
+            ) from None
+
+    async def _read(self, query: Query[T]) -> T:
+        with _outages():
+            async with self._reads.connect() as connection:
+                return await connection.run_sync(query)
+
+    async def _write(self, query: Query[tuple[T, set[str]]]) -> tuple[T, set[str]]:
+        def run_and_notify(connection: Connection) -> tuple[T, set[str]]:
+            result, topics = query(connection)
+            if topics:
+                connection.execute(select(func.pg_notify(CHANNEL, " ".join(topics))))
+            return result, topics
+
+        with _outages():
+            async with self._engine.begin() as connection:
+                return await connection.run_sync(run_and_notify)
+
+    async def join(self) -> None:
+        await self._on_session("SELECT 1")
+        self._heartbeat = asyncio.create_task(self._keep_session())
+
+    async def _keep_session(self) -> None:
+        while True:
+            await asyncio.sleep(HEARTBEAT_SECONDS)
+            with suppress(StoreUnavailable):
+                await self._on_session("SELECT 1")
+
+    async def _on_session(self, statement: str, *args: object) -> Any:
+        async with self._session_turn:
+            try:
+                with _outages():
+                    if self._session is None:
+                        self._session = await self._open(idle_session_timeout=SILENCE_ALLOWED)
+                        await self._session.add_listener(CHANNEL, self._notified)
+                        await (
+                            self._engine.dispose()
+                        )  # the pool's connections probably died with the last session
+                    return await self._session.fetchval(statement, *args, timeout=10)
+            except BaseException:
+                # Which locks it holds is now unknown, so it must hold none.
+                self._end_session()
+                raise
+
+    def _notified(self, _connection: object, _process: int, _channel: str, topics: str) -> None:
+        for topic in topics.split():
+            self.signals.fire(topic)
+
+    def _end_session(self) -> None:
+        if self._session is not None:
+            self._session.terminate()
+            self._session = None
+
+    @asynccontextmanager
+    async def claim(self, name: str) -> AsyncIterator[bool]:
+        won = await self._on_session("SELECT pg_try_advisory_lock($1)", lock_id(name))
+        session = self._session
+        try:
+            yield won
+        finally:
+            if won and session is self._session:
+                with suppress(StoreUnavailable):
+                    await self._on_session("SELECT pg_advisory_unlock($1)", lock_id(name))
+
+    async def close(self) -> None:
+        if self._heartbeat:
+            self._heartbeat.cancel()
+            await asyncio.wait([self._heartbeat])
+        self._end_session()
+        await self._engine.dispose()

@@ -1,0 +1,115 @@
+"""Each project's stored tag history."""
+
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
+
+from bot.schemes.findings import Finding, problems
+from bot.schemes.model import Tag
+from bot.schemes.review import Verdict
+from bot.store.database import upsert
+from bot.store.repositories import Repository
+from bot.store.tables import deleted_tags, projects, repositories, tags
+
+
+class Summary(NamedTuple):
+    name: str
+    fingerprint: str
+    revision: int
+    rebuilt: int
+    branch: str
+    head: str
+    facts: dict[str, Any]
+    saved_at: float
+
+
+class Overtaken(Exception):
+    """Another replica wrote the project since it was read, so this write is void."""
+
+
+_STATE = (
+    select(repositories, projects)
+    .select_from(repositories.outerjoin(projects, projects.c.name == bindparam("project")))
+    .where(repositories.c.key == bindparam("repository"))
+)
+_ONE_TAG = (tags.c.project == bindparam("of")) & (tags.c.name == bindparam("named"))
+
+
+def state(connection: Connection, name: str, repository_key: str) -> tuple[Repository, Summary | None]:
+    row = connection.execute(_STATE, {"project": name, "repository": repository_key}).one()
+    split = len(Repository._fields)
+    return Repository(*row[:split]), Summary(*row[split:]) if row[split] is not None else None
+
+
+def fingerprints(connection: Connection) -> dict[str, str]:
+    return {
+        row.name: row.fingerprint
+        for row in connection.execute(select(projects.c.name, projects.c.fingerprint))
+    }
+
+
+def tags_between(connection: Connection, name: str, after: int, up_to: int) -> list[Tag]:
+    """The tags that these revisions added, in the order in which they were judged."""
+    query = (
+        select(tags.c.name, tags.c.commit, tags.c.created, tags.c.object)
+        .where(tags.c.project == name, tags.c.revision > after, tags.c.revision <= up_to)
+        .order_by(tags.c.revision, tags.c.position)
+    )
+    return [Tag(*row) for row in connection.execute(query)]
+
+
+def deleted(connection: Connection, name: str) -> list[Tag]:
+    query = select(deleted_tags.c.name, deleted_tags.c.commit).where(deleted_tags.c.project == name)
+    return [Tag(*row) for row in connection.execute(query.order_by(deleted_tags.c.name))]
+
+
+def open_findings(connection: Connection, name: str) -> list[Finding]:
+    """The errors and warnings on tags that still exist, newest first."""
+    query = select(tags.c.findings).where(tags.c.project == name, tags.c.findings.is_not(None))
+    rows = connection.scalars(query.order_by(tags.c.revision.desc(), tags.c.position.desc()))
+    return [Finding(*each) for findings in rows for each in findings]
+
+
+def save_summary(connection: Connection, summary: Summary) -> None:
+    """Write the next revision. This fences off a replica that lost its lock in the middle of a sync."""
+    values = summary._asdict()
+    if summary.revision == 1:
+        result = connection.execute(upsert(connection, projects).on_conflict_do_nothing(), values)
+    else:
+        unchanged = (projects.c.name == summary.name) & (projects.c.revision == summary.revision - 1)
+        result = connection.execute(update(projects).where(unchanged), values)
+    if result.rowcount != 1:
+        raise Overtaken
+
+
+def forget_tags(connection: Connection, name: str) -> None:
+    connection.execute(delete(tags).where(tags.c.project == name))
+
+
+def save_tags(
+    connection: Connection, summary: Summary, verdicts: Sequence[Verdict], replaced: Collection[Tag]
+) -> None:
+    name = summary.name
+    added, gone = ([each for each in verdicts if each.change == change] for change in ("added", "deleted"))
+    if gone:
+        connection.execute(
+            delete(tags).where(_ONE_TAG), [{"of": name, "named": each.tag.name} for each in gone]
+        )
+        rows = [{"project": name, "name": each.tag.name, "commit": each.tag.commit} for each in gone]
+        connection.execute(upsert(connection, deleted_tags).on_conflict_do_nothing(), rows)
+    moved = {each.tag.name: {"findings": each.findings} for each in verdicts if each.change == "moved"}
+    for tag in replaced:
+        connection.execute(
+            update(tags).where(_ONE_TAG),
+            {"of": name, "named": tag.name, **tag._asdict(), **moved.get(tag.name, {})},
+        )
+    shared = {"project": name, "revision": summary.revision}
+    for start in range(0, len(added), 5000):  # in parts, to bound the memory that a first sync takes
+        connection.execute(
+            insert(tags),
+            [
+                {**tag._asdict(), **shared, "position": position, "findings": problems(findings) or None}
+                for position, (_, tag, findings) in enumerate(added[start : start + 5000], start)
+            ],
+        )

@@ -1,0 +1,132 @@
+"""Release requests. Each step is stored together with its audit entry, card update and follow-on work."""
+
+from collections.abc import Callable, Collection
+from dataclasses import fields, replace
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Row, case, func, select, update
+
+from bot.approval import OPEN, Actor, Outcome, Refusal, Request, State, Step
+from bot.commits import Change
+from bot.config import Project
+from bot.store import events, outbox, repositories
+from bot.store.database import signal, upsert
+from bot.store.tables import requests
+
+DEADLINES = "deadlines"
+# An approved request is the publisher's to end. This catches one whose project has left the configuration.
+_ABANDONED_SECONDS = 3600
+_DEADLINE = requests.c.expires_at + case((requests.c.state == State.APPROVED, _ABANDONED_SECONDS), else_=0)
+_RUNNING = requests.c.state.in_([State.PENDING, State.APPROVED])
+
+
+def create(connection: Connection, request: Request) -> tuple[Request, bool]:
+    """Returns the request and whether it is new. A replay, or asking twice, finds the first."""
+    same = (requests.c.project == request.project) & (requests.c.tag == request.tag) & _RUNNING
+    for twin in _find(connection, same & (requests.c.commit == request.commit)):
+        if twin.requester.id == request.requester.id:
+            return twin, False
+    values = {name: value for name, value in _columns(request).items() if name != "id"}
+    number = connection.scalar(
+        upsert(connection, requests).on_conflict_do_nothing().returning(requests.c.id), values
+    )
+    if number is None:
+        return _find(connection, requests.c.key == request.key)[0], False
+    request = replace(request, id=number)
+    _log(connection, Step(request, "requested", request.requester))
+    outbox.add(connection, [outbox.card(request)])
+    signal(connection, DEADLINES)
+    return request, True
+
+
+def change(
+    connection: Connection, key: str, decide: Callable[[Request], Outcome], project: Project | None
+) -> Outcome:
+    """Apply a step to the request as it is under a row lock, so that racing steps take turns."""
+    before = _request(
+        connection.execute(select(requests).where(requests.c.key == key).with_for_update()).one()
+    )
+    step = decide(before)
+    if isinstance(step, Refusal):
+        return step
+    after, old = step.request, _columns(before)
+    if changed := {name: value for name, value in _columns(after).items() if value != old[name]}:
+        connection.execute(update(requests).where(requests.c.key == key), changed)
+    _log(connection, step)
+    if changed.keys() - {"tag_object", "tag_id"}:
+        outbox.add(connection, [outbox.card(after)])
+    if project and changed.get("state") == State.APPROVED:
+        repositories.hint(connection, project.repository_key)
+    if project and changed.get("state") == State.TAGGED and project.create_release:
+        outbox.add(
+            connection,
+            [outbox.Entry(f"github:release:{project.name}", project.name, "release", {"key": key})],
+        )
+    return step
+
+
+def get(connection: Connection, key: str) -> Request | None:
+    return next(iter(_find(connection, requests.c.key == key)), None)
+
+
+def in_states(
+    connection: Connection, states: Collection[State] = OPEN, of: Collection[str] | None = None
+) -> list[Request]:
+    condition = requests.c.state.in_(states)
+    return _find(connection, condition if of is None else condition & requests.c.project.in_(of))
+
+
+def pushed_as(connection: Connection, project: str, names: Collection[str]) -> list[Request]:
+    """The requests that have made a tag object, narrowed to these tag names where they are few."""
+    condition = (requests.c.project == project) & requests.c.tag_id.is_not(None)
+    return _find(connection, condition & requests.c.tag.in_(names) if len(names) < 100 else condition)
+
+
+def next_deadline(connection: Connection) -> float | None:
+    deadline: float | None = connection.scalar(select(func.min(_DEADLINE)).where(_RUNNING))
+    return deadline
+
+
+def overdue(connection: Connection, now: float) -> list[Request]:
+    return _find(connection, _RUNNING & (now >= _DEADLINE))
+
+
+def place_card(connection: Connection, key: str, channel: str, message_ts: str) -> None:
+    connection.execute(
+        update(requests).where(requests.c.key == key).values(channel=channel, message_ts=message_ts)
+    )
+
+
+def count_by_state(connection: Connection) -> dict[str, int]:
+    rows = connection.execute(select(requests.c.state, func.count()).group_by(requests.c.state))
+    return dict.fromkeys(State, 0) | {state: number for state, number in rows}  # noqa: C416
+
+
+def _log(connection: Connection, step: Step) -> None:
+    request, action, actor = step
+    if action:
+        who = actor or (None, None)
+        event = events.Event(
+            request.project, action, request.tag, request.commit, request.id, *who, request.detail or None
+        )
+        events.add(connection, [event])
+
+
+def _find(connection: Connection, condition: ColumnElement[bool]) -> list[Request]:
+    return [
+        _request(row) for row in connection.execute(select(requests).where(condition).order_by(requests.c.id))
+    ]
+
+
+def _columns(request: Request) -> dict[str, Any]:
+    return {each.name: getattr(request, each.name) for each in fields(request)}
+
+
+def _request(row: Row[*tuple[Any, ...]]) -> Request:
+    typed = {
+        "state": State(row.state),
+        "requester": Actor(*row.requester),
+        "approvals": [Actor(*each) for each in row.approvals],
+        "changes": [Change(*each) for each in row.changes],
+    }
+    return Request(**{**row._asdict(), **typed})

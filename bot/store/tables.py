@@ -1,0 +1,153 @@
+"""The schema. Times are seconds since the epoch. Change it only together with a migration."""
+
+from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, Index, Integer, MetaData, Table, Text
+
+REVISION = "0001"
+metadata = MetaData()
+
+
+def _serial() -> Column[int]:
+    return Column("id", BigInteger().with_variant(Integer, "sqlite"), primary_key=True)
+
+
+# A repository needs a sync while `hints` is ahead of `served`, or once `due_at` has come.
+repositories = Table(
+    "repositories",
+    metadata,
+    Column("key", Text, primary_key=True),
+    Column("hints", BigInteger, nullable=False),
+    Column("served", BigInteger, nullable=False),
+    Column("due_at", Double, nullable=False),
+    Column("synced_at", Double),
+    Column("failures", Integer, nullable=False),
+    Column("error", Text),
+    Column("forge", Text),
+    Column("web_url", Text),
+)
+deliveries = Table(
+    "deliveries",
+    metadata,
+    _serial(),
+    Column("repository", Text, nullable=False),
+    Column("delivery", Text, nullable=False),
+    Column("ref", Text, nullable=False),
+    Column("target", Text, nullable=False),
+    Column("actor", Text, nullable=False),
+    Column("received_at", Double, nullable=False),
+    Index("deliveries_by_time", "repository", "received_at"),
+)
+# `revision` rises with each write; `rebuilt` is the last one that did more than add tags.
+projects = Table(
+    "projects",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("fingerprint", Text, nullable=False),
+    Column("revision", BigInteger, nullable=False),
+    Column("rebuilt", BigInteger, nullable=False),
+    Column("branch", Text, nullable=False),
+    Column("head", Text, nullable=False),
+    Column("facts", JSON, nullable=False),
+    Column("saved_at", Double, nullable=False),
+)
+tags = Table(
+    "tags",
+    metadata,
+    Column("project", Text, primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("commit", Text, nullable=False),
+    Column("created", BigInteger, nullable=False),
+    Column("object", Text, nullable=False),
+    Column("revision", BigInteger, nullable=False),
+    Column("position", Integer, nullable=False),
+    Column("findings", JSON(none_as_null=True)),
+    Index("tags_in_order", "project", "revision", "position"),
+)
+deleted_tags = Table(
+    "deleted_tags",
+    metadata,
+    Column("project", Text, primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("commit", Text, primary_key=True),
+)
+branches = Table(
+    "branches",
+    metadata,
+    Column("project", Text, primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("commit", Text, nullable=False),
+)
+version_warnings = Table(
+    "version_warnings",
+    metadata,
+    Column("project", Text, primary_key=True),
+    Column("branch", Text, primary_key=True),
+    Column("version", Text, primary_key=True),
+)
+requests = Table(
+    "requests",
+    metadata,
+    _serial(),
+    Column("key", Text, nullable=False, unique=True),
+    Column("project", Text, nullable=False),
+    Column("channel", Text, nullable=False),
+    Column("tag", Text, nullable=False),
+    Column("commit", Text, nullable=False),
+    Column("branch", Text, nullable=False),
+    Column("command", Text, nullable=False),
+    Column("reason", Text, nullable=False),
+    Column("previous", Text),
+    Column("changes", JSON, nullable=False),
+    Column("change_count", Integer, nullable=False),
+    Column("requester", JSON, nullable=False),
+    Column("needed", Integer, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("expires_at", Double, nullable=False),
+    Column("state", Text, nullable=False),
+    Column("approvals", JSON, nullable=False),
+    Column("detail", Text, nullable=False),
+    Column("closed_by", Text),
+    Column("attempt", Integer, nullable=False),
+    Column("tag_object", Text),
+    Column("tag_id", Text),
+    Column("message_ts", Text),
+    Index("requests_by_state", "state", "project"),
+    Index("requests_by_tag", "project", "tag"),
+)
+# A lane is a Slack channel, or one kind of call to one GitHub repository. Each is sent in order.
+outbox = Table(
+    "outbox",
+    metadata,
+    _serial(),
+    Column("lane", Text, nullable=False),
+    Column("project", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("payload", JSON, nullable=False),
+    Column("state", Text, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("not_before", Double, nullable=False),
+    Column("error", Text),
+    Column("blocked", Boolean, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Index("outbox_by_lane", "state", "lane", "id"),
+)
+# Rate limits that all replicas keep to, by Slack method or by channel.
+holds = Table(
+    "holds",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("until", Double, nullable=False),
+)
+events = Table(
+    "events",
+    metadata,
+    _serial(),
+    Column("at", Double, nullable=False),
+    Column("project", Text, nullable=False),
+    Column("action", Text, nullable=False),
+    Column("tag", Text, nullable=False),
+    Column("commit", Text, nullable=False),
+    Column("request", BigInteger),
+    Column("actor", Text),
+    Column("actor_name", Text),
+    Column("detail", Text),
+)
