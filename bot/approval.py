@@ -71,7 +71,7 @@ def approve(request: Request, voter: Actor, needed: int, allow_self: bool, now: 
     if request.state != State.PENDING:
         return _too_late(request)
     if now >= request.expires_at:
-        return expire(request)
+        return expire(request, request.state)
     if voter.id == request.requester.id and not allow_self:
         return Refusal("You asked for this release, so someone else must approve it.")
     if any(each.id == voter.id for each in request.approvals):
@@ -96,12 +96,13 @@ def retry(request: Request, actor: Actor, attempt: int, now: float) -> Outcome:
     if attempt != request.attempt:
         return Refusal("That attempt has been retried already.")
     if now >= request.expires_at:
-        return expire(request)
+        return expire(request, request.state)
     return Step(replace(request, state=State.APPROVED, attempt=attempt + 1, detail=""), "retried", actor)
 
 
-def expire(request: Request) -> Outcome:
-    return _move(request, OPEN, State.EXPIRED, request.detail)
+def expire(request: Request, was: State) -> Outcome:
+    """`was` is the state that ran out of time. A request that has moved on since is left alone."""
+    return _move(request, (was,), State.EXPIRED, request.detail)
 
 
 def supersede(request: Request, why: str) -> Outcome:

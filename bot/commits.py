@@ -88,9 +88,7 @@ def _entries(message: Message) -> Iterator[_Entry]:
         says_nothing = message.is_merge or (title_repeats and len(sections) > 1)
         if position == 0 and says_nothing and not breaking:
             continue
-        undoes = tuple(
-            commit.strip() for found in _UNDONE_COMMIT.findall(text) for commit in found.split(",")
-        )
+        undoes = tuple(commit.strip() for found in _UNDONE_COMMIT.findall(text) for commit in found.split(","))
         yield _Entry(Change(message.commit, heading, breaking), undoes)
 
 

@@ -47,9 +47,7 @@ def _beside_file(value: str, info: ValidationInfo) -> str:
 
 
 LocalPath = Annotated[str, AfterValidator(_beside_file)]
-Variable = Annotated[
-    str, _like("[A-Z_][A-Z0-9_]{0,63}", "give the variable's name, such as API_TOKEN, not its value")
-]
+Variable = Annotated[str, _like("[A-Z_][A-Z0-9_]{0,63}", "give the variable's name, such as API_TOKEN, not its value")]
 Branch = Annotated[str, _like(r"[^-\s~^:\\][^\s~^:\\]*", "give a branch name such as main")]
 OneLine = Annotated[str, _like(r"[^<>\x00-\x1f]{1,100}", "give up to 100 characters, without < or >")]
 Approver = Annotated[
@@ -66,26 +64,18 @@ class _Table(BaseModel):
 
 
 class Project(_Table):
-    name: Annotated[
-        str, _like(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}", "use up to 64 letters, digits, `.`, `_` and `-`")
-    ]
+    name: Annotated[str, _like(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}", "use up to 64 letters, digits, `.`, `_` and `-`")]
     url: str
-    repository: Annotated[str, _like(r"\S+", "give the name that webhooks use, such as acme/api")] | None = (
-        None
-    )
+    repository: Annotated[str, _like(r"\S+", "give the name that webhooks use, such as acme/api")] | None = None
     channel: Annotated[
         str,
-        _like(
-            "[CG][A-Z0-9_]{1,30}", "give the channel's id (C…, at the foot of its About tab), not its name"
-        ),
+        _like("[CG][A-Z0-9_]{1,30}", "give the channel's id (C…, at the foot of its About tab), not its name"),
     ]
     approvers: Annotated[list[Approver], Field(min_length=1)]
     rules: SkipValidation[Rules] = Rules()
     branch: Branch | None = None
     release_branches: list[Branch] = []
-    version_file: (
-        Annotated[str, _like(r"(?!.*\.\./)[^/\n][^\n]*", "give a path inside the repository")] | None
-    ) = None
+    version_file: Annotated[str, _like(r"(?!.*\.\./)[^/\n][^\n]*", "give a path inside the repository")] | None = None
     approvals: Annotated[int, Field(ge=1, le=20)] = 1
     allow_self_approval: bool = False
     expire_hours: Annotated[float, Field(gt=0, le=8760)] = 24
@@ -96,9 +86,7 @@ class Project(_Table):
     require_checks: bool | list[str] = False
     create_release: bool = False
     forge: Forge | None = None
-    web_url: Annotated[str, _like(r"https?://[^\s<>|@]+", "give the repository's https:// page")] | None = (
-        None
-    )
+    web_url: Annotated[str, _like(r"https?://[^\s<>|@]+", "give the repository's https:// page")] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -228,9 +216,7 @@ CONFIG_KEYS = tuple(field.alias or name for name, field in Config.model_fields.i
 
 def load_config(path: Path) -> Config:
     if not path.exists():
-        raise InputError(
-            f"{path} does not exist. Run `scalver init` to write one, or name it with `--config`."
-        )
+        raise InputError(f"{path} does not exist. Run `scalver init` to write one, or name it with `--config`.")
     return make_config(parse_toml(path.read_bytes(), str(path)), path)
 
 
@@ -255,14 +241,10 @@ def _explain(error: Mapping[str, Any], document: dict[str, Any]) -> str:
     return f"{place}{code(location[0])}: {message}" if location else place + message
 
 
-def _refuse_unknown(
-    table: dict[str, Any], known: tuple[str, ...], elsewhere: tuple[str, ...], move: str
-) -> None:
+def _refuse_unknown(table: dict[str, Any], known: tuple[str, ...], elsewhere: tuple[str, ...], move: str) -> None:
     for key in table:
         if key not in known:
-            raise ValueError(
-                f"unknown key {code(key)}. {move if key in elsewhere else did_you_mean(key, known)}"
-            )
+            raise ValueError(f"unknown key {code(key)}. {move if key in elsewhere else did_you_mean(key, known)}")
 
 
 def _digest(value: object) -> str:

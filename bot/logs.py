@@ -32,13 +32,8 @@ def redact(text: str) -> str:
     return _SECRET_SHAPES.sub("[secret]", text)
 
 
-def _redact_fields(
-    _logger: object, _method: str, event: structlog.typing.EventDict
-) -> structlog.typing.EventDict:
-    return {
-        key: value if isinstance(value, int | float | None) else redact(str(value))
-        for key, value in event.items()
-    }
+def _redact_fields(_logger: object, _method: str, event: structlog.typing.EventDict) -> structlog.typing.EventDict:
+    return {key: value if isinstance(value, int | float | None) else redact(str(value)) for key, value in event.items()}
 
 
 def configure_logs(level: int = logging.INFO) -> None:

@@ -45,9 +45,7 @@ class Settings:
             return f"postgresql://{rest}"
         if scheme.partition("+")[0] == "sqlite" and len(rest) > 1:
             return Path(rest[1:]).resolve()
-        raise InputError(
-            "`database` and SCALVER_DATABASE_URL take `postgresql://user@host/name` or `sqlite:///path`."
-        )
+        raise InputError("`database` and SCALVER_DATABASE_URL take `postgresql://user@host/name` or `sqlite:///path`.")
 
     @property
     def slack_api(self) -> str:
@@ -84,9 +82,7 @@ class Settings:
         try:
             return Path(value).read_text()
         except (OSError, ValueError):
-            raise InputError(
-                "GITHUB_APP_PRIVATE_KEY is neither PEM text nor the path of a readable file."
-            ) from None
+            raise InputError("GITHUB_APP_PRIVATE_KEY is neither PEM text nor the path of a readable file.") from None
 
     @cached_property
     def secret_names(self) -> set[str]:
@@ -133,9 +129,7 @@ class Settings:
         for name in self.secret_names - {"GITHUB_APP_PRIVATE_KEY"}:
             value = self.get(name) or ""
             if not value.isprintable() or (name.endswith("_TOKEN") and not value.isascii()):
-                raise InputError(
-                    f"{name} has a line break, a curly quote or a hidden character. Paste it again."
-                )
+                raise InputError(f"{name} has a line break, a curly quote or a hidden character. Paste it again.")
         if self.get("GITHUB_APP_ID"):
             from bot.github.client import check_key  # the signing libraries are large
 

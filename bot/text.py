@@ -24,9 +24,7 @@ def decode(data: bytes, source: str) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{source}, line {line}: this is not {encoding.upper()}. Save it as UTF-8."
-        ) from None
+        raise InputError(f"{source}, line {line}: this is not {encoding.upper()}. Save it as UTF-8.") from None
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 

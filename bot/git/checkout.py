@@ -39,16 +39,12 @@ def without_password(url: str) -> str:
 class Checkout(Reader):
     def __init__(self, path: str = ".") -> None:
         self.path = path
-        self.environment = {
-            name: value for name, value in os.environ.items() if path == "." or name not in LOCATORS
-        }
+        self.environment = {name: value for name, value in os.environ.items() if path == "." or name not in LOCATORS}
 
     def attempt(self, *args: str, stdin: bytes = b"", timeout: float | None = None) -> Output:
         command = ["git", "-C", self.path, *args]
         try:
-            done = subprocess.run(
-                command, input=stdin, capture_output=True, env=self.environment, timeout=timeout
-            )
+            done = subprocess.run(command, input=stdin, capture_output=True, env=self.environment, timeout=timeout)
         except FileNotFoundError:
             raise GitError("git is not installed, or not on PATH.") from None
         except subprocess.TimeoutExpired:
@@ -69,13 +65,14 @@ class Checkout(Reader):
     def is_bare(self) -> bool:
         return self._layout[0] == "true"
 
+    @property
+    def is_shallow(self) -> bool:
+        return self._layout[1] == "true"
+
     def folders(self) -> list[str]:
         """This folder and its parents, up to the top of the work tree."""
         depth = "".join(self._layout[2:]).count("..")
-        return [
-            os.path.relpath(os.path.realpath(os.path.join(self.path, *[".."] * up)))
-            for up in range(depth + 1)
-        ]
+        return [os.path.relpath(os.path.realpath(os.path.join(self.path, *[".."] * up))) for up in range(depth + 1)]
 
     def hooks_folder(self) -> str:
         relative = os.fsdecode(self.run("rev-parse", "--git-path", "hooks").removesuffix(b"\n"))
@@ -108,7 +105,7 @@ class Checkout(Reader):
 
     def require_all_tags(self, tags: list[Tag], rules: Rules) -> str | None:
         """Refuse a clone that lacks history. Returns a warning if that could not be ruled out."""
-        if self._layout[1] == "true":
+        if self.is_shallow:
             raise GitError(
                 "This clone is shallow, so tags and commits may be missing. Run `git fetch --unshallow --tags`, "
                 "or check out with `fetch-depth: 0` (GitHub Actions) or `GIT_DEPTH: 0` (GitLab CI)."

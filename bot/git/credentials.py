@@ -9,10 +9,9 @@ from bot.git.checkout import LOCATORS
 
 _TOKEN_USERS = {"gitlab": "oauth2", "bitbucket": "x-token-auth"}
 # printf is built into the shell, so the token is in no argument list.
-_HELPER = (
-    """!f() { [ "$1" != get ] || printf 'username=%s\\npassword=%s\\n' "$REMOTE_USER" "$REMOTE_TOKEN"; }; f"""
-)
+_HELPER = """!f() { [ "$1" != get ] || printf 'username=%s\\npassword=%s\\n' "$REMOTE_USER" "$REMOTE_TOKEN"; }; f"""
 _SETTINGS = {
+    "clone.defaultRemoteName": "origin",
     "gc.autoDetach": "false",
     "fetch.recurseSubmodules": "false",
     "push.followTags": "false",
@@ -31,9 +30,7 @@ class Access:
 
 def local_environment(secret_names: Collection[str]) -> dict[str, str]:
     """Overrides for every child process. GitPython passes on all of ours, so secrets are blanked."""
-    hidden = (
-        name for name in os.environ if name in secret_names or name.startswith(("SLACK_", "SCALVER_", "PG"))
-    )
+    hidden = (name for name in os.environ if name in secret_names or name.startswith(("SLACK_", "SCALVER_", "PG")))
     for name in LOCATORS:
         os.environ.pop(name, None)  # git reads an empty one as a path
     return {
@@ -65,9 +62,7 @@ def remote_environment(access: Access) -> dict[str, str]:
             ]
         else:
             settings.append((f"credential.{site}.helper", _HELPER))
-            environment["REMOTE_USER"] = parts.username or _TOKEN_USERS.get(
-                access.forge or "", "x-access-token"
-            )
+            environment["REMOTE_USER"] = parts.username or _TOKEN_USERS.get(access.forge or "", "x-access-token")
             environment["REMOTE_TOKEN"] = access.token
     first = int(os.environ.get("GIT_CONFIG_COUNT") or 0)
     for index, (key, value) in enumerate(settings, first):

@@ -75,9 +75,7 @@ class Mirror(Reader):
         if self._timed_out:
             self.probe(access)
         flags = ("--quiet", "--prune", "--no-tags", "--no-auto-gc", "--no-write-fetch-head")
-        self._ask(
-            access, "fetch", *flags, "origin", *_REFSPECS, patience=LONG_TRANSFER if self._timed_out else 1
-        )
+        self._ask(access, "fetch", *flags, "origin", *_REFSPECS, patience=LONG_TRANSFER if self._timed_out else 1)
         self._timed_out = False
 
     def _rebuild(self, access: Access) -> None:
@@ -89,10 +87,8 @@ class Mirror(Reader):
             prefix=f"{self.path.name}.", dir=self.path.parent, ignore_cleanup_errors=True
         ) as scratch:
             fresh = Path(scratch, "new")
-            flags = ("--quiet", "--bare", "--filter=blob:none", "--template=", "--origin=origin")
-            self._ask(
-                access, "clone", *flags, "--", access.url, str(fresh), patience=LONG_TRANSFER, inside=False
-            )
+            flags = ("--quiet", "--bare", "--filter=blob:none", "--template=")
+            self._ask(access, "clone", *flags, "--", access.url, str(fresh), patience=LONG_TRANSFER, inside=False)
             if self.path.exists():
                 self.path.rename(Path(scratch, "old"))
             fresh.rename(self.path)
@@ -111,16 +107,10 @@ class Mirror(Reader):
         if branches and (name not in branches or time.monotonic() - asked_at > DEFAULT_BRANCH_SECONDS):
             name = self.probe(access)
         # A remote whose HEAD is unborn names no branch.
-        return name or next(
-            (usual for usual in ("main", "master") if usual in branches), min(branches, default="main")
-        )
+        return name or next((usual for usual in ("main", "master") if usual in branches), min(branches, default="main"))
 
     def remote_tag_names(self, access: Access) -> set[str]:
-        return set(
-            parse_refs(
-                self._ask(access, "ls-remote", "--tags", "--refs", "--", access.url, inside=False)
-            ).tags
-        )
+        return set(parse_refs(self._ask(access, "ls-remote", "--tags", "--refs", "--", access.url, inside=False)).tags)
 
     def file_id(self, commit: str, path: str) -> str | None:
         output = self.attempt("rev-parse", "--verify", "--quiet", f"{commit}:{path}")
@@ -148,12 +138,15 @@ class Mirror(Reader):
             verdicts = [line.rpartition("\t")[2] for line in lines if line.startswith("!")]
             raise GitError(one_line(" ".join([*verdicts, _explain(output)]), 700))
 
+    @property
+    def needs_tidying(self) -> bool:
+        return self._changes >= CHANGES_PER_TIDY
+
     def tidy(self) -> None:
-        """Pack what fetches have left loose, now and then."""
-        if self._changes >= CHANGES_PER_TIDY:
-            self._changes = 0
-            self.attempt("pack-refs", "--all")
-            self.attempt("-c", "gc.autoDetach=false", "gc", "--auto", "--quiet")
+        """Pack what fetches have left loose."""
+        self._changes = 0
+        self.attempt("pack-refs", "--all")
+        self.attempt("-c", "gc.autoDetach=false", "gc", "--auto", "--quiet")
 
 
 def _explain(output: Output) -> str:

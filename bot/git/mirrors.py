@@ -38,9 +38,7 @@ class Mirrors:
 
     async def call(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         try:
-            return await asyncio.get_running_loop().run_in_executor(
-                self._threads, partial(function, *args, **kwargs)
-            )
+            return await asyncio.get_running_loop().run_in_executor(self._threads, partial(function, *args, **kwargs))
         except OSError as error:
             raise GitError(f"the mirror cannot be written: {error}") from None
 

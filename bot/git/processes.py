@@ -25,9 +25,7 @@ class Processes:
     def hide(self, secret_names: Collection[str]) -> None:
         self._environment = self._environment | local_environment(secret_names)
 
-    def run(
-        self, command: Sequence[str], environment: Mapping[str, str], timeout: float, stdin: bytes = b""
-    ) -> Output:
+    def run(self, command: Sequence[str], environment: Mapping[str, str], timeout: float, stdin: bytes = b"") -> Output:
         """Blocks. With a session of its own the child has no terminal, so ssh cannot prompt."""
         if self._stopped:
             raise GitError("the bot is shutting down")

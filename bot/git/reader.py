@@ -81,9 +81,7 @@ class Reader(ABC):
 
     def resolve(self, revision: str) -> str | None:
         """The commit that a revision names, if the repository has it."""
-        output = self.attempt(
-            "rev-parse", "--verify", "--quiet", "--end-of-options", f"{revision}^{{commit}}"
-        )
+        output = self.attempt("rev-parse", "--verify", "--quiet", "--end-of-options", f"{revision}^{{commit}}")
         found = output.stdout.decode().strip()
         return found if output.status == 0 and found.isalnum() else None
 
@@ -171,6 +169,4 @@ class GitCommit:
     def breaking_since(self, other: str) -> Change | None:
         if self.sha in ("", other):
             return None
-        return next(
-            (each for each in self._reader.changes(other, self.sha, self._paths) if each.breaking), None
-        )
+        return next((each for each in self._reader.changes(other, self.sha, self._paths) if each.breaking), None)

@@ -82,9 +82,7 @@ class CalVerScheme(Scheme[CalVer]):
 
     def check(self, version: CalVer, case: Case[CalVer]) -> Iterator[Finding]:
         history, _, today = case
-        if (version.begins - today).days > history.rules.future_days and not history.highest(
-            *version.key[:3]
-        ):
+        if (version.begins - today).days > history.rules.future_days and not history.highest(*version.key[:3]):
             yield finding("future-date", f"It begins on {version.begins}, and today is {today} (UTC).")
         top = history.highest()
         if top and top.version.key > version.key:

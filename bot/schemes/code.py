@@ -87,13 +87,9 @@ class CodeScheme(Scheme[Code]):
                 allowed = _allowed_counters(version.breaking, top.version, case.history)
                 if version.counter not in allowed:
                     choices = " or ".join(map(str, allowed))
-                    yield finding(
-                        "counter-skipped", f"After {name} the counter is {choices}, not {version.counter}."
-                    )
+                    yield finding("counter-skipped", f"After {name} the counter is {choices}, not {version.counter}.")
             if version.breaking > top.version.breaking + 1:
-                yield finding(
-                    "major-gap", f"Breaking number {top.version.breaking + 1} was next after {name}."
-                )
+                yield finding("major-gap", f"Breaking number {top.version.breaking + 1} was next after {name}.")
         identifier, sha = (version.identifier or "").lower(), case.commit.sha
         if sha and re.fullmatch("[0-9a-f]{7,}", identifier) and not sha.startswith(identifier):
             yield finding("identifier-mismatch", f"It names {code(identifier)} but is on {code(sha[:7])}.")

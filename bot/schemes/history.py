@@ -9,7 +9,7 @@ from heapq import merge
 from typing import Any, Generic
 
 from bot.schemes.findings import Finding, finding
-from bot.schemes.model import Key, Release, Scheme, Tag, V, Version
+from bot.schemes.model import Commit, Key, Release, Scheme, Tag, V, Version
 from bot.schemes.rules import Rules
 
 MAX_VERSION_LENGTH = 128
@@ -31,13 +31,20 @@ class History(Generic[V]):
         self.by_identity: dict[Key, Release[V]] = {}
         self.by_commit: dict[str, Release[V]] = {}
         self._by_kind: dict[str, list[Release[V]]] = {}
-        for tag in tags:
-            self.add(tag)
         self.deleted_tags = [tag for tag in deleted if rules.owns(tag.name)]
         self.deleted: dict[Key, list[Release[V]]] = {}
+        # How a name is read can depend on the names around it, so the deleted ones are read twice.
+        self._index_deleted()
+        for tag in tags:
+            self.add(tag)
+        self._index_deleted()
+
+    def _index_deleted(self) -> None:
+        index: dict[Key, list[Release[V]]] = {}
         for tag in self.deleted_tags:
             if not isinstance(version := self.parse(tag.name, tag.commit), Finding):
-                self.deleted.setdefault(version.identity, []).append(Release(tag, version))
+                index.setdefault(version.identity, []).append(Release(tag, version))
+        self.deleted = index
 
     def copy(self) -> History[V]:
         other = copy.copy(self)
@@ -82,12 +89,8 @@ class History(Generic[V]):
 
     def descending(self, *start: int, kind: str | None = None) -> Iterator[Release[V]]:
         """The releases whose sort key begins with `start`, highest first."""
-
-        def walk(releases: list[Release[V]]) -> Iterator[Release[V]]:
-            first = bisect_left(releases, start, key=_key)
-            return (releases[index] for index in range(_end(releases, start) - 1, first - 1, -1))
-
-        return merge(*map(walk, self._shelves(kind)), key=_key, reverse=True)
+        walks = (_downward(each, bisect_left(each, start, key=_key), _end(each, start)) for each in self._shelves(kind))
+        return merge(*walks, key=_key, reverse=True)
 
     def above(self, key: Key, kind: str = "release") -> Iterator[Release[V]]:
         """The releases of one kind that sort above `key`, lowest first."""
@@ -99,6 +102,18 @@ class History(Generic[V]):
         finals = (each for each in self.descending(*start) if not each.version.prerelease)
         return next((each for each in finals if each.version.kind != "eol" and each.tag.commit), None)
 
+    def previous_final(self, name: str, commit: Commit | None = None) -> Release[V] | None:
+        """The release that a tag follows: the nearest final one below it, that `commit` contains if given."""
+        version = self.parse(name)
+        if isinstance(version, Finding):
+            return None
+        shelves = (self._by_kind.get(kind, []) for kind in ("release", "legacy"))
+        end = (version.key[0] + 1,) if version.kind == "eol" else version.key
+        below = (_downward(each, 0, bisect_left(each, end, key=_key)) for each in shelves)
+        finals = (each for each in merge(*below, key=_key, reverse=True) if not each.version.prerelease)
+        others = (each for each in finals if each.tag.commit and each.tag.name != name)
+        return next((each for each in others if commit is None or commit.contains(each.tag.commit)), None)
+
     def spell(self, text: str) -> str:
         """The tag name for a version: with the project's prefix, else like its highest tag."""
         if self.rules.prefix is not None:
@@ -108,6 +123,10 @@ class History(Generic[V]):
 
     def _shelves(self, kind: str | None) -> Iterable[list[Release[V]]]:
         return self._by_kind.values() if kind is None else (self._by_kind.get(kind, []),)
+
+
+def _downward(releases: list[Release[V]], first: int, end: int) -> Iterator[Release[V]]:
+    return (releases[index] for index in range(end - 1, first - 1, -1))
 
 
 def _end(releases: list[Release[V]], start: tuple[int, ...]) -> int:

@@ -69,13 +69,9 @@ def _findings(version: Version | Finding, case: Case[Any]) -> Iterator[Finding]:
         yield version.flaw
     if twin := history.by_identity.get(version.identity):
         if twin.tag.commit == sha:
-            yield finding(
-                "already-tagged", f"It is another spelling of {code(twin.tag.name)}, on the same commit."
-            )
+            yield finding("already-tagged", f"It is another spelling of {code(twin.tag.name)}, on the same commit.")
             return
-        yield finding(
-            "duplicate", f"{code(twin.tag.name)} already gives this version to {_place(twin.tag.commit)}."
-        )
+        yield finding("duplicate", f"{code(twin.tag.name)} already gives this version to {_place(twin.tag.commit)}.")
     for gone, _ in history.deleted.get(version.identity, ()):
         if gone.commit != sha:
             yield finding(
@@ -100,6 +96,7 @@ def _vetted(candidate: Candidate | Finding, case: Case[Any]) -> Proposal:
     version = history.parse(name, case.commit.sha)
     findings = judge(name, version, case)
     if (error := first_error(findings)) is None:
+        assert isinstance(version, Version)
         if history.rules.ignores(name):
             error = finding("no-version", "An `ignore` pattern matches it.", "Narrow the pattern.")
         elif version.identity in history.by_identity or version.identity in history.deleted:
@@ -107,9 +104,7 @@ def _vetted(candidate: Candidate | Finding, case: Case[Any]) -> Proposal:
         else:
             caveats = [candidate.caveat._replace(tag=name)] if candidate.caveat else []
             return Proposal(name, candidate.reason, caveats + findings)
-    refusal = error._replace(
-        tag=None, message=f"{code(name)} would be next, but it {error.headline}. {error.message}"
-    )
+    refusal = error._replace(tag=None, message=f"{code(name)} would be next, but it {error.headline}. {error.message}")
     return Proposal(None, refusal.message, [refusal])
 
 
@@ -145,9 +140,7 @@ def _fix(error: Finding, case: Case[Any], offers: Offers) -> str | None:
     best = next(filter(None, map(offer, ways)), None)
     if error.code == "future-date" and error.tag in history.tags:
         # Left in place, it holds every later release at or above its date.
-        return "Delete the tag or add it to `ignore`" + (
-            f", or go on from it with {code(best)}." if best else "."
-        )
+        return "Delete the tag or add it to `ignore`" + (f", or go on from it with {code(best)}." if best else ".")
     if best is None:
         return None
     alternative = scheme.alternative(error.code, version) if readable else None

@@ -54,9 +54,7 @@ def review_changes(
     replaced = {tag.name: tag for tag in changed if tag.name in history.tags}
     verdicts = [_deleted(tag) for tag in gone]
     verdicts += [
-        _moved(history.tags[name], tag)
-        for name, tag in replaced.items()
-        if tag.commit != history.tags[name].commit
+        _moved(history.tags[name], tag) for name, tag in replaced.items() if tag.commit != history.tags[name].commit
     ]
     if gone or replaced:
         missing = set(removed)
@@ -104,16 +102,13 @@ def _admit(
         version = history.parse(tag.name, tag.commit)
         adopting = adopting and not _is_sound(version)
         if adopting and (
-            isinstance(version, Version)
-            or SEMVER.fullmatch(tag.name.removeprefix(history.rules.prefix or "v"))
+            isinstance(version, Version) or SEMVER.fullmatch(tag.name.removeprefix(history.rules.prefix or "v"))
         ):
             findings = []
         else:
             findings = judge(tag.name, version, Case(history, commit_at(tag.commit), today))
         if not tag.commit:
-            findings.append(
-                finding("not-a-commit", "It is on a tree or a blob, so it has no history.", tag=tag.name)
-            )
+            findings.append(finding("not-a-commit", "It is on a tree or a blob, so it has no history.", tag=tag.name))
         if keep_bad or not first_error(findings):
             history.add(tag, version)
         yield Verdict("added", tag, findings)

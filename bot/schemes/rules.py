@@ -59,9 +59,7 @@ def make_rules(settings: Mapping[str, object]) -> Rules:
     if not 0 <= rules.future_days <= 366:
         raise InputError("`future_days` must be from 0 to 366.")
     if rules.prefix and re.search(r"[\x00-\x20\x7f~^:?*\[\\]|\.\.|//|@\{|^[-/.]|/\.|^.{65}", rules.prefix):
-        raise InputError(
-            f"`prefix`: no tag can start with {code(rules.prefix)}. Use one like `v` or `api/v`."
-        )
+        raise InputError(f"`prefix`: no tag can start with {code(rules.prefix)}. Use one like `v` or `api/v`.")
     if any(not path or path.startswith("/") or ".." in path.split("/") for path in rules.paths):
         raise InputError("`paths` must be folders inside the repository, such as `services/api`.")
     return rules

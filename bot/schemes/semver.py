@@ -1,7 +1,6 @@
 """SemVer's syntax and its pre-release order, which three of the schemes borrow."""
 
 import re
-
 from typing import Any
 
 from bot.schemes.history import History

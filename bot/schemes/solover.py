@@ -52,9 +52,7 @@ class SoloVerScheme(Scheme[SoloVer]):
     def check(self, version: SoloVer, case: Case[SoloVer]) -> Iterator[Finding]:
         if version.trailing:
             read = version.text.removesuffix(version.trailing)
-            yield finding(
-                "trailing-ignored", f"Parsing stops at {code(version.trailing)}: this is {code(read)}."
-            )
+            yield finding("trailing-ignored", f"Parsing stops at {code(version.trailing)}: this is {code(read)}.")
         own = case.history.highest(version.number)
         is_hotfix = version.sign == "+" and own and not own.version.prerelease
         top = own if is_hotfix else case.history.highest()
@@ -93,9 +91,7 @@ def _hotfix(case: Case[SoloVer]) -> Candidate | Finding:
     if base is None:
         return finding("no-version", "There is no release to hotfix.", "Release without `--hotfix` first.")
     number = base.version.number
-    return Candidate(
-        f"{number}{_postfix(number, '+', 'hotfix', history)}", f"It mends {code(base.tag.name)}."
-    )
+    return Candidate(f"{number}{_postfix(number, '+', 'hotfix', history)}", f"It mends {code(base.tag.name)}.")
 
 
 def _postfix(number: int, sign: str, label: str, history: History[SoloVer]) -> str:

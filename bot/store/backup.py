@@ -22,9 +22,7 @@ def back_up(connection: Connection, path: Path) -> int:
     partial = path.with_name(f"{path.name}.{os.getpid()}.partial")
     try:
         if schema.revision(connection) != REVISION:
-            raise InputError(
-                "The database is empty or has an older schema. Start `scalver serve` on it once."
-            )
+            raise InputError("The database is empty or has an older schema. Start `scalver serve` on it once.")
         partial.touch(0o600)
         with _file(partial) as target:
             schema.migrate(target)
@@ -44,9 +42,7 @@ def restore(connection: Connection, path: Path) -> int:
         raise InputError(f"{path} does not exist.")
     schema.migrate(connection)
     if any(connection.scalar(select(func.count()).select_from(table)) for table in metadata.sorted_tables):
-        raise InputError(
-            "The configured database is not empty. Restore into a new one, so that nothing is lost."
-        )
+        raise InputError("The configured database is not empty. Restore into a new one, so that nothing is lost.")
     with _file(path) as source:
         source.exec_driver_sql("BEGIN")  # never committed: an older file is migrated only for this reading
         if schema.revision(source) is None:
@@ -65,9 +61,7 @@ def restore(connection: Connection, path: Path) -> int:
 @contextmanager
 def _file(path: Path) -> Iterator[Connection]:
     try:
-        with create_engine(
-            URL.create("sqlite", database=str(path)), poolclass=NullPool
-        ).connect() as connection:
+        with create_engine(URL.create("sqlite", database=str(path)), poolclass=NullPool).connect() as connection:
             yield connection
     except DatabaseError as error:
         raise InputError(f"Cannot copy with {path}: {error.orig}.") from None

@@ -9,9 +9,7 @@ from bot.store.tables import branches, version_warnings
 
 def load(connection: Connection, project: str) -> tuple[dict[str, str], set[tuple[str, str]]]:
     """Heads by branch, and each (branch, version) that has had its warning."""
-    heads = connection.execute(
-        select(branches.c.name, branches.c.commit).where(branches.c.project == project)
-    )
+    heads = connection.execute(select(branches.c.name, branches.c.commit).where(branches.c.project == project))
     warned = connection.execute(select(version_warnings).where(version_warnings.c.project == project))
     return {row.name: row.commit for row in heads}, {(row.branch, row.version) for row in warned}
 
@@ -23,9 +21,7 @@ def save(
     if heads:
         one = (branches.c.project == project) & (branches.c.name == bindparam("named"))
         connection.execute(delete(branches).where(one), [{"named": name} for name in heads])
-    if live := [
-        {"project": project, "name": name, "commit": commit} for name, commit in heads.items() if commit
-    ]:
+    if live := [{"project": project, "name": name, "commit": commit} for name, commit in heads.items() if commit]:
         connection.execute(insert(branches), live)
     if warned:
         rows = [{"project": project, "branch": branch, "version": version} for branch, version in warned]

@@ -12,6 +12,7 @@ from sqlalchemy.dialects import sqlite
 
 P = ParamSpec("P")
 T = TypeVar("T")
+Transaction = Connection  # for code outside the store that groups queries, and writes no SQL itself
 Query = Callable[[Connection], T]
 
 
@@ -41,14 +42,10 @@ class Database(ABC):
     def __init__(self) -> None:
         self.signals = Signals()
 
-    async def read(
-        self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs
-    ) -> T:
+    async def read(self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         return await self._read(lambda connection: query(connection, *args, **kwargs))
 
-    async def write(
-        self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs
-    ) -> T:
+    async def write(self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """Run a query in a transaction, and return once it is on disk."""
 
         def run(connection: Connection) -> tuple[T, set[str]]:

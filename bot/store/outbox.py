@@ -68,9 +68,7 @@ def queue(connection: Connection, lane: str, limit: int) -> list[Entry]:
 
 
 def mark_sent(connection: Connection, ids: Collection[int]) -> None:
-    connection.execute(
-        update(outbox).where(outbox.c.id.in_(ids)).values(state="sent", error=None, blocked=False)
-    )
+    connection.execute(update(outbox).where(outbox.c.id.in_(ids)).values(state="sent", error=None, blocked=False))
 
 
 def postpone(connection: Connection, entry: Entry, until: float, error: str, blocked: bool) -> None:
@@ -80,16 +78,12 @@ def postpone(connection: Connection, entry: Entry, until: float, error: str, blo
 
 def give_up(connection: Connection, ids: Collection[int], error: str) -> None:
     """Step over entries that can never be sent, and keep them."""
-    connection.execute(
-        update(outbox).where(outbox.c.id.in_(ids)).values(state="dead", error=error, blocked=True)
-    )
+    connection.execute(update(outbox).where(outbox.c.id.in_(ids)).values(state="dead", error=error, blocked=True))
 
 
 def reroute(connection: Connection, channels: Mapping[str, str]) -> None:
     """After a start or a reload: follow projects to their channels, and try what was blocked again."""
-    waiting = (
-        select(outbox.c.project, outbox.c.lane).where(_PENDING, outbox.c.lane.not_like("github:%")).distinct()
-    )
+    waiting = select(outbox.c.project, outbox.c.lane).where(_PENDING, outbox.c.lane.not_like("github:%")).distinct()
     for project, lane in connection.execute(waiting).all():
         if channels.get(project, lane) != lane:
             moving = update(outbox).where(_PENDING, outbox.c.project == project, outbox.c.lane == lane)
@@ -105,9 +99,7 @@ def held_until(connection: Connection, names: Collection[str]) -> dict[str, floa
 def hold(connection: Connection, name: str, until: float) -> None:
     statement = upsert(connection, holds).values(name=name, until=until)
     connection.execute(
-        statement.on_conflict_do_update(
-            index_elements=["name"], set_={"until": until}, where=holds.c.until < until
-        )
+        statement.on_conflict_do_update(index_elements=["name"], set_={"until": until}, where=holds.c.until < until)
     )
 
 
@@ -120,12 +112,8 @@ def stuck(connection: Connection) -> list[Stuck]:
     lane, number, error = outbox.c.lane, func.count(), func.max(outbox.c.error)
     blocked_lanes = select(lane).where(_PENDING, outbox.c.blocked).correlate(None)
     unsent = (outbox.c.state == "dead") | (_PENDING & lane.in_(blocked_lanes))
-    return [
-        Stuck(*row) for row in connection.execute(select(lane, number, error).where(unsent).group_by(lane))
-    ]
+    return [Stuck(*row) for row in connection.execute(select(lane, number, error).where(unsent).group_by(lane))]
 
 
 def prune(connection: Connection, before: float) -> int:
-    return connection.execute(
-        delete(outbox).where(outbox.c.state == "sent", outbox.c.created_at < before)
-    ).rowcount
+    return connection.execute(delete(outbox).where(outbox.c.state == "sent", outbox.c.created_at < before)).rowcount

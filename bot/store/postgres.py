@@ -43,9 +43,7 @@ def _outages() -> Iterator[None]:
         asyncpg.InternalClientError,
     ) as error:
         cause = getattr(error, "orig", error)
-        raise StoreUnavailable(
-            f"Cannot use PostgreSQL: {redact(one_line(str(cause))) or 'no answer'}."
-        ) from None
+        raise StoreUnavailable(f"Cannot use PostgreSQL: {redact(one_line(str(cause))) or 'no answer'}.") from None
 
 
 class PostgreSQL(Database):
@@ -80,9 +78,7 @@ class PostgreSQL(Database):
                 server_settings=settings,
             )
         except ValueError:  # its text may quote part of the password
-            raise StoreUnavailable(
-                "The PostgreSQL URL cannot be read. Percent-encode its password."
-            ) from None
+            raise StoreUnavailable("The PostgreSQL URL cannot be read. Percent-encode its password.") from None
 
     async def _read(self, query: Query[T]) -> T:
         with _outages():
@@ -117,9 +113,7 @@ class PostgreSQL(Database):
                     if self._session is None:
                         self._session = await self._open(idle_session_timeout=SILENCE_ALLOWED)
                         await self._session.add_listener(CHANNEL, self._notified)
-                        await (
-                            self._engine.dispose()
-                        )  # the pool's connections probably died with the last session
+                        await self._engine.dispose()  # the pool's connections probably died with the last session
                     return await self._session.fetchval(statement, *args, timeout=10)
             except BaseException:
                 # Which locks it holds is now unknown, so it must hold none.

@@ -43,10 +43,7 @@ def state(connection: Connection, name: str, repository_key: str) -> tuple[Repos
 
 
 def fingerprints(connection: Connection) -> dict[str, str]:
-    return {
-        row.name: row.fingerprint
-        for row in connection.execute(select(projects.c.name, projects.c.fingerprint))
-    }
+    return {row.name: row.fingerprint for row in connection.execute(select(projects.c.name, projects.c.fingerprint))}
 
 
 def tags_between(connection: Connection, name: str, after: int, up_to: int) -> list[Tag]:
@@ -87,15 +84,11 @@ def forget_tags(connection: Connection, name: str) -> None:
     connection.execute(delete(tags).where(tags.c.project == name))
 
 
-def save_tags(
-    connection: Connection, summary: Summary, verdicts: Sequence[Verdict], replaced: Collection[Tag]
-) -> None:
+def save_tags(connection: Connection, summary: Summary, verdicts: Sequence[Verdict], replaced: Collection[Tag]) -> None:
     name = summary.name
     added, gone = ([each for each in verdicts if each.change == change] for change in ("added", "deleted"))
     if gone:
-        connection.execute(
-            delete(tags).where(_ONE_TAG), [{"of": name, "named": each.tag.name} for each in gone]
-        )
+        connection.execute(delete(tags).where(_ONE_TAG), [{"of": name, "named": each.tag.name} for each in gone])
         rows = [{"project": name, "name": each.tag.name, "commit": each.tag.commit} for each in gone]
         connection.execute(upsert(connection, deleted_tags).on_conflict_do_nothing(), rows)
     moved = {each.tag.name: {"findings": each.findings} for each in verdicts if each.change == "moved"}

@@ -77,10 +77,7 @@ def everything(connection: Connection) -> dict[str, Repository]:
 
 def due(connection: Connection, horizon: float) -> list[tuple[str, float, bool]]:
     """(key, when, whether someone asked), the most pressing first."""
-    return [
-        (key, 0 if hinted else at, hinted)
-        for key, at, hinted in connection.execute(_DUE, {"horizon": horizon})
-    ]
+    return [(key, 0 if hinted else at, hinted) for key, at, hinted in connection.execute(_DUE, {"horizon": horizon})]
 
 
 def hint(connection: Connection, key: str) -> int:
@@ -91,9 +88,7 @@ def hint(connection: Connection, key: str) -> int:
     return int(hints)
 
 
-def record(
-    connection: Connection, batch: Sequence[Delivery], sites: dict[str, tuple[str, str | None]]
-) -> None:
+def record(connection: Connection, batch: Sequence[Delivery], sites: dict[str, tuple[str, str | None]]) -> None:
     """Store webhooks, and what they newly say about each repository's forge and web page."""
     connection.execute(_RECORD, [each._asdict() for each in batch])
     for key in sorted({each.repository for each in batch}):  # one order, so that replicas cannot deadlock
@@ -112,14 +107,10 @@ def pushers(connection: Connection, key: str, refs: Collection[str]) -> dict[tup
     )
     if len(refs) < 100:
         query = query.where(deliveries.c.ref.in_(refs))
-    return {
-        (ref, target): actor for ref, target, actor in connection.execute(query.order_by(deliveries.c.id))
-    }
+    return {(ref, target): actor for ref, target, actor in connection.execute(query.order_by(deliveries.c.id))}
 
 
-def finish(
-    connection: Connection, key: str, served: int, due_at: float, error: str | None, fetched_at: float
-) -> int:
+def finish(connection: Connection, key: str, served: int, due_at: float, error: str | None, fetched_at: float) -> int:
     """Note the end of a sync. Returns how many had failed in a row before it."""
     before = Repository(*connection.execute(_GET.with_for_update(), {"wanted": key}).one())
     values = {"failures": before.failures + 1} if error else {"failures": 0, "synced_at": fetched_at}

@@ -27,9 +27,7 @@ def create(connection: Connection, request: Request) -> tuple[Request, bool]:
         if twin.requester.id == request.requester.id:
             return twin, False
     values = {name: value for name, value in _columns(request).items() if name != "id"}
-    number = connection.scalar(
-        upsert(connection, requests).on_conflict_do_nothing().returning(requests.c.id), values
-    )
+    number = connection.scalar(upsert(connection, requests).on_conflict_do_nothing().returning(requests.c.id), values)
     if number is None:
         return _find(connection, requests.c.key == request.key)[0], False
     request = replace(request, id=number)
@@ -39,13 +37,9 @@ def create(connection: Connection, request: Request) -> tuple[Request, bool]:
     return request, True
 
 
-def change(
-    connection: Connection, key: str, decide: Callable[[Request], Outcome], project: Project | None
-) -> Outcome:
+def change(connection: Connection, key: str, decide: Callable[[Request], Outcome], project: Project | None) -> Outcome:
     """Apply a step to the request as it is under a row lock, so that racing steps take turns."""
-    before = _request(
-        connection.execute(select(requests).where(requests.c.key == key).with_for_update()).one()
-    )
+    before = _request(connection.execute(select(requests).where(requests.c.key == key).with_for_update()).one())
     step = decide(before)
     if isinstance(step, Refusal):
         return step
@@ -92,9 +86,7 @@ def overdue(connection: Connection, now: float) -> list[Request]:
 
 
 def place_card(connection: Connection, key: str, channel: str, message_ts: str) -> None:
-    connection.execute(
-        update(requests).where(requests.c.key == key).values(channel=channel, message_ts=message_ts)
-    )
+    connection.execute(update(requests).where(requests.c.key == key).values(channel=channel, message_ts=message_ts))
 
 
 def count_by_state(connection: Connection) -> dict[str, int]:
@@ -105,17 +97,13 @@ def count_by_state(connection: Connection) -> dict[str, int]:
 def _log(connection: Connection, step: Step) -> None:
     request, action, actor = step
     if action:
-        who = actor or (None, None)
-        event = events.Event(
-            request.project, action, request.tag, request.commit, request.id, *who, request.detail or None
-        )
+        event = events.Event(request.project, action, request.tag, request.commit, request.id)
+        event = event._replace(actor=actor and actor.id, actor_name=actor and actor.name, detail=request.detail or None)
         events.add(connection, [event])
 
 
 def _find(connection: Connection, condition: ColumnElement[bool]) -> list[Request]:
-    return [
-        _request(row) for row in connection.execute(select(requests).where(condition).order_by(requests.c.id))
-    ]
+    return [_request(row) for row in connection.execute(select(requests).where(condition).order_by(requests.c.id))]
 
 
 def _columns(request: Request) -> dict[str, Any]:

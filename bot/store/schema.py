@@ -15,13 +15,9 @@ def revision(connection: Connection) -> str | None:
     """None for an empty database."""
     if not inspect(connection).has_table("alembic_version"):
         return None
-    stored: str | None = connection.scalar(
-        select(column("version_num")).select_from(table("alembic_version"))
-    )
+    stored: str | None = connection.scalar(select(column("version_num")).select_from(table("alembic_version")))
     if stored and stored > REVISION:
-        raise InputError(
-            f"The database has schema {code(stored)}, from a later scalver-bot. Upgrade this one."
-        )
+        raise InputError(f"The database has schema {code(stored)}, from a later scalver-bot. Upgrade this one.")
     return stored
 
 

@@ -23,9 +23,7 @@ class SQLite(Database):
     def __init__(self, path: Path) -> None:
         super().__init__()
         self._path = path
-        self._engine = create_engine(
-            "sqlite://", creator=self._open, poolclass=NullPool, hide_parameters=True
-        )
+        self._engine = create_engine("sqlite://", creator=self._open, poolclass=NullPool, hide_parameters=True)
         self._writer = ThreadPoolExecutor(1, "sqlite-write")
         self._readers = ThreadPoolExecutor(2, "sqlite-read")
         self._connections: dict[int, Connection] = {}
@@ -42,9 +40,7 @@ class SQLite(Database):
         return await asyncio.get_running_loop().run_in_executor(self._readers, self._run, query, "BEGIN")
 
     async def _write(self, query: Query[tuple[T, set[str]]]) -> tuple[T, set[str]]:
-        return await asyncio.get_running_loop().run_in_executor(
-            self._writer, self._run, query, "BEGIN IMMEDIATE"
-        )
+        return await asyncio.get_running_loop().run_in_executor(self._writer, self._run, query, "BEGIN IMMEDIATE")
 
     def _run(self, query: Query[T], begin: str) -> T:
         thread = threading.get_ident()

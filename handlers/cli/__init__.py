@@ -32,9 +32,9 @@ class Scalver(click.Group):
             if cmd_name in names:
                 command: click.Command = getattr(import_module(f"{__name__}.{module}"), f"{cmd_name}_command")
                 return command
-        if ctx.resilient_parsing:
-            return None
-        ctx.fail(f"No such command {cmd_name!r}. {did_you_mean(cmd_name, self.list_commands(ctx))}")
+        if not ctx.resilient_parsing:
+            ctx.fail(f"No such command {cmd_name!r}. {did_you_mean(cmd_name, self.list_commands(ctx))}")
+        return None
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

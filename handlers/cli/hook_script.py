@@ -18,9 +18,7 @@ def install(folder: str, name: str, flags: list[str]) -> tuple[Path, Path | None
     hook.parent.mkdir(parents=True, exist_ok=True)
     if hook.is_symlink() or (hook.exists() and MARK.encode() not in hook.read_bytes()):
         if kept.exists():
-            raise InputError(
-                f"Both {hook} and {kept} hold hooks of your own. Merge or remove one, then try again."
-            )
+            raise InputError(f"Both {hook} and {kept} hold hooks of your own. Merge or remove one, then try again.")
         hook.rename(kept)
     # -P: a project's own `bot` or `handlers` folder must not be imported in place of ours.
     command = shlex.join([sys.executable, "-P", "-m", "handlers.cli", "hook", name, *flags])

@@ -67,13 +67,9 @@ def pre_push_command(source: Source, remote: str | None, url: str | None) -> Non
         return
     local = {tag.name: tag for tag in checkout.tags(rules)}
     try:
-        theirs = checkout.remote_tags(
-            url or remote or os.environ.get("PRE_COMMIT_REMOTE_URL", "origin"), rules
-        )
+        theirs = checkout.remote_tags(url or remote or os.environ.get("PRE_COMMIT_REMOTE_URL", "origin"), rules)
     except GitError as error:
-        output.say(
-            f"The remote's tags could not be listed ({error}). Using this clone's.", label="warning", err=True
-        )
+        output.say(f"The remote's tags could not be listed ({error}). Using this clone's.", label="warning", err=True)
         theirs = [tag for tag in local.values() if tag.name not in updates]
     if under_pre_commit:
         known = {tag.name: tag.object for tag in theirs}
@@ -111,7 +107,5 @@ def _judge_push(source: Source, existing: Iterable[Tag], updates: dict[str, str]
     findings = problems(each for verdict in verdicts for each in verdict.findings)
     output.show(findings, err=True)
     if first_error(findings):
-        output.say(
-            "scalver refused this push. `git tag -d NAME` removes a bad tag from your clone.", err=True
-        )
+        output.say("scalver refused this push. `git tag -d NAME` removes a bad tag from your clone.", err=True)
     output.exit_for(findings)

@@ -18,18 +18,12 @@ def write_report(path: str, repository: str, review: Review, today: date) -> Non
     history, findings = review.history, review.findings
     location = repository if is_url(repository) else str(Path(repository).resolve())
     latest = history.last_final()
-    by_severity = {
-        kind: [each for each in findings if each.severity == kind] for kind in ("error", "warning", "note")
-    }
+    by_severity = {kind: [each for each in findings if each.severity == kind] for kind in ("error", "warning", "note")}
     created = {verdict.tag.name: verdict.tag.created for verdict in review.verdicts}
 
     def table(listed: list[Finding]) -> str:
         rows = "".join(_row(each, created[each.tag or ""]) for each in listed)
-        return (
-            f"<table><tr><th>Tag</th><th>Made</th><th>Finding</th></tr>{rows}</table>"
-            if rows
-            else "<p>None.</p>"
-        )
+        return f"<table><tr><th>Tag</th><th>Made</th><th>Finding</th></tr>{rows}</table>" if rows else "<p>None.</p>"
 
     page = Template(files(__package__).joinpath("report.html").read_text("utf-8")).substitute(
         name=escape(one_line(re.split("[/:]", location.rstrip("/"))[-1].removesuffix(".git"))),

@@ -25,9 +25,7 @@ _OPTIONS = (
     click.option("--format", metavar="FORMAT", help="For CalVer and CODE. [default: as the tags are]"),
     click.option("--prefix", metavar="TEXT", help="What the project's tags start with, such as api/v."),
     click.option("--ignore", multiple=True, metavar="GLOB", help="Pass over these tags. Repeatable."),
-    click.option(
-        "--path", "paths", multiple=True, metavar="FOLDER", help="Count only commits here. Repeatable."
-    ),
+    click.option("--path", "paths", multiple=True, metavar="FOLDER", help="Count only commits here. Repeatable."),
     click.option("--today", metavar="YYYY-MM-DD", help="[default: the UTC day]"),
     click.option("--json", "as_json", is_flag=True, help="Print JSON."),
 )
@@ -36,9 +34,7 @@ _OPTIONS = (
 class Source:
     """Reads nothing until a command asks for it."""
 
-    def __init__(
-        self, repo: str, ref: str | None, today: str | None, as_json: bool, flags: dict[str, Any]
-    ) -> None:
+    def __init__(self, repo: str, ref: str | None, today: str | None, as_json: bool, flags: dict[str, Any]) -> None:
         self.repo, self.ref, self.as_json, self.flags = repo, ref, as_json, flags
         try:
             self.today = date.fromisoformat(today.strip()) if today else datetime.now(UTC).date()

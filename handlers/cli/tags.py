@@ -59,9 +59,7 @@ def _print_proposal(source: Source, proposal: judge.Proposal) -> None:
 
 @click.command("check", short_help="Judge one tag.")
 @click.argument("tag")
-@click.option(
-    "--skip-others", is_flag=True, help="Pass a tag that is not this project's, as in a monorepo's CI."
-)
+@click.option("--skip-others", is_flag=True, help="Pass a tag that is not this project's, as in a monorepo's CI.")
 @reads_tags
 def check_command(source: Source, tag: str, skip_others: bool) -> None:
     """Judge TAG on a commit. If it is there already, it is judged against the tags made before it.
@@ -100,9 +98,7 @@ def audit_command(source: Source, page: str | None, notes: bool) -> None:
     """
     from bot.schemes.review import audit  # `next` does not pay for it
 
-    review = audit(
-        source.rules, source.tags, source.commit_at, source.checkout.head(source.ref), source.today
-    )
+    review = audit(source.rules, source.tags, source.commit_at, source.checkout.head(source.ref), source.today)
     findings = review.findings
     if page:
         from handlers.cli.report import write_report
@@ -113,10 +109,7 @@ def audit_command(source: Source, page: str | None, notes: bool) -> None:
         output.print_verdict(None, findings, tags=len(review.verdicts))
     else:
         output.show(findings if notes else problems(findings))
-        totals = (
-            count(sum(each.severity == kind for each in findings), kind)
-            for kind in ("error", "warning", "note")
-        )
+        totals = (count(sum(each.severity == kind for each in findings), kind) for kind in ("error", "warning", "note"))
         output.say(f"{count(len(review.verdicts), 'tag')}: {', '.join(totals)}")
     output.exit_for(findings)
 
@@ -133,7 +126,7 @@ def history_command(source: Source, limit: int | None) -> None:
     """
     history = source.case().history
     releases = list(history.descending())[:limit]
-    rows = [
+    rows: list[dict[str, Any]] = [
         {
             "tag": tag.name,
             "created": datetime.fromtimestamp(tag.created, UTC).isoformat() if tag.created else None,
@@ -152,6 +145,4 @@ def history_command(source: Source, limit: int | None) -> None:
     for row in rows:
         remarks = " ".join(each for each in (row["cadence"], row["kind"]) if each not in (None, "release"))
         name = click.style(row["tag"].ljust(width), bold=True)
-        output.say(
-            f"{name}  {(row['created'] or '-')[:10]:10}  {(row['commit'] or '-')[:7]:7}  {remarks}".rstrip()
-        )
+        output.say(f"{name}  {(row['created'] or '-')[:10]:10}  {(row['commit'] or '-')[:7]:7}  {remarks}".rstrip())

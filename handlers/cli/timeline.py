@@ -58,11 +58,7 @@ def _ticks(first: int, last: int) -> list[tuple[int, str]]:
     ticks: list[tuple[int, str]] = []
     for ending, pattern in (("-01-01", "%Y"), ("-01", "%b %Y"), ("", "%Y-%m-%d")):
         if len(ticks) < 3:
-            ticks = [
-                (time, f"{day_of(time):{pattern}}")
-                for time in midnights
-                if str(day_of(time)).endswith(ending)
-            ]
+            ticks = [(time, f"{day_of(time):{pattern}}") for time in midnights if str(day_of(time)).endswith(ending)]
     return ticks[:: len(ticks) // 12 + 1]
 
 
@@ -80,9 +76,7 @@ def _lane(name: str, lane: Lane, x_of: Callable[[float], float], y: int) -> Iter
             cadence = version.cadence
             yield _cadence_label(cadence, x, y, next(label_heights))
         if bad:
-            marks.append(
-                f'<path class="{bad[0].severity}" d="M{x} {y - 8}l8 8-8 8-8-8z"><title>{title}</title></path>'
-            )
+            marks.append(f'<path class="{bad[0].severity}" d="M{x} {y - 8}l8 8-8 8-8-8z"><title>{title}</title></path>')
         else:
             kind = "legacy" if version is None else "pre" if version.prerelease else version.kind
             yield f'<circle class="{kind}" cx="{x}" cy="{y}" r="4"><title>{title}</title></circle>'

@@ -61,9 +61,7 @@ def sort_command(source: Source, reverse: bool) -> None:
             continue
         parsed = history.parse(name)
         if not history.rules.owns(name):
-            output.say(
-                f"line {number}: {code(name)} is not a version, and is left out.", label="note", err=True
-            )
+            output.say(f"line {number}: {code(name)} is not a version, and is left out.", label="note", err=True)
         elif isinstance(parsed, Finding):
             findings.append(parsed._replace(tag=name, message=f"Line {number} is left out. {parsed.message}"))
         else:

@@ -72,9 +72,7 @@ HISTORIES = [
 ]
 
 
-@pytest.mark.parametrize(
-    ("name", "scheme", "following", "expected"), HISTORIES, ids=[each[0] for each in HISTORIES]
-)
+@pytest.mark.parametrize(("name", "scheme", "following", "expected"), HISTORIES, ids=[each[0] for each in HISTORIES])
 def test_real_history(name, scheme, following, expected, corpus, repo, scalver):
     repo.replay(corpus / "histories" / f"{name}.tsv", WORKERD_BACKPORTS)
     shared = ["--repo", repo.path, "--today", "2026-12-20", "--scheme", scheme]

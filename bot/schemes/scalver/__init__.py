@@ -39,11 +39,7 @@ class ScalVerScheme(Scheme[ScalVer]):
 
     def remedies(self, error: str, version: ScalVer, case: Case[ScalVer]) -> Iterator[Options]:
         newest = case.history.highest(version.major, kind="release")
-        if (
-            newest
-            and version.date < newest.version.date
-            and case.history.highest(version.major, version.date)
-        ):
+        if newest and version.date < newest.version.date and case.history.highest(version.major, version.date):
             yield Options(line=version.major, backport=str(version.date) if version.cadence else None)
         if error != "major-regressed":
             yield Options(line=version.major)
@@ -59,9 +55,7 @@ class ScalVerScheme(Scheme[ScalVer]):
             return finding("no-version", "There is no SemVer tag to translate.", "Ask for `next` instead.")
         top = case.history.highest(kind="release")
         if top and top.version.key > legacy.version.key:
-            return finding(
-                "no-version", f"{code(top.tag.name)} is ScalVer already.", "Ask for `next` instead."
-            )
+            return finding("no-version", f"{code(top.tag.name)} is ScalVer already.", "Ask for `next` instead.")
         return Candidate(
             f"{legacy.version.major}.{case.today.year}.{legacy.version.patch}",
             f"{code(legacy.tag.name)} keeps its MAJOR and PATCH, and this year takes the place of MINOR.",

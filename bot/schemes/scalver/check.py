@@ -45,9 +45,7 @@ def _line(version: ScalVer, case: Case[ScalVer]) -> Iterator[Finding]:
         if line < top.version.major:
             yield finding("major-regressed", f"It opens line {line}, below {code(top.tag.name)}.")
         elif line > top.version.major + 1:
-            yield finding(
-                "major-gap", f"It opens line {line}, and the highest so far is {code(top.tag.name)}."
-            )
+            yield finding("major-gap", f"It opens line {line}, and the highest so far is {code(top.tag.name)}.")
 
 
 def _marker(version: ScalVer, case: Case[ScalVer]) -> Iterator[Finding]:
@@ -70,9 +68,7 @@ def _date(version: ScalVer, case: Case[ScalVer]) -> Iterator[Finding]:
         yield from _date_change(version, newest, case)
     begins = first_day(version.date)
     if (begins - case.today).days > history.rules.future_days and not history.highest(line, version.date):
-        yield finding(
-            "future-date", f"{code(version.date)} begins on {begins}, and today is {case.today} (UTC)."
-        )
+        yield finding("future-date", f"{code(version.date)} begins on {begins}, and today is {case.today} (UTC).")
 
 
 def _date_change(version: ScalVer, newest: Release[ScalVer], case: Case[ScalVer]) -> Iterator[Finding]:
@@ -81,19 +77,14 @@ def _date_change(version: ScalVer, newest: Release[ScalVer], case: Case[ScalVer]
     earlier = version.date < stamp_of(first_day(newest.version.date), version.cadence)
     if not shorter and not earlier:
         if version.cadence != cadence:
-            yield finding(
-                "cadence-widened", f"Line {line} goes from {cadence} to {version.cadence} for good."
-            )
+            yield finding("cadence-widened", f"Line {line} goes from {cadence} to {version.cadence} for good.")
     elif backport_obstacle(line, version.date, case) is None:
-        yield finding(
-            "backport", f"It patches {code(version.date)} from a maintenance branch, behind {name}."
-        )
+        yield finding("backport", f"It patches {code(version.date)} from a maintenance branch, behind {name}.")
     elif shorter:
         since = next(case.history.above((line, 10 ** (DIGITS[cadence] - 1))))
         yield finding(
             "date-shrink",
-            f"Line {line} has been {cadence} since {code(since.tag.name)}, "
-            f"so this tag sorts below {name} {HIDDEN}.",
+            f"Line {line} has been {cadence} since {code(since.tag.name)}, so this tag sorts below {name} {HIDDEN}.",
         )
     else:
         yield finding("date-regressed", f"{code(version.date)} ends before the date of {name} begins.")

@@ -60,17 +60,11 @@ def _obstacle(line: int, options: Options, case: Case[ScalVer]) -> Finding | Non
     newest = history.highest(line, kind="release")
     if newest and options.cadence and DIGITS[options.cadence] < DIGITS[newest.version.cadence]:
         cadence = newest.version.cadence
-        return finding(
-            "date-shrink", f"Line {line} is {cadence}, and {options.cadence} would shrink its DATE."
-        )
+        return finding("date-shrink", f"Line {line} is {cadence}, and {options.cadence} would shrink its DATE.")
     if legacy := history.highest(line, kind="legacy"):
-        stamp = max(
-            stamp_of(case.today, _cadence(line, options, history)), newest.version.date if newest else 0
-        )
+        stamp = max(stamp_of(case.today, _cadence(line, options, history)), newest.version.date if newest else 0)
         if legacy.version.date > stamp:
-            return finding(
-                "minor-overflow", f"The legacy tag {code(legacy.tag.name)} sorts above {code(stamp)}."
-            )
+            return finding("minor-overflow", f"The legacy tag {code(legacy.tag.name)} sorts above {code(stamp)}.")
     return None
 
 
@@ -111,9 +105,7 @@ def _in_window(line: int, stamp: int, label: str | None, history: History[ScalVe
 
 def _backport(given: str, options: Options, case: Case[ScalVer]) -> Candidate | Finding:
     if options.major or options.cadence:
-        raise InputError(
-            "A backport keeps its MAJOR and DATE, so it takes neither `--major` nor `--cadence`."
-        )
+        raise InputError("A backport keeps its MAJOR and DATE, so it takes neither `--major` nor `--cadence`.")
     digits = given.replace("-", "")
     if not (digits.isascii() and digits.isdigit() and len(digits) <= 8 and is_date(stamp := int(digits))):
         raise InputError(f"`--backport` takes a DATE such as `202601`, not {code(given)}.")

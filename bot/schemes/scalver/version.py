@@ -34,9 +34,7 @@ def parse(text: str) -> ScalVer | Finding:
     if (minor, patch, match[4]) == (EOL, 0, None):
         kind = "eol"
     elif len(match[2]) not in _CADENCE:
-        flaw = finding(
-            "malformed", f"DATE is `YYYY`, `YYYYMM` or `YYYYMMDD`, and {code(minor)} is none of them."
-        )
+        flaw = finding("malformed", f"DATE is `YYYY`, `YYYYMM` or `YYYYMMDD`, and {code(minor)} is none of them.")
     elif not is_date(minor):
         unit = "month" if len(match[2]) == DIGITS["monthly"] else "day"
         flaw = finding("invalid-date", f"The calendar has no {unit} {code(minor)}.")

@@ -1,0 +1,164 @@
+"""Testing a set-up part by part. Each failure comes with its fix."""
+
+import time
+from collections.abc import AsyncIterator
+from typing import NamedTuple
+
+from bot.config import Project
+from bot.errors import GitError, InputError, StoreUnavailable
+from bot.git.signing import sign
+from bot.runtime import Bot
+from bot.sending import NotSent
+from bot.slack.blocks import sentence
+from bot.slack.manifest import needed_scopes
+from bot.store import outbox, schema
+from bot.store.tables import REVISION
+from bot.text import code, count
+
+_INVITE = "Check the channel's id, then type `/invite @scalver` in it."
+_NEW_TOKEN = "Copy the Bot User OAuth Token from the Slack app's OAuth & Permissions page into SLACK_BOT_TOKEN."
+_SLACK_FIXES = {
+    "channel_not_found": _INVITE,
+    "not_in_channel": _INVITE,
+    "is_archived": "Unarchive the channel, or set `channel` to another.",
+    "missing_scope": "Add the scope under OAuth & Permissions, then reinstall the app.",
+    "user_not_found": "Correct the id in `approvers`.",
+    "no_such_subteam": "Correct the user group's id in `approvers`.",
+    "plan_upgrade_required": "User groups need a paid Slack plan. List members by id instead.",
+    **dict.fromkeys(("invalid_auth", "not_authed", "token_revoked", "token_expired", "account_inactive"), _NEW_TOKEN),
+}
+
+
+class Result(NamedTuple):
+    subject: str
+    finding: str
+    fix: str | None = None  # None if all is well
+
+
+async def examine(bot: Bot) -> AsyncIterator[Result]:
+    try:
+        bot.settings.require_secrets()
+        yield Result("secrets", "all are set")
+    except InputError as error:
+        yield Result("secrets", "something is missing or unusable", str(error))
+    for part in (_database(bot), _slack(bot), *(_project(bot, project) for project in bot.config.projects)):
+        async for result in part:
+            yield result
+
+
+async def _database(bot: Bot) -> AsyncIterator[Result]:
+    try:
+        revision = await bot.db.write(schema.revision)
+        stuck = await bot.db.read(outbox.stuck) if revision == REVISION else []
+    except StoreUnavailable as error:
+        yield Result(
+            "database",
+            str(error),
+            "Check `database`, that the server runs, and that `data_dir` can be written.",
+        )
+        return
+    except InputError as error:
+        yield Result("database", "the schema is unknown", str(error))
+        return
+    yield Result("database", "up to date" if revision == REVISION else "reachable; `scalver serve` will set it up")
+    for lane, messages, cause in stuck:
+        fix = (
+            _SLACK_FIXES.get(cause, "Mend the cause.")
+            + " Waiting messages go out within five minutes, or at once on SIGHUP."
+        )
+        yield Result(f"outbox for {lane}", f"{count(messages, 'message')} undeliverable: {cause}", fix)
+
+
+async def _slack(bot: Bot) -> AsyncIterator[Result]:
+    try:
+        workspace = await bot.slack.workspace()
+    except NotSent as error:
+        yield _slack_failure("Slack token", error)
+        return
+    yield Result("Slack token", f"works in {workspace.name}")
+    approvers = dict.fromkeys(each for project in bot.config.projects for each in project.approvers)
+    needed = needed_scopes(user_groups=any(each.startswith("S") for each in approvers))
+    if workspace.scopes is None:
+        yield Result("Slack scopes", "Slack did not list them")
+    elif lacking := [scope for scope in needed if scope not in workspace.scopes]:
+        yield Result("Slack scopes", f"missing {', '.join(map(code, lacking))}", _SLACK_FIXES["missing_scope"])
+    else:
+        yield Result("Slack scopes", "all are granted")
+    if app_token := bot.settings.get("SLACK_APP_TOKEN"):
+        try:
+            await bot.slack.call("apps.connections.open", app_token=app_token)
+            yield Result("Socket Mode", "the app token works")
+        except NotSent as error:
+            yield Result(
+                "Socket Mode",
+                str(error),
+                "Put an app-level token with `connections:write` in SLACK_APP_TOKEN.",
+            )
+    for channel in bot.config.by_channel:
+        try:
+            # The least scopes cannot read a channel, so posting is the only test.
+            await bot.slack.send(channel, sentence("🩺 `scalver doctor` can post here."))
+            yield Result(f"channel {channel}", "a test message was posted")
+        except NotSent as error:
+            yield _slack_failure(f"channel {channel}", error)
+    for approver in (each for each in approvers if each[0] in "UWS"):
+        try:
+            if approver.startswith("S"):
+                found = count(len(await bot.people.group_members(approver)), "member")
+            else:
+                await bot.slack.call("users.info", user=approver)
+                found = "known to Slack"
+            yield Result(f"approver {approver}", found)
+        except NotSent as error:
+            yield _slack_failure(f"approver {approver}", error)
+
+
+def _slack_failure(subject: str, error: NotSent) -> Result:
+    return Result(subject, str(error), _SLACK_FIXES.get(str(error), "Check that Slack can be reached, and try again."))
+
+
+async def _project(bot: Bot, project: Project) -> AsyncIterator[Result]:
+    async for result in _git(bot, project):
+        yield result
+    if project.signing_key:
+        try:
+            await bot.mirrors.call(sign, "a test\n", project.signing_key, bot.mirrors.processes)
+            yield Result(f"{project.name}: signing key", "signs")
+        except GitError as error:
+            fix = "Point `signing_key` at an SSH private key with no passphrase and mode 600."
+            yield Result(f"{project.name}: signing key", str(error), fix)
+    if project.needs_github:
+        try:
+            async with bot.github.api(bot.settings, project) as api:
+                await api.calls.getitem(api.repository)
+            yield Result(f"{project.name}: GitHub API", "answers")
+        except NotSent as error:
+            yield Result(f"{project.name}: GitHub API", str(error), "Check `repository`, and the token's permissions.")
+
+
+async def _git(bot: Bot, project: Project) -> AsyncIterator[Result]:
+    subject, token = f"{project.name}: git", project.token_env or "SCALVER_GIT_TOKEN"
+    credentials = (
+        token if project.url.startswith("http") else "the ssh key and known_hosts, or the folder's permissions"
+    )
+    try:
+        access = await bot.access(project)
+        mirror = await bot.mirrors.update(project.repository_key, access)
+        branch = project.branch or await bot.mirrors.call(mirror.default_branch, access)
+    except GitError as error:
+        yield Result(subject, f"cannot fetch: {error}", f"Check `url`, and {credentials}.")
+        return
+    if branch not in mirror.current.branches:
+        yield Result(subject, f"the remote has no branch {code(branch)}", "Push it, or correct `branch`.")
+        return
+    try:
+        await bot.mirrors.call(
+            mirror.push_tag,
+            access,
+            f"scalver-doctor-{time.time_ns()}",
+            mirror.current.branches[branch],
+            dry_run=True,
+        )
+        yield Result(subject, "fetches, and a dry-run push is accepted")
+    except GitError as error:
+        yield Result(subject, f"cannot push: {error}", f"Give the bot write access: check {credentials}.")

@@ -1,0 +1,1 @@
+"""Calls to GitHub's API: App tokens, checks, statuses and releases."""

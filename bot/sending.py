@@ -1,0 +1,27 @@
+"""The ways in which a message can fail to be sent, for Slack and GitHub alike."""
+
+
+class NotSent(Exception):
+    """It may work later by itself: an outage, or a reply that was lost."""
+
+    outcome = "failed"
+
+
+class Throttled(NotSent):
+    outcome = "throttled"
+
+    def __init__(self, method: str, seconds: float) -> None:
+        super().__init__(f"{method} is rate limited for {seconds:g} seconds")
+        self.method, self.seconds = method, seconds
+
+
+class Blocked(NotSent):
+    """It will work once a person mends something: a token, a permission, a channel."""
+
+    outcome = "blocked"
+
+
+class Rejected(NotSent):
+    """This message will never be accepted."""
+
+    outcome = "rejected"

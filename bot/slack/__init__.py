@@ -1,0 +1,1 @@
+"""What the bot says in Slack, how it is sent, and who is listening."""

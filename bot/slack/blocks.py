@@ -1,0 +1,103 @@
+"""Block Kit within Slack's limits, with other people's text kept as text."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Any, TypedDict
+
+from bot.text import code
+
+Block = dict[str, Any]
+TEXT_LIMIT = 2900  # Slack allows 3,000, and "…and N more" must fit
+_UNFINISHED_MARKUP = re.compile(r"<[^>]*$|&[a-z]*$")
+
+
+class Message(TypedDict):
+    text: str
+    blocks: list[Block]
+
+
+def escape(text: str) -> str:
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def name(text: str, url: str | None = None) -> str:
+    """A tag, branch or commit as code, linked if there is a page for it."""
+    label = escape(code(text))
+    return f"<{escape(url)}|{label}>" if url and len(url) < 500 else label
+
+
+def mention(who: str) -> str:
+    return f"<!subteam^{who}>" if who.startswith("S") else f"<@{who}>"
+
+
+def moment(time: float, style: str = "{date_short_pretty} at {time}") -> str:
+    """Shown in each reader's own time zone."""
+    return f"<!date^{int(time)}^{style}|{datetime.fromtimestamp(time, UTC):%Y-%m-%d %H:%M} UTC>"
+
+
+def fit(text: str, limit: int = TEXT_LIMIT) -> str:
+    """Cut escaped text without leaving half a link or entity."""
+    return text if len(text) <= limit else _UNFINISHED_MARKUP.sub("", text[: limit - 1]) + "…"
+
+
+def markup(text: str, limit: int = TEXT_LIMIT + 100) -> Block:
+    # Without `verbatim`, Slack would turn a bare @everyone into a mention even in escaped text.
+    return {"type": "mrkdwn", "text": fit(text, limit), "verbatim": True}
+
+
+def section(*lines: str | None) -> Block:
+    return {"type": "section", "text": markup("\n".join(filter(None, lines)))}
+
+
+def facts(pairs: dict[str, str]) -> Block:
+    return {
+        "type": "section",
+        "fields": [markup(f"*{label}*\n{value}", 1000) for label, value in pairs.items()],
+    }
+
+
+def context(*parts: str | None) -> Block:
+    return {"type": "context", "elements": [markup(" · ".join(filter(None, parts)))]}
+
+
+def listing(lines: Sequence[str], total: int | None = None, *, plain: bool = False) -> Block:
+    """As many escaped lines as fit, and a count of the rest. In a `plain` one, * and _ do nothing."""
+    shown: list[str] = []
+    length = 0
+    for line in lines:
+        length += len(line) + 1
+        if length > TEXT_LIMIT and shown:
+            break
+        shown.append(fit(line))
+    if more := (len(lines) if total is None else total) - len(shown):
+        shown.append(f"…and {more:,} more")
+    text = "\n".join(shown)
+    return {
+        "type": "section",
+        "text": {"type": "plain_text", "text": text, "emoji": False} if plain else markup(text),
+    }
+
+
+def button(label: str, action: str, value: str, style: str | None = None) -> Block:
+    element = {
+        "type": "button",
+        "text": {"type": "plain_text", "text": label},
+        "action_id": action,
+        "value": value,
+    }
+    return {**element, "style": style} if style else element
+
+
+def actions(*buttons: Block) -> Block:
+    return {"type": "actions", "elements": list(buttons)}
+
+
+def message(headline: str, *blocks: Block | None) -> Message:
+    """`headline`, already escaped, is what notifications and screen readers give."""
+    return {"text": fit(headline, 500), "blocks": [block for block in blocks if block]}
+
+
+def sentence(text: str) -> Message:
+    """A message of one escaped paragraph."""
+    return message(text, section(text))

@@ -1,0 +1,101 @@
+"""Slack's Web API, with each failure sorted by what can be done about it."""
+
+import asyncio
+from typing import Any, NamedTuple
+
+import aiohttp
+from slack_sdk.errors import SlackApiError
+from slack_sdk.web.async_client import AsyncWebClient
+from slack_sdk.web.async_slack_response import AsyncSlackResponse
+
+from bot.logs import log
+from bot.sending import Blocked, NotSent, Rejected, Throttled
+from bot.settings import Settings
+from bot.slack.blocks import Message
+
+_PASSING = {"service_unavailable", "fatal_error", "internal_error", "request_timeout", "team_added_to_org"}
+_BAD_CONTENT = {"invalid_blocks", "invalid_blocks_format", "msg_blocks_too_long", "msg_too_long", "no_text"}
+_CARD_GONE = {"message_not_found", "cant_update_message", "edit_window_closed"}
+_RESPOND_PAUSES = (0, 1, 4)
+
+
+class Workspace(NamedTuple):
+    name: str
+    team: str
+    enterprise: str | None
+    scopes: frozenset[str] | None
+
+
+class Slack:
+    def __init__(self, settings: Settings, http: aiohttp.ClientSession) -> None:
+        self._http = http
+        # No retry handlers: the outbox retries, durably, and the SDK's own retry can post twice.
+        self.web = AsyncWebClient(settings.get("SLACK_BOT_TOKEN"), settings.slack_api, session=http, retry_handlers=[])
+        self._workspace: Workspace | None = None
+
+    async def call(self, method: str, **arguments: Any) -> AsyncSlackResponse:
+        """Raises a NotSent whose text is Slack's error code, where there is one."""
+        try:
+            response: AsyncSlackResponse = await getattr(self.web, method.replace(".", "_"))(**arguments)
+        except SlackApiError as error:
+            raise _sorted(method, error.response) from None
+        except (aiohttp.ClientError, TimeoutError, ValueError) as error:
+            raise NotSent(f"Slack did not answer ({type(error).__name__})") from None
+        return response
+
+    async def workspace(self) -> Workspace:
+        if self._workspace is None:
+            reply = await self.call("auth.test")
+            scopes = _header(reply, "x-oauth-scopes")
+            granted = frozenset(scopes.replace(",", " ").split()) if scopes is not None else None
+            self._workspace = Workspace(str(reply.get("team")), reply["team_id"], reply.get("enterprise_id"), granted)
+        return self._workspace
+
+    async def send(self, channel: str, message: Message, ts: str | None = None) -> str:
+        """Post, or edit the message at `ts`. Returns where the message now is."""
+        try:
+            if ts is None:
+                posted = await self.call("chat.postMessage", channel=channel, **message, unfurl_links=False)
+                return str(posted["ts"])
+            await self.call("chat.update", channel=channel, ts=ts, **message)
+            return ts
+        except NotSent as error:
+            if ts and str(error) in _CARD_GONE:
+                return await self.send(channel, message)
+            if str(error) in _BAD_CONTENT and message["blocks"]:
+                log.error("Slack refused a message's layout; sending its headline alone", error=str(error))
+                return await self.send(channel, {"text": message["text"], "blocks": []}, ts)
+            raise
+
+    async def respond(self, response_url: str, message: Message) -> None:
+        """Reply privately. Without `replace_original: false`, this would overwrite a clicked card."""
+        body = {**message, "response_type": "ephemeral", "replace_original": False}
+        for pause in _RESPOND_PAUSES:
+            await asyncio.sleep(pause)
+            try:
+                async with self._http.post(response_url, json=body) as response:
+                    outcome = str(response.status)
+                    if response.ok:
+                        return
+                    if response.status < 500 and response.status != 429:
+                        break
+            except (aiohttp.ClientError, TimeoutError) as error:
+                outcome = type(error).__name__
+        log.warning("a private reply was not delivered", outcome=outcome)
+
+
+def _header(response: Any, wanted: str) -> str | None:
+    return next((value for name, value in response.headers.items() if name.lower() == wanted), None)
+
+
+def _sorted(method: str, response: Any) -> NotSent:
+    # For a body that is not JSON, the SDK hands over aiohttp's response instead of its own.
+    status = getattr(response, "status_code", None) or getattr(response, "status", 0)
+    data = getattr(response, "data", None)
+    error = data.get("error") if isinstance(data, dict) else None
+    if status == 429 or error in ("ratelimited", "rate_limited"):
+        seconds = _header(response, "retry-after") or ""
+        return Throttled(method, int(seconds) if seconds.isdecimal() else 5)
+    if not error or status >= 500 or error in _PASSING:
+        return NotSent(error or f"Slack answered {status}")
+    return Rejected(error) if error in _BAD_CONTENT else Blocked(error)

@@ -1,0 +1,36 @@
+"""Turning outbox entries into a Slack message and its address."""
+
+from typing import NamedTuple
+
+from bot.forges import Links
+from bot.runtime import Bot, links
+from bot.slack import notices
+from bot.slack.blocks import Message
+from bot.slack.cards import card
+from bot.store import repositories, requests
+from bot.store.outbox import Entry
+
+
+class Parcel(NamedTuple):
+    channel: str
+    message: Message
+    ts: str | None = None  # the message to edit
+    request_key: str | None = None
+
+    @property
+    def method(self) -> str:
+        return "chat.update" if self.ts else "chat.postMessage"
+
+
+async def wrap(bot: Bot, entries: list[Entry]) -> Parcel:
+    first = entries[0]
+    project = bot.project(first.project)
+    pages = links(project, await bot.db.read(repositories.get, project.repository_key)) if project else Links()
+    if first.kind == "card":
+        request = await bot.db.read(requests.get, first.payload["key"])
+        assert request is not None
+        drawn = card(request, pages, project.approvers if project else ())
+        return Parcel(request.channel if request.message_ts else first.lane, drawn, request.message_ts, request.key)
+    if len(entries) > 1:
+        return Parcel(first.lane, notices.digest(first.project, [each.payload for each in entries]))
+    return Parcel(first.lane, notices.BY_KIND[first.kind](first.project, first.payload, pages))

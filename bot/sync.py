@@ -1,0 +1,141 @@
+"""Sync: fetch a repository, judge what changed, and store it with its messages in one transaction."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from bot import approval
+from bot.comparison import Comparison, compare
+from bot.config import Project
+from bot.errors import GitError, GitTimeout
+from bot.histories import Stored
+from bot.logs import log
+from bot.runtime import Bot
+from bot.schemes.findings import problems
+from bot.schemes.review import Verdict
+from bot.store import branches, events, outbox, projects, repositories, requests
+from bot.store.database import Transaction
+from bot.store.outbox import Entry
+
+SUMMARY_FINDINGS = 5
+
+
+async def sync(bot: Bot, group: Sequence[Project]) -> list[Project]:
+    """Sync the projects of one repository with one fetch. Returns those whose tags changed."""
+    # Read before the fetch: whatever another replica stores after this voids our write.
+    states = [await bot.histories.load(project) for project in group]
+    key, access = group[0].repository_key, await bot.access(group[0])
+    mirror = await bot.mirrors.update(key, access)
+    changed = []
+    for stored in states:
+        project = stored.project
+        deleted = await bot.db.read(projects.deleted, project.name) if stored.history is None else []
+        watched = await bot.db.read(branches.load, project.name) if project.version_file else None
+        try:
+            comparison = await bot.mirrors.call(compare, stored, mirror, access, deleted, watched)
+        except GitTimeout:
+            raise
+        except GitError as error:
+            if stored.repository.failures > 1 and stored.repository.error == str(error):
+                raise  # a fresh mirror has not helped
+            log.warning("rebuilding a mirror", project=project.name, error=str(error))
+            mirror.damaged = True
+            await bot.mirrors.update(key, access)
+            comparison = await bot.mirrors.call(compare, stored, mirror, access, deleted, watched)
+        if comparison:
+            await bot.db.write(_store, stored, comparison, _sets_statuses(bot, stored))
+            bot.histories.remember(project, comparison.summary.revision, comparison.history)
+            if comparison.verdicts:
+                log.info("tags judged", project=project.name, tags=len(comparison.verdicts))
+                changed.append(project)
+    return changed
+
+
+def _sets_statuses(bot: Bot, stored: Stored) -> bool:
+    project, settings = stored.project, bot.settings
+    has_token = settings.uses_github_app(project) or settings.git_token(project)
+    return bool(has_token and settings.github_api(project) and stored.repository.forge in (None, "github"))
+
+
+def _store(transaction: Transaction, stored: Stored, comparison: Comparison, sets_statuses: bool) -> None:
+    project, verdicts = stored.project, comparison.verdicts
+    projects.save_summary(transaction, comparison.summary)
+    if comparison.is_first:
+        projects.forget_tags(transaction, project.name)
+    projects.save_tags(transaction, comparison.summary, verdicts, comparison.replaced)
+    branches.save(transaction, project.name, comparison.heads, comparison.newly_warned)
+    approved = _close_requests(transaction, project, verdicts) if verdicts else {}
+    if comparison.is_first:
+        entries = [_summary(project, comparison)]
+    else:
+        refs = [f"refs/tags/{each.tag.name}" for each in verdicts] + [
+            f"refs/heads/{name}" for name, _ in comparison.newly_warned
+        ]
+        pushers = repositories.pushers(transaction, project.repository_key, refs) if refs else {}
+        entries = _report_tags(transaction, project, comparison, pushers, approved)
+        entries += _report_branches(project, comparison, pushers, sets_statuses)
+    outbox.add(transaction, entries)
+
+
+def _close_requests(transaction: Transaction, project: Project, verdicts: list[Verdict]) -> dict[str, list[str]]:
+    """Mark the requests whose own tag object has arrived. Returns their approvers by tag name."""
+    arrived = {each.tag.name: each.tag.object for each in verdicts if each.change != "deleted"}
+    approvers = {}
+    for request in requests.pushed_as(transaction, project.name, arrived):
+        if arrived.get(request.tag) == request.tag_id:
+            requests.change(transaction, request.key, approval.landed, project)
+            approvers[request.tag] = [each.id for each in request.approvals]
+    return approvers
+
+
+def _summary(project: Project, comparison: Comparison) -> Entry:
+    found = [each for verdict in comparison.verdicts for each in problems(verdict.findings)]
+    latest = comparison.history.last_final()
+    payload = {
+        "tags": len(comparison.verdicts),
+        "latest": latest and latest.tag.name,
+        "next": comparison.upcoming.tag,
+        "problems": len(found),
+        "findings": found[: -SUMMARY_FINDINGS - 1 : -1],
+    }
+    return Entry(project.channel, project.name, "summary", payload)
+
+
+def _report_tags(
+    transaction: Transaction,
+    project: Project,
+    comparison: Comparison,
+    pushers: dict[tuple[str, str], str],
+    approved: dict[str, list[str]],
+) -> list[Entry]:
+    entries, trail = [], []
+    for change, tag, findings in comparison.verdicts:
+        targets = ("",) if change == "deleted" else (tag.object, tag.commit)
+        pusher = next(filter(None, (pushers.get((f"refs/tags/{tag.name}", each)) for each in targets)), None)
+        found = problems(findings)
+        codes = " ".join(each.code for each in found) or None
+        trail.append(events.Event(project.name, f"tag-{change}", tag.name, tag.commit, actor_name=pusher, detail=codes))
+        if found or project.announce:
+            payload: dict[str, Any] = {
+                "tag": tag.name,
+                "commit": tag.commit,
+                "findings": found,
+                "pusher": pusher,
+            }
+            payload |= {"change": change, "approvers": approved.get(tag.name, []), "previous": None}
+            if not found and (previous := comparison.history.previous_final(tag.name)):
+                payload["previous"] = previous.tag.name
+            entries.append(Entry(project.channel, project.name, "tag", payload))
+    events.add(transaction, trail)
+    return entries
+
+
+def _report_branches(
+    project: Project, comparison: Comparison, pushers: dict[tuple[str, str], str], sets_statuses: bool
+) -> Iterator[Entry]:
+    for verdict in comparison.branch_verdicts:
+        payload = {**verdict._asdict(), "file": project.version_file}
+        if (verdict.branch, verdict.version) in comparison.newly_warned:
+            pusher = pushers.get((f"refs/heads/{verdict.branch}", verdict.commit))
+            yield Entry(project.channel, project.name, "version", {**payload, "pusher": pusher})
+        if sets_statuses:
+            yield Entry(f"github:status:{project.name}", project.name, "status", payload)

@@ -1,0 +1,148 @@
+"""Commands for whoever runs the bot: doctor, log and db."""
+
+import sys
+from collections.abc import Awaitable, Callable
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+import click
+
+from bot.errors import InputError
+from bot.text import count
+from handlers.cli import output
+from handlers.cli.serve import config_option
+
+if TYPE_CHECKING:
+    from bot.store.database import Database
+
+T = TypeVar("T")
+
+
+@click.command("doctor", short_help="Test the set-up.")
+@config_option
+def doctor_command(path: Path) -> None:
+    """Test the secrets, database, Slack token, scopes, channels, approvers, git access and signing keys.
+
+    It posts one test message in each channel, and pushes nothing.
+
+    \b
+    Example:
+      scalver doctor --config /etc/scalver/scalver.toml
+    """
+    import asyncio
+    import logging
+    import tempfile
+
+    from bot.doctor import examine
+    from bot.logs import configure_logs, redact
+    from bot.runtime import Bot
+    from bot.settings import load_settings
+
+    async def failures(scratch: str) -> int:
+        bot, failed = Bot(load_settings(path), Path(scratch)), 0
+        try:
+            async for subject, finding, fix in examine(bot):
+                output.say(redact(f"{subject}: {finding}"), label="error" if fix else "ok")
+                for line in (fix or "").splitlines():
+                    output.say(f"  Fix: {line}")
+                failed += bool(fix)
+        finally:
+            await bot.close()
+        return failed
+
+    configure_logs(logging.ERROR)
+    with tempfile.TemporaryDirectory(prefix="scalver-") as scratch:
+        failed = asyncio.run(failures(scratch))
+    output.say(f"{count(failed, 'thing')} to mend." if failed else "All is well.")
+    sys.exit(1 if failed else 0)
+
+
+@click.command("log", short_help="Export the audit trail.")
+@config_option
+@click.option("--project", metavar="NAME", help="Only this project.")
+@click.option("--since", type=click.DateTime(["%Y-%m-%d"]), metavar="YYYY-MM-DD", help="From this UTC day on.")
+def log_command(path: Path, project: str | None, since: datetime | None) -> None:
+    """Print who requested, approved and tagged what, oldest first, as JSON Lines.
+
+    \b
+    Example:
+      scalver log --project api --since 2026-01-01
+    """
+    import json
+
+    from bot.store import events, schema
+
+    async def export(db: "Database") -> None:
+        after, start = 0, since.replace(tzinfo=UTC).timestamp() if since else 0
+        if await db.read(schema.revision) is None:
+            return
+        while page := await db.read(events.page, after, start, project):
+            for event in page:
+                click.echo(json.dumps({**event, "at": datetime.fromtimestamp(event["at"], UTC).isoformat()}))
+            after = page[-1]["id"]
+
+    _with_database(path, export)
+
+
+@click.group("db", short_help="Back up, restore, or move to PostgreSQL.")
+def db_command() -> None:
+    """Copy everything between the configured database and a SQLite file.
+
+    \b
+    Examples:
+      scalver db backup scalver-2026-03-15.db
+      scalver db restore data/scalver.db      with `database` set to an empty PostgreSQL
+    """
+
+
+@db_command.command("backup")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@config_option
+def backup_command(file: Path, path: Path) -> None:
+    """Write a consistent snapshot to FILE. The bot can keep running."""
+    from bot.store.backup import back_up
+
+    output.say(f"Wrote {count(_with_database(path, lambda db: db.read(back_up, file)), 'row')} to {file}.")
+
+
+@db_command.command("restore")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@config_option
+def restore_command(file: Path, path: Path) -> None:
+    """Fill the configured database, which must be empty, from a backup or a SQLite bot's own file."""
+    from bot.locks import try_lock
+    from bot.store.backup import restore
+
+    async def fill(db: "Database") -> int:
+        await db.join()
+        return await db.write(restore, file)
+
+    lock_file = Path(f"{file.resolve()}.lock")
+    if lock_file.exists():
+        if (lock := try_lock(lock_file)) is None:
+            raise InputError(f"A bot is still running on {file}. Stop it first, so that nothing is left behind.")
+        click.get_current_context().with_resource(lock)
+    output.say(f"Restored {count(_with_database(path, fill, must_exist=False), 'row')} from {file}.")
+
+
+def _with_database(path: Path, use: Callable[["Database"], Awaitable[T]], must_exist: bool = True) -> T:
+    import asyncio
+
+    from bot.logs import keep_secret
+    from bot.settings import load_settings
+    from bot.store.database import connect
+
+    settings = load_settings(path)
+    keep_secret(settings.secret_values())
+    if must_exist and isinstance(settings.database, Path) and not settings.database.exists():
+        raise InputError(f"{settings.database} does not exist. `scalver serve` has not run with this configuration.")
+
+    async def run() -> T:
+        db = connect(settings.database)
+        try:
+            return await use(db)
+        finally:
+            await db.close()
+
+    return asyncio.run(run())

@@ -1,0 +1,51 @@
+"""Commands that run the bot. The server is imported inside them, so that `--help` stays quick."""
+
+import logging
+from pathlib import Path
+
+import click
+
+config_option = click.option(
+    "--config",
+    "path",
+    type=click.Path(dir_okay=False, path_type=Path),
+    default="scalver.toml",
+    show_default=True,
+    help="The configuration.",
+)
+
+
+@click.command("serve", short_help="Run the bot.")
+@config_option
+def serve_command(path: Path) -> None:
+    """Run the bot. SIGHUP reloads the configuration, and SIGTERM drains and stops.
+
+    \b
+    Example:
+      scalver serve --config /etc/scalver/scalver.toml
+    """
+    from bot.logs import configure_logs
+    from handlers.server import run_loop, serve
+
+    configure_logs()
+    run_loop(serve(path))
+
+
+@click.command("sandbox", short_help="Try the bot in a browser, with no accounts.")
+@click.option("--repo", metavar="PATH_OR_URL", help="Work on a copy of this repository. [default: a sample]")
+@click.option("--port", type=click.IntRange(0, 65535), help="[default: 8080, or any free port]")
+def sandbox_command(repo: str | None, port: int | None) -> None:
+    """Run the real bot against a scratch repository and a local stand-in for Slack.
+
+    \b
+    Examples:
+      scalver sandbox
+      scalver sandbox --repo .      the original is never written to
+    """
+    from bot.logs import configure_logs
+    from handlers.cli.source import Source
+    from handlers.sandbox.run import run_sandbox
+    from handlers.server import run_loop
+
+    configure_logs(logging.WARNING)
+    run_loop(run_sandbox(repo, port, lambda copy: Source(copy, None, None, False, {}).rules))

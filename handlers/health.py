@@ -1,0 +1,44 @@
+"""GET /healthz, /readyz and /metrics."""
+
+import asyncio
+
+from aiohttp import web
+from prometheus_client import CONTENT_TYPE_LATEST
+
+from bot.errors import StoreUnavailable
+from bot.runtime import Bot
+from bot.store import projects, repositories
+
+READY_SECONDS = 3
+
+
+def health_routes(bot: Bot) -> list[web.RouteDef]:
+    async def alive(request: web.Request) -> web.Response:
+        return web.Response(text="ok\n")
+
+    async def ready(request: web.Request) -> web.Response:
+        try:
+            async with asyncio.timeout(READY_SECONDS):
+                stored, synced = (
+                    await bot.db.read(repositories.everything),
+                    await bot.db.read(projects.fingerprints),
+                )
+        except (StoreUnavailable, TimeoutError):
+            return web.Response(status=503, text="The database cannot be reached.\n")
+        failing = {key for key, repository in stored.items() if repository.error}
+        waiting = sum(
+            synced.get(each.name) != each.fingerprint and each.repository_key not in failing
+            for each in bot.config.projects
+        )
+        return (
+            web.Response(status=503, text=f"Projects not yet synced: {waiting}.\n")
+            if waiting
+            else web.Response(text="ok\n")
+        )
+
+    async def metrics(request: web.Request) -> web.Response:
+        return web.Response(
+            body=await bot.metrics.render(bot.config, bot.db), headers={"Content-Type": CONTENT_TYPE_LATEST}
+        )
+
+    return [web.get("/healthz", alive), web.get("/readyz", ready), web.get("/metrics", metrics)]

@@ -1,0 +1,49 @@
+"""The limits that Slack puts on messages, so that the stand-in refuses what Slack would."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+# Slack documents no total; failures have been reported from about 11,000 characters of text.
+TOTAL_TEXT = 11_000
+
+
+def violation(text: str, blocks: Any, *, most_blocks: int = 50, most_text: int = 40_000) -> str | None:
+    """Slack's error code for a message, or None if it is acceptable."""
+    blocks = json.loads(blocks) if isinstance(blocks, str) else blocks or []
+    if not text and not blocks:
+        return "no_text"
+    if len(text) > most_text:
+        return "msg_too_long"
+    try:
+        sizes = [size for block in blocks for size in _sizes(block)]
+    except (KeyError, TypeError):
+        return "invalid_blocks"
+    if len(blocks) > most_blocks or not all(1 <= len(value) <= limit for value, limit in sizes):
+        return "invalid_blocks"
+    is_message = most_blocks == 50
+    return "msg_blocks_too_long" if is_message and sum(len(value) for value, _ in sizes) > TOTAL_TEXT else None
+
+
+def _sizes(block: dict[str, Any]) -> Iterator[tuple[Any, int]]:
+    """Each text or list in a block, with its greatest length."""
+    match block["type"]:
+        case "section" if "fields" in block:
+            yield block["fields"], 10
+            yield from ((field["text"], 2000) for field in block["fields"])
+        case "section":
+            yield block["text"]["text"], 3000
+        case "header":
+            yield block["text"]["text"], 150
+        case "context":
+            yield block["elements"], 10
+            yield from ((element["text"], 3000) for element in block["elements"])
+        case "actions":
+            buttons = block["elements"]
+            if len({button["action_id"] for button in buttons}) < len(buttons):
+                raise KeyError("action_id")
+            yield buttons, 25
+            for button in buttons:
+                yield from ((button["text"]["text"], 75), (button["value"], 2000), (button["action_id"], 255))
+        case unknown:
+            raise KeyError(unknown)

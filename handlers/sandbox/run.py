@@ -1,0 +1,77 @@
+"""Starting the sandbox, and removing it afterwards."""
+
+import asyncio
+import os
+import re
+import secrets
+import signal
+import socket
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import aiohttp
+
+from bot.config import make_config
+from bot.errors import InputError
+from bot.schemes.rules import Rules
+from bot.settings import Settings
+from handlers.sandbox.scratch import Scratch
+from handlers.sandbox.site import Site
+from handlers.sandbox.slack_api import SlackApi
+from handlers.server import bind, listening, on_signals, running
+
+HOST, USUAL_PORT = "127.0.0.1", 8080
+CHANNEL, REQUESTER, APPROVER = "C0RELEASES", "U0REQUESTER", "U0APPROVER"
+
+
+async def run_sandbox(original: str | None, port: int | None, rules_of: Callable[[str], Rules]) -> None:
+    os.environ["no_proxy"] = f"{HOST},{os.environ.get('no_proxy', os.environ.get('NO_PROXY', ''))}"
+    listener, slack_listener = _bind_page(port), bind(HOST, 0)
+    port = listener.getsockname()[1]
+    with tempfile.TemporaryDirectory(prefix="scalver-sandbox-") as folder:
+        name = _project_name(original)
+        scratch = Scratch(Path(folder, f"{name}.git"), original, port)
+        slack = SlackApi()
+        slack.url = f"http://{HOST}:{slack_listener.getsockname()[1]}"
+        slack.channels[CHANNEL] = None
+        slack.add_user(REQUESTER, "Requester")
+        slack.add_user(APPROVER, "Approver")
+        project = {"name": name, "url": scratch.path.as_uri(), "channel": CHANNEL, "approvers": [APPROVER]}
+        rules = {key: value for key, value in rules_of(str(scratch.path))._asdict().items() if value is not None}
+        config = make_config({"poll_seconds": 30, "project": [project | rules]}, Path(folder, "scalver.toml"))
+        environment = {name: secrets.token_hex(16) for name in ("SLACK_SIGNING_SECRET", "SCALVER_WEBHOOK_SECRET")}
+        settings = Settings(
+            config, {**environment, "SLACK_BOT_TOKEN": slack.token, "SLACK_API_URL": f"{slack.url}/api/"}
+        )
+
+        stop, url = asyncio.Event(), f"http://{HOST}:{port}"
+        on_signals(signal.SIGTERM, signal.SIGINT, signal.SIGHUP, do=stop.set)
+        async with (
+            aiohttp.ClientSession() as http,
+            listening(slack.routes(), slack_listener),
+            running(settings, listener, Site(settings, slack, scratch, http, url).routes()),
+        ):
+            print(
+                f"The sandbox is at {url}",
+                f"Its repository is {scratch.path}",
+                "Ctrl-C stops it and removes both.",
+                sep="\n",
+                flush=True,
+            )
+            await stop.wait()
+            slack.announce()  # ends the page's wait for news
+
+
+def _bind_page(port: int | None) -> socket.socket:
+    try:
+        return bind(HOST, USUAL_PORT if port is None else port)
+    except InputError:
+        if port is not None:
+            raise
+        return bind(HOST, 0)
+
+
+def _project_name(original: str | None) -> str:
+    last = Path(original).resolve().name.removesuffix(".git") if original else "api"
+    return re.sub("[^A-Za-z0-9._-]+", "-", last).strip("._-")[:64] or "project"

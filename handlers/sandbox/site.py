@@ -1,0 +1,140 @@
+"""The sandbox's page, and what its controls do."""
+
+import asyncio
+import json
+import re
+from collections.abc import Awaitable, Callable
+from dataclasses import asdict
+from importlib.resources import files
+from typing import Any
+
+import aiohttp
+from aiohttp import web
+
+from bot.clock import today, wait_for
+from bot.errors import GitError, InputError
+from bot.settings import Settings
+from bot.text import one_line
+from handlers.sandbox import senders
+from handlers.sandbox.scratch import Scratch
+from handlers.sandbox.slack_api import SlackApi
+
+Handler = Callable[[web.Request], Awaitable[web.Response]]
+_FILES = {"/": ("index.html", "text/html"), "/sandbox/style.css": ("style.css", "text/css")} | {
+    f"/sandbox/{name}": (name, "text/javascript") for name in ("app.js", "blockkit.js")
+}
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
+    "Cache-Control": "no-store",
+}
+
+
+class Site:
+    def __init__(
+        self, settings: Settings, slack: SlackApi, scratch: Scratch, http: aiohttp.ClientSession, url: str
+    ) -> None:
+        self._settings, self._slack, self._scratch, self._http, self._url = (
+            settings,
+            slack,
+            scratch,
+            http,
+            url,
+        )
+        self._project = settings.config.projects[0]
+
+    def routes(self) -> list[web.RouteDef]:
+        return [
+            *(web.get(path, _local_only(self._file)) for path in _FILES),
+            web.get("/sandbox/state", _local_only(self._state)),
+            web.post("/sandbox/do/{deed}", _local_only(self._do)),
+            web.post("/sandbox/pushed", _local_only(self._pushed)),
+        ]
+
+    async def _file(self, request: web.Request) -> web.Response:
+        name, kind = _FILES[request.path]
+        text = files(__package__).joinpath("page", name).read_text("utf-8")
+        return web.Response(text=text, content_type=kind, headers=_HEADERS)
+
+    async def _state(self, request: web.Request) -> web.Response:
+        """Waits for a change, unless there has been one since the page last asked."""
+        slack = self._slack
+        if request.query.get("seen") == str(slack.changes):
+            await wait_for(slack.news, 2)
+        state = {
+            "seen": slack.changes,
+            "messages": [asdict(message) for message in slack.messages],
+            "homes": slack.homes,
+            "users": {user: details["real_name"] for user, details in slack.users.items()},
+            "repository": str(self._scratch.path),
+            "example": f"{self._project.rules.prefix or 'v'}1.{today().year}.9",
+        }
+        return web.json_response({**state, "tags": await asyncio.to_thread(self._scratch.tags)})
+
+    async def _do(self, request: web.Request) -> web.Response:
+        try:
+            form = await request.json()
+            user, text = form["user"], form["text"]
+            if user not in self._slack.users or not isinstance(text, str):
+                raise KeyError(user)
+            await self._deed(request.match_info["deed"], user, one_line(text, 4000), form)
+        except (InputError, GitError) as error:
+            return web.json_response({"error": str(error)}, status=400)
+        except (aiohttp.ClientError, TimeoutError):
+            return web.json_response({"error": "The bot did not answer in three seconds."}, status=504)
+        except (LookupError, TypeError, ValueError):
+            return web.json_response({"error": "The page sent something unreadable. Reload it."}, status=400)
+        return web.json_response({})
+
+    async def _deed(self, deed: str, user: str, text: str, form: dict[str, Any]) -> None:
+        slack, channel = self._slack, self._project.channel
+        if deed == "say":
+            command = re.fullmatch(r"/scalver(?:\s+(.*))?", text, re.IGNORECASE)
+            if command is None:
+                raise InputError("Only `/scalver` commands work here. Try `/scalver help`.")
+            slack.post(channel, {"text": text}, only_for=user, author=user)
+            reply = await self._to_bot(senders.command_payload(slack, user, channel, command[1] or ""))
+            slack.post(channel, json.loads(reply), only_for=user)
+        elif deed == "click":
+            message = {each.ts: each for each in slack.messages}[form["ts"]]
+            button = next((each for each in senders.buttons_of(message) if each["action_id"] == text), None)
+            if button is None:
+                raise InputError("That button has just gone.")
+            await self._to_bot(senders.click_payload(slack, user, message, button))
+        elif deed == "home":
+            await self._to_bot(senders.home_payload(user))
+        elif not text:
+            raise InputError("Type something first.")
+        else:
+            scratch = self._scratch
+            await asyncio.to_thread(
+                {"tag": scratch.push_tag, "delete": scratch.delete_tag, "commit": scratch.push_commit}[deed],
+                text,
+            )
+
+    async def _to_bot(self, payload: dict[str, Any]) -> str:
+        signed = senders.from_slack(self._settings.get("SLACK_SIGNING_SECRET") or "", senders.encode(payload))
+        return (await signed.send(self._http, self._url, senders.ACK_SECONDS))[1]
+
+    async def _pushed(self, request: web.Request) -> web.Response:
+        """The repository's hook calls this, and the sandbox signs the webhook, so that no secret is on disk."""
+        secret, repository = (
+            self._settings.webhook_secret(self._project) or "",
+            self._project.location.repository,
+        )
+        for line in (await request.read()).decode(errors="replace").splitlines()[:100]:
+            after, _, ref = line.partition(" ")[2].partition(" ")
+            await senders.from_github(secret, repository, ref, after, "you").send(self._http, self._url)
+        self._slack.announce()
+        return web.Response()
+
+
+def _local_only(handler: Handler) -> Handler:
+    """Other sites can neither rebind a name to this address nor send the header that a POST needs."""
+
+    async def guarded(request: web.Request) -> web.Response:
+        foreign = request.host.rpartition(":")[0] not in ("127.0.0.1", "localhost")
+        if foreign or (request.method == "POST" and "X-Sandbox" not in request.headers):
+            return web.Response(status=403, text="The sandbox answers only its own page.\n")
+        return await handler(request)
+
+    return guarded

@@ -1,0 +1,187 @@
+"""A stand-in for Slack's servers: the Web API methods that the bot calls, with their limits and errors."""
+
+import asyncio
+import json
+import math
+import secrets
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+from aiohttp import web
+
+from bot.slack.manifest import SCOPES
+from handlers.sandbox.limits import violation
+
+TEAM = "T0SANDBOX"
+Arguments = dict[str, Any]
+# method: (calls a second, burst). chat.postMessage is counted for each channel.
+RATES = {
+    "chat.postMessage": (1.0, 6),
+    "chat.update": (50 / 60, 50),
+    "users.info": (100 / 60, 100),
+    "usergroups.users.list": (20 / 60, 20),
+}
+RESPONSE_URL_USES, RESPONSE_URL_SECONDS = 5, 1800
+
+
+@dataclass
+class Posted:
+    channel: str
+    ts: str
+    text: str
+    blocks: list[Any] = field(default_factory=list)
+    only_for: str | None = None  # set on an ephemeral message
+    author: str | None = None  # set on what the sandbox itself shows
+    edits: int = 0
+
+
+@dataclass
+class ResponseUrl:
+    user: str
+    channel: str
+    clicked: Posted | None
+    issued_at: float = field(default_factory=time.monotonic)
+    uses: int = 0
+
+
+class Refused(Exception):
+    """Carries Slack's error code."""
+
+
+class SlackApi:
+    def __init__(self) -> None:
+        self.url = ""
+        self.token, self.app_token = f"xoxb-{secrets.token_hex(16)}", f"xapp-{secrets.token_hex(16)}"
+        self.scopes = set(SCOPES)
+        self.channels: dict[str, str | None] = {}  # with the error that posting there gives
+        self.users: dict[str, Arguments] = {}
+        self.groups: dict[str, list[str]] = {}
+        self.messages: list[Posted] = []
+        self.homes: dict[str, list[Any]] = {}
+        self.violations: list[str] = []
+        self.rates = dict(RATES)
+        self.changes = 0
+        self.news = asyncio.Event()
+        self._response_urls: dict[str, ResponseUrl] = {}
+        self._allowances: dict[tuple[str, str], tuple[float, float]] = {}
+        self._clock = 0
+
+    def routes(self) -> list[web.RouteDef]:
+        return [web.route("*", "/api/{method}", self.serve), web.post("/respond/{id}", self._respond)]
+
+    def add_user(self, user: str, name: str, **flags: object) -> None:
+        self.users[user] = {"id": user, "team_id": TEAM, "name": name.lower(), "real_name": name, **flags}
+
+    def response_url(self, user: str, channel: str, clicked: Posted | None = None) -> str:
+        key = secrets.token_hex(12)
+        self._response_urls[key] = ResponseUrl(user, channel, clicked)
+        return f"{self.url}/respond/{key}"
+
+    def post(self, channel: str, content: Arguments, only_for: str | None = None, author: str | None = None) -> Posted:
+        self._vet(content)
+        self._clock = max(self._clock + 1, time.time_ns() // 1000)
+        ts = f"{self._clock // 10**6}.{self._clock % 10**6:06}"
+        self.messages.append(
+            Posted(channel, ts, content.get("text", ""), content.get("blocks") or [], only_for, author)
+        )
+        self.announce()
+        return self.messages[-1]
+
+    def announce(self) -> None:
+        """Wake everyone who is waiting on `news`."""
+        self.changes += 1
+        self.news.set()
+        self.news = asyncio.Event()
+
+    async def serve(self, request: web.Request) -> web.StreamResponse:
+        method, is_json = request.match_info["method"], request.content_type == "application/json"
+        arguments = {**request.query, **(await request.json() if is_json else await request.post())}
+        token = request.headers.get("Authorization", "").removeprefix("Bearer ")
+        if token != (self.app_token if method == "apps.connections.open" else self.token):
+            return web.json_response({"ok": False, "error": "invalid_auth"})
+        if wait := self._rate_limit(method, arguments.get("channel", "") if method == "chat.postMessage" else ""):
+            return web.json_response(
+                {"ok": False, "error": "ratelimited"}, status=429, headers={"Retry-After": str(wait)}
+            )
+        try:
+            if any(method in methods and scope not in self.scopes for scope, methods in SCOPES.items()):
+                raise Refused("missing_scope")
+            reply = {"ok": True, **self._call(method, arguments)}
+        except Refused as refusal:
+            reply = {"ok": False, "error": str(refusal)}
+        return web.json_response(reply, headers={"x-oauth-scopes": ",".join(self.scopes)})
+
+    def _call(self, method: str, arguments: Arguments) -> Arguments:
+        if method.startswith("chat.") and (error := self.channels.get(arguments["channel"], "channel_not_found")):
+            raise Refused(error)
+        match method:
+            case "auth.test":
+                return {"team": "Sandbox", "team_id": TEAM, "user_id": "U0BOT", "bot_id": "B0BOT"}
+            case "chat.postMessage":
+                return {"channel": arguments["channel"], "ts": self.post(arguments["channel"], arguments).ts}
+            case "chat.update":
+                place = (arguments["channel"], arguments["ts"], None)
+                found = next(
+                    (each for each in reversed(self.messages) if (each.channel, each.ts, each.only_for) == place),
+                    None,
+                )
+                self._edit(_or_refuse(found, "message_not_found"), arguments)
+                return {"channel": arguments["channel"], "ts": arguments["ts"]}
+            case "users.info":
+                return {"user": _or_refuse(self.users.get(arguments["user"]), "user_not_found")}
+            case "usergroups.users.list":
+                return {"users": _or_refuse(self.groups.get(arguments["usergroup"]), "no_such_subteam")}
+            case "views.publish":
+                view = json.loads(arguments["view"]) if isinstance(arguments["view"], str) else arguments["view"]
+                self._vet(view, most_blocks=100)
+                self.homes[arguments["user_id"]] = view["blocks"]
+                self.announce()
+                return {}
+            case "apps.connections.open":
+                return {"url": f"{self.url.replace('http', 'ws', 1)}/socket?ticket={secrets.token_hex(8)}"}
+        raise Refused("unknown_method")
+
+    async def _respond(self, request: web.Request) -> web.Response:
+        link, content = self._response_urls.get(request.match_info["id"]), await request.json()
+        if link is None or link.uses >= RESPONSE_URL_USES or time.monotonic() - link.issued_at > RESPONSE_URL_SECONDS:
+            return web.Response(status=404, text="expired_url")
+        link.uses += 1
+        try:
+            if link.clicked and content.get("replace_original", True):
+                self._edit(link.clicked, content)
+            else:
+                self.post(link.channel, content, None if content.get("response_type") == "in_channel" else link.user)
+        except Refused as refusal:
+            return web.Response(status=400, text=str(refusal))
+        return web.Response(text="ok")
+
+    def _edit(self, message: Posted, content: Arguments) -> None:
+        self._vet(content, most_text=4000)
+        message.text, message.blocks, message.edits = (
+            content.get("text", ""),
+            content.get("blocks") or [],
+            message.edits + 1,
+        )
+        self.announce()
+
+    def _vet(self, content: Arguments, **limits: int) -> None:
+        if error := violation(content.get("text", ""), content.get("blocks"), **limits):
+            self.violations.append(error)
+            raise Refused(error)
+
+    def _rate_limit(self, method: str, channel: str) -> int:
+        """Seconds until the call would be allowed; 0 if it is."""
+        if method not in self.rates:
+            return 0
+        (rate, burst), now = self.rates[method], time.monotonic()
+        left, then = self._allowances.get((method, channel), (burst, now))
+        left = min(burst, left + (now - then) * rate)
+        self._allowances[method, channel] = (left - (left >= 1), now)
+        return 0 if left >= 1 else math.ceil((1 - left) / rate)
+
+
+def _or_refuse(value: Any, error: str) -> Any:
+    if value is None:
+        raise Refused(error)
+    return value

@@ -1,0 +1,173 @@
+"""Wiring, start-up, reloading and draining."""
+
+import asyncio
+import gc
+import signal
+import socket
+import time
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from aiohttp import web
+
+from bot import __version__
+from bot.delivery import Courier
+from bot.errors import InputError, StoreUnavailable
+from bot.housekeeping import housekeeper
+from bot.logs import log
+from bot.runtime import Bot
+from bot.sending import Blocked, NotSent
+from bot.settings import Settings, load_settings
+from bot.store import outbox, repositories, schema
+from bot.worker import Worker
+from handlers.health import health_routes
+from handlers.slack.app import make_app
+from handlers.slack.endpoint import SlackEndpoint
+from handlers.webhooks.endpoint import WebhookEndpoint
+
+# Together under the 30 seconds that Kubernetes allows by default.
+DRAIN_SECONDS = {"requests": 5, "replies": 3, "work": 14, "messages": 3}
+_FIXED_AT_START = ("SLACK_BOT_TOKEN", "SLACK_APP_TOKEN", "SLACK_API_URL")
+
+
+def run_loop(main: Coroutine[Any, Any, None]) -> None:
+    try:
+        from uvloop import run
+    except ImportError:
+        asyncio.run(main)
+    else:
+        run(main)
+
+
+def bind(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=1024
+        )
+    except OSError as error:
+        raise InputError(
+            f"Cannot listen on {host}:{port}: {error.strerror}. Stop what is there, or choose another address."
+        ) from None
+
+
+@asynccontextmanager
+async def listening(routes: Iterable[web.AbstractRouteDef], listener: socket.socket) -> AsyncIterator[None]:
+    app = web.Application()
+    app.add_routes(routes)
+    # Signatures cover the bytes as sent, and a compressed body could be any size.
+    runner = web.AppRunner(app, access_log=None, auto_decompress=False, shutdown_timeout=DRAIN_SECONDS["requests"] / 2)
+    await runner.setup()
+    try:
+        await web.SockSite(runner, listener, backlog=1024).start()
+        yield
+    finally:
+        await runner.cleanup()
+
+
+@asynccontextmanager
+async def running(
+    settings: Settings,
+    listener: socket.socket | None = None,
+    more_routes: Iterable[web.AbstractRouteDef] = (),
+) -> AsyncIterator[Bot]:
+    """The whole bot. Leaving the block drains it: no new requests, then replies, work and messages."""
+    async with AsyncExitStack() as stack:
+        bot = Bot(settings.require_secrets())
+        stack.push_async_callback(bot.close)
+        await bot.db.join()
+        listener = stack.enter_context(listener or bind(*settings.config.address))
+        if await bot.db.write(schema.migrate):
+            log.info("database migrated")
+        await _greet_slack(bot)
+        await _enrol(bot, settings, due_by=time.time())  # webhooks may have been missed while it was down
+
+        courier, worker, keeper = Courier(bot).dispatcher, Worker(bot).dispatcher, housekeeper(bot)
+        stack.push_async_callback(courier.drain, DRAIN_SECONDS["messages"], last_round=True)
+        stack.push_async_callback(keeper.drain, 1)
+        stack.push_async_callback(worker.drain, DRAIN_SECONDS["work"])
+        stack.push_async_callback(_finish_replies, bot)
+        for dispatcher in (courier, worker, keeper):
+            dispatcher.start()
+
+        slack_app = make_app(bot)
+        if app_token := settings.get("SLACK_APP_TOKEN"):
+            from handlers.slack.socket_mode import socket_mode
+
+            await stack.enter_async_context(socket_mode(bot, slack_app, app_token))
+        routes = [
+            web.post("/webhooks", WebhookEndpoint(bot).handle),
+            web.post("/slack/events", SlackEndpoint(bot, slack_app).handle),
+            *health_routes(bot),
+            *more_routes,
+        ]
+        await stack.enter_async_context(listening(routes, listener))
+        host, port = listener.getsockname()[:2]
+        log.info("listening", address=f"{host}:{port}", projects=len(settings.config.projects), version=__version__)
+        yield bot
+
+
+async def _greet_slack(bot: Bot) -> None:
+    """A refused token stops the start. An outage does not: webhooks can be stored meanwhile."""
+    try:
+        async with asyncio.timeout(5):
+            await bot.slack.workspace()
+    except Blocked as error:
+        raise InputError(
+            f"Slack refused SLACK_BOT_TOKEN ({error}). Copy it again from the app's OAuth & Permissions page."
+        ) from None
+    except (NotSent, TimeoutError) as error:
+        log.warning("Slack cannot be reached yet", error=str(error))
+
+
+async def _enrol(bot: Bot, settings: Settings, due_by: float) -> None:
+    await bot.db.write(repositories.enrol, settings.config.by_repository_key, due_by)
+    await bot.db.write(outbox.reroute, {project.name: project.channel for project in settings.config.projects})
+
+
+async def _finish_replies(bot: Bot) -> None:
+    if bot.tasks:
+        await asyncio.wait(bot.tasks, timeout=DRAIN_SECONDS["replies"])
+
+
+async def reload(bot: Bot, path: Path) -> None:
+    try:
+        old, new = bot.settings, (await asyncio.to_thread(load_settings, path)).require_secrets()
+        changed = [name for name in _FIXED_AT_START if old.get(name) != new.get(name)]
+        changed += [key for key in ("listen", "data_dir") if getattr(old.config, key) != getattr(new.config, key)]
+        if changed := changed or ["database"] * (old.database != new.database):
+            raise InputError(f"A change to {', '.join(changed)} needs a restart.")
+        # New repositories need their rows before any handler sees them, and their sync only after.
+        await bot.db.write(repositories.enrol, new.config.by_repository_key, float("inf"))
+        bot.reconfigure(new)
+    except (InputError, StoreUnavailable, OSError) as error:
+        log.error("configuration not reloaded; the old one stays", error=str(error))
+        return
+    with suppress(StoreUnavailable):  # the poll does the same, later
+        await _enrol(bot, new, due_by=time.time())
+    log.info("configuration reloaded", projects=len(new.config.projects))
+
+
+def on_signals(*numbers: signal.Signals, do: Callable[[], object]) -> None:
+    for number in numbers:
+        asyncio.get_running_loop().add_signal_handler(number, do)
+
+
+async def serve(path: Path) -> None:
+    stop, hangups = asyncio.Event(), asyncio.Queue[None]()
+    on_signals(signal.SIGHUP, do=lambda: hangups.put_nowait(None))
+    on_signals(signal.SIGTERM, signal.SIGINT, do=stop.set)
+    async with running(load_settings(path)) as bot:
+        gc.freeze()  # the libraries' objects live for good, and need not be scanned again
+
+        async def reload_on_hangup() -> None:
+            while True:
+                await hangups.get()
+                await reload(bot, path)
+
+        reloader = asyncio.create_task(reload_on_hangup())
+        await stop.wait()
+        reloader.cancel()
+        log.info("draining")
+    log.info("stopped")

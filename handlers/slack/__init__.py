@@ -1,0 +1,1 @@
+"""Slash commands, buttons and the App Home tab."""

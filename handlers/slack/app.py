@@ -1,0 +1,90 @@
+"""The Bolt app: the same listeners serve HTTP and Socket Mode."""
+
+import hashlib
+import logging
+import os
+import re
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+from slack_bolt.async_app import AsyncAck, AsyncApp, AsyncBoltRequest
+from slack_bolt.authorization import AuthorizeResult
+
+from bot.errors import StoreUnavailable
+from bot.logs import log
+from bot.runtime import Bot
+from bot.sending import NotSent
+from bot.slack.home import home_blocks
+from handlers.slack import buttons, commands
+from handlers.slack.call import Allowance, Call, Reply, answer
+
+_ANYTHING = re.compile(".*")
+
+
+def make_app(bot: Bot) -> AsyncApp:
+    for name in ("SLACK_CLIENT_ID", "SLACK_CLIENT_SECRET"):
+        os.environ.pop(name, None)  # together they would switch Bolt to OAuth, and drop the bot token
+
+    async def authorize(enterprise_id: str | None, team_id: str | None) -> AuthorizeResult:
+        # Bolt's default would spend part of the first acknowledgement on auth.test.
+        return AuthorizeResult(enterprise_id=enterprise_id, team_id=team_id, bot_token=bot.slack.web.token)
+
+    quiet = logging.getLogger("slack_bolt")
+    quiet.setLevel(logging.ERROR)
+    app = AsyncApp(
+        client=bot.slack.web,
+        authorize=authorize,
+        logger=quiet,
+        # Listeners hand slow work to `answer`, which spares every reply Bolt's 10 ms polling for the ack.
+        process_before_response=True,
+        request_verification_enabled=False,  # `endpoint` verifies before anything is parsed
+    )
+    allowance = Allowance()
+
+    async def limited(call: Call, work: Callable[..., Coroutine[Any, Any, Reply]], *arguments: str) -> Reply:
+        allowance.spend(call.user, bot.config.commands_per_minute)
+        return await work(bot, call, *arguments)
+
+    @app.command(_ANYTHING)  # a team may give the command another name
+    async def on_command(ack: AsyncAck, body: dict[str, Any], request: AsyncBoltRequest) -> None:
+        call = Call(body["user_id"], body["channel_id"], body.get("response_url", ""), _key(request))
+        message = await answer(bot, call, limited(call, commands.run, body.get("text") or ""), in_ack=True)
+        await ack({**(message or {}), "response_type": "ephemeral"})
+
+    @app.action(_ANYTHING)
+    async def on_click(ack: AsyncAck, body: dict[str, Any], action: dict[str, Any], request: AsyncBoltRequest) -> None:
+        channel = (body.get("channel") or {}).get("id", "")
+        call = Call(body["user"]["id"], channel, body.get("response_url", ""), _key(request))
+        await answer(
+            bot,
+            call,
+            limited(call, buttons.click, action["action_id"], action.get("value") or ""),
+            in_ack=False,
+        )
+        await ack()
+
+    @app.event("app_home_opened")
+    async def on_home(event: dict[str, Any]) -> None:
+        if event.get("tab", "home") == "home":
+            bot.spawn(_publish_home(bot, event["user"]))
+
+    @app.event(_ANYTHING)
+    async def on_other_event() -> None:
+        """Acknowledged, so that Slack does not retry it."""
+
+    return app
+
+
+def _key(request: AsyncBoltRequest) -> str:
+    body = request.body
+    identity = (request.headers.get("x-slack-signature"), body.get("trigger_id"), body.get("response_url"))
+    return hashlib.sha256(ascii(identity).encode()).hexdigest()[:32]
+
+
+async def _publish_home(bot: Bot, user: str) -> None:
+    try:
+        await bot.slack.call(
+            "views.publish", user_id=user, view={"type": "home", "blocks": await home_blocks(bot, user)}
+        )
+    except (NotSent, StoreUnavailable) as error:
+        log.warning("the Home tab was not shown", error=str(error))

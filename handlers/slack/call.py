@@ -1,0 +1,78 @@
+"""One command or click, and getting its answer back inside Slack's three seconds."""
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable, Coroutine
+from typing import Any, NamedTuple
+
+from bot.errors import GitError, InputError, StoreUnavailable
+from bot.logs import log
+from bot.runtime import Bot
+from bot.slack import answers
+from bot.slack.blocks import Message, escape, sentence
+
+ACK_SECONDS = 2.0
+
+
+class Call(NamedTuple):
+    user: str
+    channel: str
+    response_url: str
+    key: str  # the same for a replay of the request, and for nothing else
+
+
+class Reply(NamedTuple):
+    message: Message | None
+    follow_up: Callable[[], Awaitable[Message | None]] | None = None
+
+
+async def answer(bot: Bot, call: Call, work: Coroutine[Any, Any, Reply], *, in_ack: bool) -> Message | None:
+    """Returns what to acknowledge with. All else goes to the response_url, where a click's reply must go."""
+    task = bot.spawn(_guarded(work))
+    await asyncio.wait([task], timeout=ACK_SECONDS)
+    acknowledged = in_ack and task.done()
+    bot.spawn(_later(bot, call, task, send_message=not acknowledged))
+    if acknowledged:
+        return task.result().message
+    return answers.working() if in_ack else None
+
+
+async def _later(bot: Bot, call: Call, task: asyncio.Task[Reply], send_message: bool) -> None:
+    message, follow_up = await task
+    if message and send_message:
+        await bot.slack.respond(call.response_url, message)
+    if follow_up and (more := await follow_up()):
+        await bot.slack.respond(call.response_url, more)
+
+
+async def _guarded(work: Coroutine[Any, Any, Reply]) -> Reply:
+    try:
+        return await work
+    except InputError as error:
+        return Reply(sentence(escape(str(error))))
+    except GitError as error:
+        return Reply(answers.unreachable(str(error)))
+    except StoreUnavailable as error:
+        log.warning("the database is unavailable", error=str(error))
+        return Reply(answers.store_down())
+    except Exception:
+        log.exception("a command failed")
+        return Reply(answers.fault())
+
+
+class Allowance:
+    """Each user's commands and clicks in the current minute, on this replica."""
+
+    def __init__(self) -> None:
+        self._used: dict[str, int] = {}
+        self._until = 0.0
+
+    def spend(self, user: str, per_minute: int) -> None:
+        now = time.monotonic()
+        if now >= self._until:
+            self._used, self._until = {}, now + 60
+        self._used[user] = self._used.get(user, 0) + 1
+        if self._used[user] > per_minute:
+            raise InputError(
+                f"That is more than {per_minute} commands in a minute. Try again in {self._until - now + 1:.0f} seconds."
+            )

@@ -1,0 +1,73 @@
+"""POST /slack/events. Bolt parses before it verifies, so the signature and the shape are checked here first."""
+
+import re
+from typing import Any
+
+from aiohttp import web
+from slack_bolt.adapter.aiohttp import to_aiohttp_response
+from slack_bolt.async_app import AsyncApp, AsyncBoltRequest
+from slack_sdk.signature import SignatureVerifier
+
+from bot.runtime import Bot
+from handlers.bodies import read_body
+
+MAX_BODY_BYTES = 1024 * 1024
+_ID = re.compile(r"\w{1,64}", re.ASCII)
+
+
+class SlackEndpoint:
+    def __init__(self, bot: Bot, app: AsyncApp) -> None:
+        self._bot, self._app = bot, app
+
+    async def handle(self, request: web.Request) -> web.Response:
+        body = await read_body(request, MAX_BODY_BYTES)
+        if body is None:
+            return web.Response(status=413, text="The body is over 1 MB.\n")
+        if re.fullmatch(rb"(token=\w+&)?ssl_check=1(&token=\w+)?", body):
+            return web.Response()
+        try:
+            text = body.decode()
+        except UnicodeDecodeError:
+            return web.Response(status=400, text="The body is not UTF-8.\n")
+        if not self._authentic(request, text):
+            return web.Response(status=401, text="The signature is missing, wrong, or over five minutes old.\n")
+        try:
+            parsed = AsyncBoltRequest(body=text, headers=dict(request.headers))
+            readable = _well_formed(parsed.body)
+        except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
+            readable = False
+        if not readable:
+            return web.Response(status=400, text="The body is not a command, a click or an event.\n")
+        return await to_aiohttp_response(await self._app.async_dispatch(parsed))
+
+    def _authentic(self, request: web.Request, text: str) -> bool:
+        secret = self._bot.settings.get("SLACK_SIGNING_SECRET")
+        timestamp, signature = (
+            request.headers.get(f"X-Slack-{name}", "") for name in ("Request-Timestamp", "Signature")
+        )
+        if not secret or not re.fullmatch("[0-9]{1,12}", timestamp) or not signature.isascii():
+            return False
+        return SignatureVerifier(secret).is_valid(text, timestamp, signature)
+
+
+def _well_formed(body: dict[str, Any]) -> bool:
+    """False, or an exception, unless all that the listeners read is there."""
+    texts, ids = [body.get("response_url", "")], []
+    match body.get("type"):
+        case "block_actions":
+            action = body["actions"][0]
+            texts += [
+                action["action_id"],
+                action.get("value") or "",
+                (body.get("channel") or {}).get("id", ""),
+            ]
+            ids = [body["user"]["id"]]
+        case "event_callback":
+            texts.append(body["event"]["type"])
+            ids = [body["event"]["user"]] if body["event"]["type"] == "app_home_opened" else []
+        case "url_verification":
+            texts.append(body["challenge"])
+        case _:
+            texts += [body["command"], body.get("text") or ""]
+            ids = [body["user_id"], body["channel_id"]]
+    return all(isinstance(text, str) for text in texts) and all(map(_ID.fullmatch, ids))

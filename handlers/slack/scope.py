@@ -1,0 +1,30 @@
+"""Which project a command is about, and whether the caller may hear of it."""
+
+from bot.config import Project
+from bot.errors import InputError
+from bot.runtime import Bot
+from bot.text import code
+from handlers.slack.call import Call
+from handlers.slack.parser import Command
+
+
+async def projects_in_scope(bot: Bot, call: Call, command: Command) -> list[Project]:
+    """The named project, else the channel's, else all of them."""
+    named = bot.project(command.project) if command.project else None
+    projects = [named] if named else bot.config.by_channel.get(call.channel, bot.config.projects)
+    if projects[0].channel != call.channel and not await bot.people.is_full_member(call.user):
+        raise InputError("Outside a project's own channel, only full members get answers about it.")
+    return projects
+
+
+async def one_project(bot: Bot, call: Call, command: Command) -> Project:
+    projects = await projects_in_scope(bot, call, command)
+    if len(projects) > 1 and (tag := command.argument):
+        projects = [
+            each for each in projects if each.rules.prefix not in (None, "", "v") and each.rules.owns(tag)
+        ] or projects
+    if len(projects) > 1:
+        names = ", ".join(code(each.name) for each in projects[:30]) + (" and more" if len(projects) > 30 else "")
+        example = command._replace(project=projects[0].name).text()
+        raise InputError(f"Which project: {names}? Name it, as in {code(f'/scalver {example}')}.")
+    return projects[0]

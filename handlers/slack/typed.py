@@ -1,0 +1,51 @@
+"""Words as they were meant, from text as Slack, keyboards and pasting deliver it."""
+
+import re
+import unicodedata
+from typing import Any
+from urllib.parse import unquote
+
+from bot.schemes.history import History
+from bot.text import one_line
+
+_LINK = re.compile(r"<([^<>|\s]+)(?:\|([^<>]*))?>")
+_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
+_DASHES = re.compile("[\u2010-\u2015\u2212]")
+_WRAPPING = "`*_~\"'“”‘’„«»"
+# Where each forge puts a tag's name in the address of its page.
+_TAG_PAGE = re.compile(
+    r"(?:[?&]at=(?:refs/tags/)?([^&#]+))|(?:/(?:releases/tag|-/tags|-/releases|src/tag|commits/tag|tree|src)/([^?#]+))"
+)
+
+
+def words(text: str) -> list[str]:
+    text = _LINK.sub(_unlink, text)
+    for entity, character in (("&lt;", "<"), ("&gt;", ">"), ("&amp;", "&")):
+        text = text.replace(entity, character)
+    text = _DASHES.sub("-", _INVISIBLE.sub("", unicodedata.normalize("NFKC", text)))
+    found = (one_line(_tag_in_url(word.rstrip(",.?!").strip(_WRAPPING)), 300) for word in text.split())
+    return [word for word in found if word]
+
+
+def _unlink(link: re.Match[str]) -> str:
+    """Slack links anything that looks like a domain or a phone number; its label is what was typed."""
+    target, label = link[1], link[2]
+    if target.startswith("http") and _TAG_PAGE.search(unquote(target)):
+        return target
+    return label or (target if target.startswith("http") else link[0])
+
+
+def _tag_in_url(word: str) -> str:
+    page = _TAG_PAGE.search(unquote(word)) if word.startswith(("http://", "https://")) else None
+    return (page[1] or page[2]).rstrip("/") if page else word
+
+
+def tag_name(typed: str, history: History[Any]) -> str:
+    """The project's own spelling of a version that has a `v` too many or too few."""
+    name, prefix = typed.removeprefix("refs/tags/"), history.rules.prefix or ""
+    if name in history.tags:
+        return name
+    for start in (prefix, prefix.removesuffix("v"), ""):
+        if version := re.fullmatch(rf"{re.escape(start)}[vV]*([0-9].*)", name):
+            return history.spell(version[1])
+    return name

@@ -1,0 +1,25 @@
+"""Webhooks. A forge's module takes headers and bytes, and gives one kind of event, with no I/O."""
+
+from collections.abc import Mapping
+
+from handlers.webhooks.bitbucket import BitbucketCloud, BitbucketDataCenter
+from handlers.webhooks.event import Webhook
+from handlers.webhooks.gitea import Gitea
+from handlers.webhooks.github import GitHub
+from handlers.webhooks.gitlab import GitLab
+
+
+def recognise(headers: Mapping[str, str], body: bytes) -> Webhook | None:
+    """Gitea and Forgejo also send GitHub's headers, so they are tried first."""
+    if "X-Forgejo-Event" in headers or "X-Gitea-Event" in headers:
+        return Gitea(headers, body)
+    if "X-Gitlab-Event" in headers:
+        return GitLab(headers, body)
+    if "X-GitHub-Event" in headers:
+        return GitHub(headers, body)
+    if key := headers.get("X-Event-Key"):
+        data_center = key in ("repo:refs_changed", "diagnostics:ping") or "X-Request-UUID" not in headers
+        return (
+            BitbucketDataCenter(headers, body) if data_center and key != "repo:push" else BitbucketCloud(headers, body)
+        )
+    return None

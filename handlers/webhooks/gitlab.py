@@ -1,0 +1,39 @@
+"""GitLab sends its secret token as it is, or signs with a signing token (`whsec_…`)."""
+
+import base64
+import hmac
+import re
+import time
+
+from handlers.webhooks.event import Event, Webhook, change, same
+
+# GitLab names no window. This is Slack's, and the Standard Webhooks default.
+REPLAY_SECONDS = 300
+
+
+class GitLab(Webhook):
+    forge = "gitlab"
+    id_headers = ("webhook-id", "Idempotency-Key", "X-Gitlab-Event-UUID")
+
+    def signed_with(self, secret: str) -> bool:
+        if secret.startswith("whsec_") and "webhook-signature" in self.headers:
+            return self._signature_holds(secret.removeprefix("whsec_"))
+        return same(self.header("X-Gitlab-Token"), secret)
+
+    def _signature_holds(self, encoded_key: str) -> bool:
+        timestamp = self.header("webhook-timestamp")
+        if not re.fullmatch("[0-9]{1,12}", timestamp) or abs(time.time() - int(timestamp)) > REPLAY_SECONDS:
+            return False
+        try:
+            key = base64.b64decode(encoded_key, validate=True)
+        except ValueError:
+            return False
+        signed = f"{self.header('webhook-id')}.{timestamp}.".encode(errors="replace") + self.body
+        expected = f"v1,{base64.b64encode(hmac.digest(key, signed, 'sha256')).decode()}"
+        return bool(key) and any(same(given, expected) for given in self.header("webhook-signature").split())
+
+    def event(self) -> Event:
+        pushed = self.text("object_kind") in ("push", "tag_push") or self.header("X-Gitlab-Event").endswith("Push Hook")
+        changes = (change(self.text("ref", required=True), self.text("after")),) if pushed else ()
+        repository = self.text("project.path_with_namespace", required=pushed)
+        return Event(repository, self.text("user_username"), changes, self.web_url("project.web_url"))
