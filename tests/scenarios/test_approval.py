@@ -1,0 +1,351 @@
+"""From a request to its outcome."""
+
+import asyncio
+import subprocess
+
+import pytest
+
+from handlers.sandbox.senders import buttons_of, command_payload
+from tests.support.marks import on_both
+from tests.support.repos import YEAR
+from tests.support.slack import bad_gateway, text_objects, words
+from tests.support.world import APPROVER, CHANNEL, MEMBER, REQUESTER, SECOND, eventually
+
+FIRST, NEXT = f"v1.{YEAR}.0", f"v1.{YEAR}.1"
+
+
+@on_both
+async def test_an_approved_request_makes_an_annotated_tag_at_the_pinned_commit(world):
+    world.work.release(FIRST)
+    world.work.commit("#12 fix the totals")
+    await world.start()
+    pinned = world.work.git("rev-parse", "HEAD")
+    await world.click(await world.say("next"), "Request release", REQUESTER)
+    card = await world.hears("Requested by")
+    for fact in (
+        NEXT,
+        pinned[:7],
+        "`main`",
+        f"<@{REQUESTER}>",
+        "Deadline",
+        f"2 changes since `{FIRST}`",
+        "export orders",
+    ):
+        assert fact in words(card)
+    assert NEXT in words(await world.say("pending"))
+    world.work.commit("feat: too late for this release")
+    world.push()
+
+    await world.click(card, "Approve")
+
+    await world.shows(card, "is tagged")
+    assert buttons_of(card) == []
+    assert world.remote.tags()[NEXT] == pinned
+    notes = world.remote.git("cat-file", "tag", NEXT)
+    for line in ("- #12 fix the totals", f"Requested-by: Requester (Slack {REQUESTER})", "Approved-by: Approver"):
+        assert line in notes
+    assert "too late" not in notes
+    assert f"Approved by <@{APPROVER}>" in words(await world.hears("is out"))
+    assert "No requests" in words(await world.say("pending"))
+    assert [(each["action"], each["actor"], each["tag"], each["commit"]) for each in await world.trail()] == [
+        (action, actor, NEXT, pinned)
+        for action, actor in (("requested", REQUESTER), ("approved", APPROVER), ("tagged", None), ("tag-added", None))
+    ]
+    world.remote.git("fsck", "--strict")
+
+
+async def test_anyone_but_an_approver_gets_a_private_no_and_the_card_stays(world):
+    await world.start(FIRST, approvers=[APPROVER, REQUESTER])
+    card = await world.request()
+    for user, label, reason in (
+        (REQUESTER, "Approve", "someone else must approve"),
+        (MEMBER, "Approve", "not an approver"),
+        (MEMBER, "Reject", "not an approver"),
+    ):
+        await world.click(card, label, user)
+        await world.hears(reason, private_to=user)
+    assert "not an approver" in words(await world.say("cancel 1", MEMBER))
+    await world.settle()
+    assert (card.edits, list(world.remote.tags())) == (0, [FIRST])
+
+
+async def test_self_approval_where_it_is_allowed(world):
+    await world.start(FIRST, approvers=[REQUESTER], allow_self_approval=True)
+    card = await world.request()
+    await world.click(card, "Approve", REQUESTER)
+    await world.shows(card, "is tagged")
+
+
+@on_both
+async def test_two_approvals_take_two_people(world):
+    world.slack.groups["S0LEADS"] = [APPROVER, SECOND]
+    await world.start(FIRST, approvers=["S0LEADS"], approvals=2)
+    card = await world.request()
+    await world.click(card, "Approve")
+    await world.shows(card, "Needs 1 more approval from <!subteam^S0LEADS>")
+    await world.click(card, "Approve")
+    await world.hears("counted already", private_to=APPROVER)
+    await world.click(card, "Approve", MEMBER)
+    await world.hears("not an approver", private_to=MEMBER)
+    assert NEXT not in world.remote.tags()
+    await world.click(card, "Approve", SECOND)
+    await world.shows(card, "is tagged")
+    assert world.remote.git("cat-file", "tag", NEXT).count("Approved-by") == 2
+
+
+OUTSIDERS = {
+    "a guest": {"is_restricted": True},
+    "a bot": {"is_bot": True},
+    "deactivated": {"deleted": True},
+    "from another organisation": {"team_id": "T0OTHER", "is_stranger": False},
+}
+
+
+@pytest.mark.parametrize("standing", OUTSIDERS)
+async def test_only_full_members_take_part_unless_listed_by_id(world, standing):
+    for user in ("U0OUTSIDER", "U0LISTED"):
+        world.slack.add_user(user, "Outsider", **OUTSIDERS[standing])
+    world.slack.groups["S0LEADS"] = ["U0OUTSIDER"]
+    await world.start(FIRST, approvers=["workspace", "S0LEADS", "U0LISTED"])
+    assert f"Your account is {standing}" in words(await world.say("release", "U0OUTSIDER"))
+    card = await world.request()
+    await world.click(card, "Approve", "U0OUTSIDER")
+    await world.hears(standing, private_to="U0OUTSIDER")
+    assert card.edits == 0
+    await world.click(card, "Approve", "U0LISTED")
+    await world.shows(card, "is tagged")
+
+
+@pytest.mark.parametrize("broken", ["users.info", "usergroups.users.list"])
+async def test_when_slack_cannot_say_who_someone_is_the_answer_is_no(world, broken):
+    world.slack.groups["S0LEADS"] = [APPROVER]
+    await world.start(FIRST, approvers=["S0LEADS"])
+    card = await world.request()
+
+    async def outage(method):
+        return bad_gateway() if method == broken else None
+
+    world.slack.interfere = outage
+    await world.click(card, "Approve")
+    await world.hears("so the answer is no", private_to=APPROVER)
+    await world.settle()
+    assert NEXT not in world.remote.tags()
+
+
+async def test_reject_and_cancel(world):
+    await world.start(FIRST)
+    card = await world.request()
+    late = world.click_payload(card, "Approve", SECOND)
+    await world.click(card, "Reject")
+    await world.shows(card, f"Rejected by <@{APPROVER}>")
+    await world.deliver(late)
+    await world.hears("is rejected already", private_to=SECOND)
+
+    first, second = await world.request(), await world.request("pre rc")
+    assert "Which one?" in words(await world.say("cancel"))
+    assert "Cancelled request 3" in words(await world.say(f"cancel 1.{YEAR}.1-rc.1"))
+    assert "Cancelled request 2" in words(await world.say("cancel"))
+    for each in (first, second):
+        await world.shows(each, "was cancelled")
+    assert list(world.remote.tags()) == [FIRST]
+
+
+@on_both
+async def test_a_request_expires_and_can_be_made_again(world):
+    await world.start(FIRST, expire_hours=1 / 3600)
+    card = await world.request("major")
+    await world.shows(card, "has expired")
+    await world.click(card, "Request again", MEMBER)
+    assert f"v2.{YEAR}.0" in words(await world.hears(f"<@{MEMBER}>"))
+
+
+@on_both
+async def test_a_failed_push_shows_the_reason_and_can_be_retried(world):
+    await world.start(FIRST)
+    attempts = world.folder / "attempts"
+    hook = world.remote.hook("pre-receive", f"cat >> '{attempts}'; echo 'GH013: tags are protected <here>'; exit 1")
+    card = await world.request()
+    await world.click(card, "Approve")
+    await world.shows(card, "GH013: tags are protected &lt;here&gt;")
+    await world.click(card, "Retry", MEMBER)
+    await world.hears("not an approver", private_to=MEMBER)
+
+    retry = world.click_payload(card, "Retry", REQUESTER)
+    await world.deliver(retry)
+    await eventually(lambda: buttons_of(card) and buttons_of(card)[0]["value"].endswith(" 1"))
+    await world.deliver(retry)
+    await world.hears("retried already", private_to=REQUESTER)
+    hook.unlink()
+    await world.click(card, "Retry")
+    await world.shows(card, "is tagged")
+    pushed = [line.split()[1] for line in attempts.read_text().splitlines()]
+    assert pushed == [world.remote.git("rev-parse", NEXT)] * 2
+
+
+async def test_a_commit_that_left_the_branch_is_not_tagged(world):
+    await world.start(FIRST)
+    card = await world.request()
+    world.work.git("commit", "--amend", "--allow-empty", "--message=feat: rewritten")
+    world.push("+main")
+    await world.click(card, "Approve")
+    await world.shows(card, "is no longer on `main`")
+    assert NEXT not in world.remote.tags()
+    await world.click(card, "Request again", REQUESTER)
+    await world.hears("rewritten")
+
+
+async def test_approval_judges_again_against_tags_that_no_webhook_reported(world):
+    await world.start(FIRST)
+    card = await world.request()
+    world.work.release(f"v1.{YEAR}.2")
+    world.push()
+    await world.click(card, "Approve")
+    await world.shows(card, "now lowers PATCH")
+    assert NEXT not in world.remote.tags()
+
+
+async def test_the_button_never_requests_another_version_than_it_showed(world):
+    await world.start(FIRST, announce=False)
+    answer = await world.say("next")
+    await world.settle()
+    world.work.release(NEXT)
+    world.push()
+    await world.click(answer, "Request release", MEMBER)
+    await world.hears(f"The answer has changed. api: next is `v1.{YEAR}.2`", private_to=MEMBER)
+    assert "No requests" in words(await world.say("pending"))
+
+
+async def test_a_named_tag_must_pass_and_be_new(world):
+    world.work.release("v1.20250301.4")
+    await world.start()
+    assert "shrinks DATE" in words(await world.say(f"release {FIRST}"))
+    assert "on this commit already" in words(await world.say("release v1.20250301.4 ref v1.20250301.4"))
+    assert "`v2.2025.0`" in words(await world.request("`2.2025.0`"))
+
+
+async def test_a_backport_needs_a_release_branch(world):
+    world.work.release("v1.202401.4", "v1.20250301.0")
+    for branch in ("release/202401", "topic"):
+        world.work.git("switch", "--create", branch, "v1.202401.4")
+        world.work.commit(f"fix: on {branch}")
+    await world.start(release_branches=["release/*"])
+    assert "not on a release branch" in words(await world.say("release backport 202401 ref topic"))
+    assert "already contains `v1.20250301.0`" in words(await world.say("release backport 202401"))
+    card = await world.request("--backport 202401 --ref release/202401")
+    assert "1 change since `v1.202401.4`" in words(card)
+    await world.click(card, "Approve")
+    await world.shows(card, "is tagged")
+    assert world.remote.tags()["v1.202401.5"] == world.remote.git("rev-parse", "release/202401")
+
+
+async def test_an_end_of_life_marker_needs_approval_and_sits_on_the_lines_last_release(world):
+    await world.start("v1.2025.3", "v2.2025.0")
+    assert "no releases" in words(await world.say("eol 7"))
+    await world.say("eol 1")
+    card = await world.hears("It ends line 1")
+    assert "v1.999999.0" not in world.remote.tags()
+    await world.click(card, "Approve")
+    await world.shows(card, "is tagged")
+    assert world.remote.tags()["v1.999999.0"] == world.remote.tags()["v1.2025.3"]
+    assert "marks the end of line 1" in words(await world.say("next line 1"))
+
+
+@on_both
+async def test_replayed_commands_and_clicks_do_nothing_more(world):
+    await world.start(FIRST, announce=False)
+    command = world.signed(command_payload(world.slack, REQUESTER, CHANNEL, "release"))
+    await asyncio.gather(*(world.send(command) for _ in range(3)))
+    card = await world.hears("Requested by")
+    click = world.signed(world.click_payload(card, "Approve"))
+    await asyncio.gather(*(world.send(click) for _ in range(3)))
+    await world.shows(card, "is tagged")
+    assert "is tagged" in (await world.send(command))[1]
+    await world.settle()
+    assert [each["action"] for each in await world.trail()] == ["requested", "approved", "tagged", "tag-added"]
+    assert [each for each in world.unread() if not each.only_for] == []
+
+
+async def test_a_deleted_card_is_posted_again(world):
+    await world.start(FIRST)
+    card = await world.request()
+    world.slack.messages.remove(card)
+    await world.click(card, "Approve")
+    await world.shows(await world.hears("Requested by"), "is tagged")
+
+
+async def test_a_card_stays_within_slacks_limits_and_pings_nobody(world):
+    world.work.release(FIRST)
+    hostile = ["<!channel> @everyone *bold* <@U0MEMBER>", "&" * 100_000, "feat!: " + "<" * 100_000]
+    subjects = [*["fix: a bug"] * 9_990, *hostile, *["&<>" * 500] * 6]
+    world.work.load([(subject, world.work.clock + index, None, False) for index, subject in enumerate(subjects)])
+    await world.start()
+    card = await world.request()
+    assert "10,000 changes" in words(card)
+    await world.click(card, "Approve")
+    await world.shows(card, "is tagged")
+    assert "- and 9,800 more" in world.remote.git("cat-file", "tag", f"v2.{YEAR}.0")
+
+    world.work.git("pull", "origin", "--tags", "main")
+    world.work.commit(hostile[0])
+    world.push()
+    card = await world.request()
+    assert "&lt;!channel&gt; @everyone *bold* &lt;@U0MEMBER&gt;" in words(card)
+    assert all(each["type"] == "plain_text" or each["verbatim"] for each in text_objects(card.blocks))
+
+
+async def test_names_are_never_git_options(world):
+    await world.start(FIRST, release_branches=["*"])
+    option = "--upload-pack=touch${IFS}ran"
+    world.remote.git("update-ref", f"refs/heads/{option}", "main")
+    assert "No branch, tag or commit" in words(await world.say("next ref=x--output=ran"))
+    assert "needs a value" in words(await world.say(f"release ref {option}"))
+    card = await world.request(f"ref refs/heads/{option}")
+    await world.click(card, "Approve")
+    await world.shows(card, "is tagged")
+    assert list(world.folder.rglob("ran")) == []
+
+
+def make_key(path, passphrase=""):
+    subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", passphrase, "-f", path], check=True)
+    return path
+
+
+async def test_git_verifies_a_signed_tag(world):
+    key = make_key(world.folder / "key")
+    signers = world.folder / "signers"
+    signers.write_text(f"scalver-bot@localhost {key.with_suffix('.pub').read_text()}")
+    await world.start(FIRST, signing_key="key")
+    card = await world.request()
+    await world.click(card, "Approve")
+    await world.shows(card, "is tagged")
+    verified = world.remote.attempt("-c", f"gpg.ssh.allowedSignersFile={signers}", "verify-tag", NEXT)
+    assert (verified.returncode, 'Good "git" signature' in verified.stderr) == (0, True)
+
+
+@pytest.mark.parametrize("fault", ["missing", "readable by all", "passphrase"])
+async def test_an_unusable_key_pushes_nothing(world, fault):
+    if fault != "missing":
+        make_key(world.folder / "key", "a passphrase" * (fault == "passphrase")).chmod(
+            0o644 if "all" in fault else 0o600
+        )
+    await world.start(FIRST, signing_key="key")
+    card = await world.request()
+    await world.click(card, "Approve")
+    await world.shows(card, "`signing_key` could not sign")
+    assert list(world.remote.tags()) == [FIRST]
+
+
+async def test_the_whole_flow_over_socket_mode(world):
+    world.environment["SLACK_APP_TOKEN"] = world.slack.app_token
+    del world.environment["SLACK_SIGNING_SECRET"], world.environment["SCALVER_WEBHOOK_SECRET"]
+    await world.start(FIRST)
+    await eventually(lambda: world.slack.sockets)
+    await world.click(await world.say("next"), "Request release", REQUESTER)
+    card = await world.hears("Requested by")
+    assert NEXT in await world.open_home(APPROVER)
+    await world.click(card, "Approve")
+    await world.shows(card, "is tagged")
+    assert NEXT in world.remote.tags()
+    # With no secrets set, nothing gets in over HTTP.
+    assert (await world.send(world.signed(command_payload(world.slack, REQUESTER, CHANNEL, "next"))))[0] == 401
+    assert (await world.send(world.signed_webhook()))[0] == 401

@@ -1,0 +1,205 @@
+"""What the two public routes accept and refuse."""
+
+import json
+import random
+import time
+from urllib.parse import urlencode
+
+import pytest
+
+from bot.store import repositories
+from handlers.sandbox import senders
+from handlers.sandbox.senders import Signed
+from tests.support.forges import SIGNING_TOKEN, sign, tag_push
+from tests.support.marks import on_both
+from tests.support.repos import Repo
+from tests.support.slack import words
+from tests.support.world import CHANNEL, MEMBER, REQUESTER, SIGNING_SECRET, WEBHOOK_SECRET
+
+TAG_PAGES = {
+    "github": "/releases/tag/",
+    "gitlab": "/-/tags/",
+    "gitea": "/src/tag/",
+    "forgejo": "/src/tag/",
+    "bitbucket": "/src/",
+    "bitbucket-dc": "/browse?at=refs/tags/",
+}
+WAYS = [
+    *((forge, WEBHOOK_SECRET, False) for forge in TAG_PAGES),
+    *((forge, WEBHOOK_SECRET, True) for forge in ("github", "gitea", "forgejo")),
+    ("gitlab", SIGNING_TOKEN, False),
+]
+
+
+async def hints(world):
+    stored = await world.bot.db.read(repositories.everything)
+    return {project.name: stored[project.repository_key].hints for project in world.bot.config.projects}
+
+
+@pytest.mark.parametrize(("forge", "secret", "form"), WAYS)
+async def test_each_forge_leads_to_a_message_with_its_own_links(world, forge, secret, form):
+    world.environment["SCALVER_WEBHOOK_SECRET"] = secret
+    home = "https://forge.example/acme/api"
+    await world.start("v1.2025.0", **({"web_url": home} if forge == "bitbucket-dc" else {}))
+    world.work.release("v1.2025.1")
+    world.push()
+    event, payload = tag_push(forge, "v1.2025.1", world.remote.tags()["v1.2025.1"])
+    wrong = secret[:6] + "d3Jvbmch"
+    assert (await world.send(sign(forge, event, payload, wrong, form)))[0] == 401
+    assert await hints(world) == {"api": 0}
+    assert (await world.send(sign(forge, event, payload, secret, form)))[0] == 202
+    message = words(await world.hears("is out"))
+    assert f"<{home}{TAG_PAGES[forge]}v1.2025.1|" in message
+    assert "Pushed by dev" in message
+    assert "compare" in message
+
+
+CAPTURED = {
+    "github-push": "dev/Hello-World",
+    "github-": "dev/drone-test-go",
+    "gitlab-tag_delete_subgroup": "group1/group2/group3/grp2repo",
+    "gitlab-": "gitlab-org/hello-world",
+    "gitea-": "gogits/hello-world",
+    "bitbucket-dc-": "PRJ/my-repo",
+    "bitbucket-": "dev/foo",
+}
+
+
+async def test_captured_bodies_reach_their_own_project(world, corpus):
+    world.projects.clear()
+    for number, repository in enumerate(CAPTURED.values()):
+        url = Repo.create(world.folder / str(number), bare=True).url
+        world.projects.append({**world.project, "name": f"p{number}", "url": url, "repository": repository})
+    await world.restart()
+    files = sorted((corpus / "webhooks").glob("*.json"))
+    assert len(files) >= 16
+    for file in files:
+        forge, _, kind = file.stem.rpartition("-")
+        event = {
+            "gitlab": "Push Hook" if kind == "push" else "Tag Push Hook",
+            "bitbucket": "repo:push",
+            "bitbucket-dc": "repo:refs_changed",
+        }.get(forge, kind.removeprefix("tag_") if kind.startswith("tag_") else "push")
+        owner = f"p{list(CAPTURED).index(file.stem if file.stem in CAPTURED else f'{forge}-')}"
+        before = await hints(world)
+        assert (await world.send(sign(forge, event, file.read_bytes(), "wrong")))[0] == 401, file.name
+        assert (await world.send(sign(forge, event, file.read_bytes(), WEBHOOK_SECRET)))[0] == 202, file.name
+        assert await hints(world) == {**before, owner: before[owner] + 1}, file.name
+
+
+async def test_a_secret_for_one_project_opens_no_other(world):
+    other = Repo.create(world.folder / "acme" / "web.git", bare=True)
+    world.projects.append({**world.project, "name": "web", "url": other.url, "webhook_secret_env": "WEB_SECRET"})
+    world.environment["WEB_SECRET"] = "the-web-secret"
+    await world.start()
+    for secret, repository, status in (
+        ("the-web-secret", "acme/api", 401),
+        (WEBHOOK_SECRET, "acme/web", 401),
+        ("wrong", "acme/unknown", 401),
+        ("the-web-secret", "acme/web", 202),
+    ):
+        assert (await world.send(senders.from_github(secret, repository, "refs/heads/main", "")))[0] == status
+    assert (await world.send(sign("github", "push", b"{", "the-web-secret")))[0] == 400
+    assert await hints(world) == {"api": 0, "web": 1}
+
+
+async def test_authentic_events_of_no_interest_get_a_200(world):
+    await world.start()
+    for forge, event, payload in (
+        ("github", "ping", {"zen": "Keep it simple"}),
+        ("github", "issues", {"repository": {"full_name": "acme/api"}}),
+        ("github", "push", {"ref": "refs/heads/main", "repository": {"full_name": "acme/unknown"}}),
+        ("gitlab", "Issue Hook", {"object_kind": "issue"}),
+        ("gitea", "release", {}),
+        ("bitbucket", "pullrequest:created", {}),
+        ("bitbucket-dc", "diagnostics:ping", {"test": True}),
+    ):
+        assert (await world.send(sign(forge, event, payload, WEBHOOK_SECRET)))[0] == 200, event
+    assert await hints(world) == {"api": 0}
+
+
+async def test_bad_webhooks_get_a_4xx_and_change_nothing(world):
+    await world.start()
+    good = world.signed_webhook()
+    unsigned = {name: value for name, value in good.headers.items() if "Signature" not in name}
+    deep = b'{"a":' * 2000 + b"1" + b"}" * 2000
+    for request, status in (
+        (good._replace(headers=unsigned), 401),
+        (good._replace(headers={}), 401),
+        (good._replace(headers={**unsigned, "X-Hub-Signature-256": "sha256=é"}), 401),
+        (good._replace(body=good.body + b" "), 401),
+        *((sign("github", "push", body, WEBHOOK_SECRET), 400) for body in (b"", b"{", b"[]", b"{}", b"\xff", deep)),
+        (sign("github", "push", b" " * (25 * 1024 * 1024 + 1), WEBHOOK_SECRET), 413),
+    ):
+        assert (await world.send(request))[0] == status, request.body[:20]
+    assert await hints(world) == {"api": 0}
+    assert await world.metric('scalver_webhook_deliveries_total{status="401"}') == 4
+    largest = good.body.ljust(25 * 1024 * 1024)
+    assert (await world.send(sign("github", "push", largest, WEBHOOK_SECRET)))[0] == 202
+
+
+async def test_a_stale_gitlab_signature_is_refused(world):
+    world.environment["SCALVER_WEBHOOK_SECRET"] = SIGNING_TOKEN
+    await world.start()
+    assert (await world.send(sign("gitlab", *tag_push("gitlab", "v1", "a"), SIGNING_TOKEN, at=time.time() - 400)))[
+        0
+    ] == 401
+
+
+async def test_bad_slack_requests_get_a_4xx_and_change_nothing(world):
+    await world.start()
+    body = senders.encode(senders.command_payload(world.slack, REQUESTER, CHANNEL, "release"))
+    good = senders.from_slack(SIGNING_SECRET, body)
+    unreadable = (b"", b"\xff", b"payload={", b"payload=[]", b"payload=" + b"[" * 5000, b"{}", b"command=/scalver")
+    for request, status in (
+        (senders.from_slack("wrong", body), 401),
+        (senders.from_slack(SIGNING_SECRET, body, time.time() - 310), 401),
+        (senders.from_slack(SIGNING_SECRET, body, time.time() + 310), 401),
+        (good._replace(headers={**good.headers, "X-Slack-Request-Timestamp": "soon"}), 401),
+        (Signed("/slack/events", body + b"&ssl_check=1", {}), 401),
+        *((senders.from_slack(SIGNING_SECRET, each), 400) for each in unreadable),
+        (senders.from_slack(SIGNING_SECRET, b"x" * (1024 * 1024 + 1)), 413),
+    ):
+        assert (await world.send(request))[0] == status, request.body[:20]
+    assert await hints(world) == {"api": 0}
+    assert "No requests" in words(await world.say("pending"))
+
+
+async def test_slacks_own_probes(world):
+    await world.start()
+    assert (await world.send(Signed("/slack/events", b"ssl_check=1&token=abc", {})))[0] == 200
+    challenge = json.dumps({"type": "url_verification", "challenge": "c4a11"}).encode()
+    assert json.loads((await world.send(senders.from_slack(SIGNING_SECRET, challenge)))[1]) == {"challenge": "c4a11"}
+
+
+def mutated(value, chance):
+    junk = [None, 0, -1.5, True, "", "\x00", "é" * 400, "<!here>", [], [None], {}, {"id": 1}]
+    if chance.random() < 0.08:
+        return chance.choice(junk)
+    if isinstance(value, dict):
+        return {key: mutated(inner, chance) for key, inner in value.items() if chance.random() > 0.03}
+    return [mutated(inner, chance) for inner in value] if isinstance(value, list) else value
+
+
+@on_both
+async def test_signed_nonsense_never_gets_a_500(world):
+    await world.start("v1.2025.0")
+    chance, card, seen = random.Random(7), await world.request(), set()
+    for _ in range(60):
+        for forge in TAG_PAGES:
+            event, payload = tag_push(forge, "v1.2025.1", "a" * 40)
+            seen.add((await world.send(sign(forge, event, mutated(payload, chance), WEBHOOK_SECRET)))[0])
+        click = world.click_payload(card, "Approve", REQUESTER)
+        click = mutated({key: value for key, value in click.items() if key != "response_url"}, chance)
+        if isinstance(click, dict):
+            click["response_url"] = world.slack.response_url(REQUESTER, CHANNEL)
+        for body in (
+            urlencode({"payload": json.dumps(click)}),
+            json.dumps(mutated(senders.home_payload(REQUESTER), chance)),
+        ):
+            seen.add((await world.send(senders.from_slack(SIGNING_SECRET, body.encode())))[0])
+        text = " ".join(
+            chance.choices(["next", "check", "cancel", "eol", "ref", "pre", "\x00", "1", "v1.é", "9" * 40], k=3)
+        )
+        assert "went wrong" not in words(await world.say(text, MEMBER))
+    assert {200, 202, 400} <= seen <= {200, 202, 400, 404}

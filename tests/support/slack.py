@@ -1,0 +1,76 @@
+"""The sandbox's Slack stand-in, with outages on demand and a Socket Mode server."""
+
+import asyncio
+import json
+import secrets
+from collections import Counter
+
+from aiohttp import web
+
+from handlers.sandbox.slack_api import SlackApi
+
+
+class Slack(SlackApi):
+    def __init__(self):
+        super().__init__()
+        self.calls = Counter()
+        # Called with each method's name. It may wait, and may return a response in Slack's place.
+        self.interfere = None
+        # Called once a method has taken effect. If it returns true, the reply never arrives.
+        self.lose_reply = None
+        self.sockets = []
+        self._acks = {}
+
+    def routes(self):
+        return [*super().routes(), web.get("/socket", self._socket)]
+
+    async def serve(self, request):
+        method = request.match_info["method"]
+        self.calls[method] += 1
+        await request.read()
+        if self.interfere and (response := await self.interfere(method)) is not None:
+            return response
+        response = await super().serve(request)
+        if self.lose_reply and self.lose_reply(method) and request.transport:
+            request.transport.abort()
+        return response
+
+    async def _socket(self, request):
+        socket = web.WebSocketResponse()
+        await socket.prepare(request)
+        await socket.send_json({"type": "hello"})
+        self.sockets.append(socket)
+        async for frame in socket:
+            ack = json.loads(frame.data)
+            self._acks[ack["envelope_id"]].set_result(ack.get("payload"))
+        return socket
+
+    async def send_envelope(self, payload):
+        kind = {None: "slash_commands", "block_actions": "interactive"}.get(payload.get("type"), "events_api")
+        envelope = secrets.token_hex(8)
+        self._acks[envelope] = asyncio.get_running_loop().create_future()
+        await self.sockets[-1].send_json(
+            {"type": kind, "envelope_id": envelope, "payload": payload, "accepts_response_payload": True}
+        )
+        return await asyncio.wait_for(self._acks[envelope], 3)
+
+
+def too_many_requests(seconds):
+    return web.json_response({"ok": False, "error": "ratelimited"}, status=429, headers={"Retry-After": str(seconds)})
+
+
+def bad_gateway():
+    return web.Response(status=502, text="<html>Bad Gateway</html>", content_type="text/html")
+
+
+def text_objects(value):
+    if isinstance(value, dict) and value.get("type") in ("mrkdwn", "plain_text"):
+        yield value
+    elif isinstance(value, dict | list):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from text_objects(inner)
+
+
+def words(message):
+    """All the text that a message shows."""
+    return "\n".join(each["text"] for each in text_objects(getattr(message, "blocks", message)))

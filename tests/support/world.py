@@ -1,0 +1,280 @@
+"""A team, its Slack, its repository and its bot: what scenarios, the chaos run and benchmarks act on."""
+
+import asyncio
+import inspect
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import AsyncExitStack, suppress
+from pathlib import Path
+
+import aiohttp
+
+from bot.settings import load_settings
+from handlers.sandbox import senders
+from handlers.server import bind, listening, running
+from tests.support.repos import IDENTITY, Repo
+from tests.support.slack import Slack, words
+
+CHANNEL, ELSEWHERE = "C0RELEASES", "C0ELSEWHERE"
+REQUESTER, APPROVER, SECOND, MEMBER = "U0REQUESTER", "U0APPROVER", "U0SECOND", "U0MEMBER"
+SIGNING_SECRET, WEBHOOK_SECRET = "signing-secret-5d1c", "webhook-secret-9e7a"
+SCALVER = [sys.executable, "-P", "-m", "handlers.cli"]
+
+
+async def eventually(condition, seconds=30, describe=None):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while True:
+        value = condition()
+        if value := await value if inspect.isawaitable(value) else value:
+            return value
+        assert time.monotonic() < deadline, describe() if describe else "it never happened"
+        await asyncio.sleep(0.02)
+
+
+class Process:
+    """`scalver serve` as a real process."""
+
+    def __init__(self, world, log):
+        self.log, self.url = log, None
+        with log.open("wb") as output:
+            command = [*SCALVER, "serve", "--config", world.config_file]
+            self.popen = subprocess.Popen(command, stdout=output, stderr=output, env=world.child_environment())
+
+    def events(self):
+        return [json.loads(line) for line in self.log.read_text().split("\n")[:-1] if line.startswith("{")]
+
+    async def logged(self, event):
+        def found():
+            matching = [each for each in self.events() if each["event"] == event]
+            assert matching or self.popen.poll() is None, self.log.read_text()
+            return matching
+
+        return (await eventually(found, 90, self.log.read_text))[-1]
+
+    async def listening(self):
+        self.url = f"http://{(await self.logged('listening'))['address']}"
+        return self
+
+    def kill(self):
+        self.popen.kill()
+        self.popen.wait()
+
+    async def terminate(self):
+        self.popen.send_signal(signal.SIGTERM)
+        return await asyncio.to_thread(self.popen.wait, 40)
+
+
+class World:
+    def __init__(self, folder, database=None):
+        self.folder = Path(folder)
+        self.remote = Repo.create(self.folder / "acme" / "api.git", bare=True)
+        self.work = Repo.create(self.folder / "work")
+        self.work.git("remote", "add", "origin", self.remote.url)
+        self.slack = Slack()
+        self.slack.channels |= {CHANNEL: None, ELSEWHERE: None}
+        for user in (REQUESTER, APPROVER, SECOND, MEMBER):
+            self.slack.add_user(user, user[2:].title())
+        self.config_file = self.folder / "scalver.toml"
+        self.top = {"listen": "127.0.0.1:0", "commands_per_minute": 10**6}
+        self.project = {"name": "api", "url": self.remote.url, "channel": CHANNEL, "approvers": [APPROVER, SECOND]}
+        self.projects = [self.project]
+        self.environment = {
+            "SLACK_BOT_TOKEN": self.slack.token,
+            "SLACK_SIGNING_SECRET": SIGNING_SECRET,
+            "SCALVER_WEBHOOK_SECRET": WEBHOOK_SECRET,
+            "GITHUB_API_URL": "http://127.0.0.1:9",
+            **({"SCALVER_DATABASE_URL": database} if database else {}),
+        }
+        self.url, self.bot, self.processes = None, None, []
+        self._read, self._stack, self._bot_stack = set(), AsyncExitStack(), AsyncExitStack()
+
+    async def __aenter__(self):
+        self.http = await self._stack.enter_async_context(aiohttp.ClientSession())
+        self.slack.url = await self.host(self.slack.routes())
+        self.environment["SLACK_API_URL"] = f"{self.slack.url}/api/"
+        return self
+
+    async def __aexit__(self, *_):
+        for process in self.processes:
+            process.kill()
+        await self.stop()
+        await self._stack.aclose()
+
+    async def host(self, routes):
+        listener = bind("127.0.0.1", 0)
+        await self._stack.enter_async_context(listening(routes, listener))
+        return f"http://127.0.0.1:{listener.getsockname()[1]}"
+
+    # The bot
+
+    def write_config(self):
+        def table(values):
+            return "".join(f"{key} = {json.dumps(value)}\n" for key, value in values.items())
+
+        self.config_file.write_text(table(self.top) + "".join(f"[[project]]\n{table(each)}" for each in self.projects))
+
+    def child_environment(self):
+        ours = ("SLACK_", "SCALVER_", "GITHUB_")
+        return (
+            {name: value for name, value in os.environ.items() if not name.startswith(ours)}
+            | IDENTITY
+            | self.environment
+        )
+
+    async def start(self, *tags, **project):
+        """Release `tags`, add a commit, and run the bot in this process until it has introduced itself."""
+        self.prepare(*tags, **project)
+        await self.restart()
+        return await self.greetings()
+
+    async def start_process(self, *tags, **project):
+        self.prepare(*tags, **project)
+        process = await self.spawn()
+        await self.greetings()
+        return process
+
+    def prepare(self, *tags, **project):
+        self.work.release(*tags)
+        self.work.commit("feat: export orders")
+        self.push()
+        self.project |= project
+        self.write_config()
+
+    async def greetings(self):
+        return [await self.hears(f"Now watching {each['name']}") for each in self.projects][-1]
+
+    async def restart(self):
+        await self.stop()
+        self.write_config()
+        settings = load_settings(self.config_file)
+        settings = type(settings)(settings.config, self.environment)
+        listener = bind("127.0.0.1", 0)
+        self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        self.bot = await self._bot_stack.enter_async_context(running(settings, listener))
+
+    async def stop(self):
+        await self._bot_stack.aclose()
+
+    def launch(self):
+        self.processes.append(Process(self, self.folder / f"server-{len(self.processes)}.log"))
+        return self.processes[-1]
+
+    async def spawn(self):
+        process = await self.launch().listening()
+        self.url = process.url
+        return process
+
+    async def command_line(self, *args):
+        self.write_config()
+        command = [*SCALVER, *args, "--config", self.config_file]
+        return await asyncio.to_thread(
+            subprocess.run, command, capture_output=True, text=True, env=self.child_environment()
+        )
+
+    async def trail(self):
+        done = await self.command_line("log")
+        assert done.returncode == 0, done.stderr
+        return [json.loads(line) for line in done.stdout.splitlines()]
+
+    async def get(self, path):
+        async with self.http.get(self.url + path) as response:
+            return response.status, await response.text()
+
+    async def metric(self, name):
+        lines = (await self.get("/metrics"))[1].splitlines()
+        return sum(float(line.rpartition(" ")[2]) for line in lines if line.startswith((f"{name} ", f"{name}{{")))
+
+    async def settle(self):
+        """Wait for one more sync, and for all that it has to say."""
+        before = await self.metric("scalver_syncs_total")
+        await self.webhook()
+
+        async def quiet():
+            return await self.metric("scalver_syncs_total") > before and not await self.metric("scalver_outbox_depth")
+
+        await eventually(quiet)
+
+    # The repository
+
+    def push(self, *refspecs):
+        self.work.git("push", "--quiet", "origin", *(refspecs or ("--all",)))
+        if not refspecs:
+            self.work.git("push", "--quiet", "origin", "--tags")
+
+    async def push_tag(self, name):
+        self.work.release(name)
+        self.push("main", name)
+        await self.webhook(f"refs/tags/{name}", self.work.git("rev-parse", f"refs/tags/{name}"))
+
+    def signed_webhook(self, ref="refs/heads/main", after="0" * 40):
+        return senders.from_github(WEBHOOK_SECRET, self.project.get("repository", "acme/api"), ref, after)
+
+    async def webhook(self, *change):
+        assert (await self.send(self.signed_webhook(*change)))[0] == 202
+
+    # Slack
+
+    async def send(self, signed, to=None):
+        return await signed.send(self.http, to or self.url)
+
+    def signed(self, payload):
+        return senders.from_slack(SIGNING_SECRET, senders.encode(payload))
+
+    async def deliver(self, payload, to=None):
+        if "SLACK_APP_TOKEN" in self.environment:
+            return await self.slack.send_envelope(payload)
+        status, text = await self.send(self.signed(payload), to)
+        assert status == 200, text
+        return text and json.loads(text)
+
+    async def say(self, text, user=REQUESTER, channel=CHANNEL, to=None):
+        """The private answer to `/scalver text`."""
+        ack = await self.deliver(senders.command_payload(self.slack, user, channel, text), to)
+        assert ack["response_type"] == "ephemeral"
+        if ack["text"].startswith("Working on it"):
+            return await self.hears("", private_to=user)
+        answer = self.slack.post(channel, ack, only_for=user)
+        self._read.add(answer.ts)
+        return answer
+
+    def click_payload(self, message, label, user=APPROVER):
+        button = next(each for each in senders.buttons_of(message) if each["text"]["text"] == label)
+        return senders.click_payload(self.slack, user, message, button)
+
+    async def click(self, message, label, user=APPROVER, to=None):
+        await self.deliver(self.click_payload(message, label, user), to)
+
+    async def request(self, options="", user=REQUESTER):
+        """The card for a new request."""
+        answer = await self.say(f"release {options}", user)
+        assert "Requested" in answer.text, words(answer)
+        return await self.hears("Requested by")
+
+    def unread(self):
+        return [message for message in self.slack.messages if message.ts not in self._read]
+
+    async def hears(self, text, private_to=None):
+        """The first unread message that has `text`."""
+
+        def found():
+            return next((each for each in self.unread() if each.only_for == private_to and text in words(each)), None)
+
+        message = await eventually(
+            found, describe=lambda: f"{text!r} is not in {[words(each) for each in self.unread()]}"
+        )
+        self._read.add(message.ts)
+        return message
+
+    async def shows(self, card, text):
+        await eventually(lambda: text in words(card), describe=lambda: f"{text!r} is not in {words(card)!r}")
+
+    async def open_home(self, user):
+        with suppress(KeyError):
+            del self.slack.homes[user]
+        await self.deliver(senders.home_payload(user))
+        return words(await eventually(lambda: self.slack.homes.get(user)))
