@@ -10,7 +10,8 @@ _HEADER = re.compile(r"[A-Za-z]+(?:\([^()\n]*\))?(!)?: +\S")
 _FOOTER = re.compile(r"^(?: {4})?BREAKING[ -]CHANGE:\s", re.MULTILINE)
 _LISTED = re.compile(r"[*-] +(\S.*)")
 _UNDO = re.compile(r'(Revert|Reapply) "(.*)"|revert(?:\([^()]*\))?: +"?(.*?)"?')
-_UNDONE_COMMIT = re.compile(r"^(?:This reverts commit|Refs:) ([0-9a-f]{7,64}(?:, *[0-9a-f]{7,64})*)", re.M)
+_REVERTS = re.compile(r"^This reverts commit ([0-9a-f]{7,64})\b", re.MULTILINE)
+_REFERS = re.compile(r"^Refs: (.*)", re.MULTILINE)
 _PULL_NUMBER = re.compile(r" \([#!]\d+\)$")
 _SQUASH_SUBJECT = "Squashed commit of the following:"
 
@@ -29,7 +30,9 @@ class Change(NamedTuple):
 
 class _Entry(NamedTuple):
     change: Change
-    undoes: tuple[str, ...]
+    undoes: list[str]
+    is_title: bool  # it stands for its whole commit
+    is_silent: bool  # a merge, or a title that the list below it repeats
 
 
 def changes(messages: Iterable[Message]) -> list[Change]:
@@ -37,18 +40,14 @@ def changes(messages: Iterable[Message]) -> list[Change]:
     entries = [entry for message in messages for entry in _entries(message)]
     by_commit: dict[str, list[int]] = {}
     by_subject: dict[str, list[int]] = {}
-    for index, (change, _) in enumerate(entries):
+    for index, (change, *_) in enumerate(entries):
         by_commit.setdefault(change.commit[:7], []).append(index)
         by_subject.setdefault(_plain(change.subject), []).append(index)
 
     undone: set[int] = set()
     standing = []
-    for index, (change, undoes) in enumerate(entries):
+    for index, (change, undoes, _, is_silent) in enumerate(entries):
         if index in undone:
-            continue
-        inner = _undone_subject(change.subject)
-        if inner is None:
-            standing.append(change)
             continue
         targets = [
             target
@@ -56,11 +55,13 @@ def changes(messages: Iterable[Message]) -> list[Change]:
             for target in by_commit.get(commit[:7], ())
             if target > index and entries[target].change.commit.startswith(commit)
         ]
-        # A rebase or a squash leaves the revert naming a commit that no longer exists.
-        same_subject = (at for at in by_subject.get(_plain(inner), ()) if at > index and at not in undone)
-        targets = targets or list(same_subject)[:1]
+        if not targets and (inner := _undone_subject(change.subject)):
+            # A rebase or a squash leaves the revert naming a commit that no longer exists.
+            namesakes = (at for at in by_subject.get(_plain(inner), ()) if at > index and at not in undone)
+            if (at := next(namesakes, None)) is not None:
+                targets = by_commit[entries[at].change.commit[:7]] if entries[at].is_title else [at]
         undone.update(targets)
-        if not targets:
+        if not targets and not is_silent:
             standing.append(change._replace(breaking=change.breaking or _restores_breaking(change.subject)))
     return standing
 
@@ -85,11 +86,11 @@ def _entries(message: Message) -> Iterator[_Entry]:
     for position, (heading, lines) in enumerate([sections[0], *listed_first]):
         text = "\n".join(lines)
         breaking = _marked_breaking(heading) or bool(_FOOTER.search(text))
-        says_nothing = message.is_merge or (title_repeats and len(sections) > 1)
-        if position == 0 and says_nothing and not breaking:
-            continue
-        undoes = tuple(commit.strip() for found in _UNDONE_COMMIT.findall(text) for commit in found.split(","))
-        yield _Entry(Change(message.commit, heading, breaking), undoes)
+        undoes = _REVERTS.findall(text)
+        if heading.startswith("revert"):
+            undoes += re.findall("[0-9a-f]{7,64}", " ".join(_REFERS.findall(text)))
+        is_silent = position == 0 and not breaking and (message.is_merge or (title_repeats and len(sections) > 1))
+        yield _Entry(Change(message.commit, heading, breaking), undoes, position == 0, is_silent)
 
 
 def _plain(subject: str) -> str:
@@ -105,14 +106,13 @@ def _undone_subject(subject: str) -> str | None:
     """The subject of the commit that this one takes back, if it is a revert."""
     undo = _UNDO.fullmatch(_plain(subject))
     if undo is None:
-        # A long subject has lost its closing quote to shortening.
-        return subject if subject.startswith(('Revert "', 'Reapply "')) and subject.endswith("…") else None
+        return None
     return f'Revert "{undo[2]}"' if undo[1] == "Reapply" else undo[2] or undo[3] or ""
 
 
 def _restores_breaking(subject: str) -> bool:
     """Whether this is an even number of reverts around a breaking change."""
     reverts = 0
-    while (inner := _undone_subject(subject)) not in (None, subject):
-        subject, reverts = inner or "", reverts + 1
-    return reverts % 2 == 0 and _marked_breaking(subject)
+    while (inner := _undone_subject(subject)) is not None:
+        subject, reverts = inner, reverts + 1
+    return reverts > 0 and reverts % 2 == 0 and _marked_breaking(subject)

@@ -1,5 +1,6 @@
 """Emptying the outbox: each lane in order and at its rate, and no lane waiting for another."""
 
+import asyncio
 import time
 from itertools import takewhile
 
@@ -20,6 +21,7 @@ DIGEST_AT_MOST = 2000
 # Slack allows a channel about one post a second, and short bursts.
 POST_SECONDS = 1.0
 BURST = 5
+RECORD_RETRY_SECONDS = 0.2
 LONGEST_BACKOFF_SECONDS = {False: 60, True: 300}  # by whether the entry is blocked
 
 
@@ -60,8 +62,13 @@ class Courier:
         if (wait := max(paced_until, holds.get(parcel.method, 0)) - now) > 0:
             return wait
         ts = await bot.slack.send(parcel.channel, parcel.message, parcel.ts)
-        await bot.db.write(_sent, entries, parcel, ts, max(holds.get(lane, 0), time.time()) + POST_SECONDS)
-        return 0
+        paced_until = max(holds.get(lane, 0), time.time()) + POST_SECONDS
+        while True:  # Slack has the message, so giving up on the database here would send it again
+            try:
+                await bot.db.write(_sent, entries, parcel, ts, paced_until)
+                return 0
+            except StoreUnavailable:
+                await asyncio.sleep(RECORD_RETRY_SECONDS)
 
     async def _failed(self, entries: list[Entry], failure: NotSent) -> None:
         db, first, error = self._bot.db, entries[0], str(failure)

@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+import time
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager, suppress
 from typing import Any
@@ -22,6 +23,8 @@ STATEMENT_SECONDS = 120
 HEARTBEAT_SECONDS = 1
 # The server ends the sessions of a replica that is frozen or cut off, which frees its locks.
 SILENCE_ALLOWED = "30s"
+# A restart frees every lock. Their holders get this long to record what they have already done.
+SETTLE_SECONDS = 2
 
 
 def lock_id(name: str) -> int:
@@ -62,6 +65,7 @@ class PostgreSQL(Database):
         # One session listens and holds all the locks, so a slow git call ties up no connection.
         self._session: Any = None
         self._session_turn = asyncio.Lock()
+        self._settled_at = 0.0
         self._heartbeat: asyncio.Task[None] | None = None
 
     async def _open(self, **settings: str) -> Any:
@@ -113,7 +117,9 @@ class PostgreSQL(Database):
                     if self._session is None:
                         self._session = await self._open(idle_session_timeout=SILENCE_ALLOWED)
                         await self._session.add_listener(CHANNEL, self._notified)
-                        await self._engine.dispose()  # the pool's connections probably died with the last session
+                        if self._heartbeat:  # so this replaces a session, and the pool probably died with it
+                            self._settled_at = time.monotonic() + SETTLE_SECONDS
+                            await self._engine.dispose()
                     return await self._session.fetchval(statement, *args, timeout=10)
             except BaseException:
                 # Which locks it holds is now unknown, so it must hold none.
@@ -134,7 +140,7 @@ class PostgreSQL(Database):
         won = await self._on_session("SELECT pg_try_advisory_lock($1)", lock_id(name))
         session = self._session
         try:
-            yield won
+            yield won and time.monotonic() >= self._settled_at
         finally:
             if won and session is self._session:
                 with suppress(StoreUnavailable):

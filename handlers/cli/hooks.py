@@ -59,12 +59,12 @@ def install_command(source: Source) -> None:
 @reads_tags
 def pre_push_command(source: Source, remote: str | None, url: str | None) -> None:
     """Judge the tags of a push against the remote's. git calls this."""
-    checkout, rules = source.checkout, source.rules
     # The pre-commit framework swallows stdin and names only a push's first ref.
     under_pre_commit = remote is None and "PRE_COMMIT_REMOTE_NAME" in os.environ
     updates = {} if under_pre_commit else _tag_updates(source, fields=4)
     if not updates and not under_pre_commit:
         return
+    checkout, rules = source.checkout, source.rules
     local = {tag.name: tag for tag in checkout.tags(rules)}
     try:
         theirs = checkout.remote_tags(url or remote or os.environ.get("PRE_COMMIT_REMOTE_URL", "origin"), rules)

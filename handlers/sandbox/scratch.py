@@ -76,13 +76,12 @@ class Scratch:
         self._push(f"{commit.decode().strip()}:{branch}")
 
     def push_tag(self, name: str) -> None:
-        """On a new commit if the head has a tag already, as a release would be."""
+        """On a commit of its own, as a release would be."""
         if self._git.attempt("check-ref-format", f"refs/tags/{name}").status != 0:
             raise InputError(f"git does not allow a tag called {code(name)}.")
         if name in self._git.refs().tags:
             raise InputError(f"{code(name)} exists already.")
-        if not self._git.resolve("HEAD") or self._git.run("tag", "--points-at", "HEAD"):
-            self.push_commit(f"chore: prepare {name}")
+        self.push_commit("chore: prepare a release")
         self._push(f"HEAD:refs/tags/{name}")
 
     def delete_tag(self, name: str) -> None:

@@ -14,7 +14,8 @@ _DASHES = re.compile("[\u2010-\u2015\u2212]")
 _WRAPPING = "`*_~\"'“”‘’„«»"
 # Where each forge puts a tag's name in the address of its page.
 _TAG_PAGE = re.compile(
-    r"(?:[?&]at=(?:refs/tags/)?([^&#]+))|(?:/(?:releases/tag|-/tags|-/releases|src/tag|commits/tag|tree|src)/([^?#]+))"
+    r"[?&]at=(?:refs/tags/)?([^&#]+)"
+    r"|://[^/]+/[^/]+/.+?/(?:releases/tag|-/tags|-/releases|src/tag|commits/tag|tree|src)/([^?#]+)"
 )
 
 

@@ -47,8 +47,4 @@ async def world(tmp_path, database, caplog):
 @pytest.fixture
 async def github(world):
     """The project's remote becomes an authenticated HTTP server that also has GitHub's API."""
-    github = GitHub(world.folder)
-    url = await world.host(github.routes())
-    world.project |= {"url": f"{url}/acme/api.git", "forge": "github"}
-    world.environment |= {"GITHUB_API_URL": f"{url}/api/v3", "SCALVER_GIT_TOKEN": github.personal_token}
-    return github
+    return await GitHub.behind(world)

@@ -226,3 +226,20 @@ async def test_pruning_keeps_the_audit_trail_and_what_is_unsent(world):
     assert [await db.write(prune, time.time()) for prune in (repositories.prune, outbox.prune)] == [2, 2]
     assert await db.read(outbox.depth) == 1
     assert [each["action"] for each in await world.trail()] == ["tag-added", "requested"]
+
+
+@on_postgresql
+async def test_a_database_restart_just_after_slack_has_a_message_does_not_repeat_it(world, postgres):
+    await world.start(FIRST)
+
+    async def crash_once(method):
+        world.slack.interfere = None
+        await asyncio.to_thread(postgres.crash)
+
+    world.slack.interfere = crash_once
+    await world.push_tag(NEXT)
+    await world.hears("is out")
+    await asyncio.to_thread(postgres.start)
+    await eventually(lambda: world.metric("scalver_database_up"))
+    await world.settle()
+    assert world.unread() == []

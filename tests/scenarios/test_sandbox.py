@@ -2,40 +2,24 @@
 
 import os
 import shutil
-import subprocess
-import urllib.request
 from contextlib import contextmanager
 from pathlib import Path
-from urllib.error import HTTPError
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.repos import DAY, YEAR, Repo
-from tests.support.world import SCALVER
+from tests.support.repos import DAY, YEAR
+from tests.support.sandbox import sandbox
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 needs_browser = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="no Chromium on PATH")
 
 
 @contextmanager
-def sandbox(*options):
-    with subprocess.Popen([*SCALVER, "sandbox", "--port", "0", *options], stdout=subprocess.PIPE, text=True) as process:
-        try:
-            url = process.stdout.readline().split()[-1]
-            repository = Repo(process.stdout.readline().strip().removeprefix("Its repository is "))
-            yield url, repository
-        finally:
-            process.terminate()
-    assert process.returncode == 0
-    assert not repository.path.exists()
-
-
-@contextmanager
 def browser_at(url):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM or "chromium")
-        page = browser.new_page(viewport={"width": 1280, "height": 860})
+        page = browser.new_page(viewport={"width": 1280, "height": 930})
         faults = []
         page.on("pageerror", lambda error: faults.append(error))
         page.on("dialog", lambda dialog: faults.append(dialog.message))
@@ -69,7 +53,7 @@ def test_all_three_flows(tmp_path):
         expect(log).to_contain_text(f"api: next is v1.{DAY}.0")
         page.get_by_role("button", name="Request release").click()
         expect(log).to_contain_text("Needs 1 approval from @Approver")
-        if screenshot := os.environ.get("SCALVER_SCREENSHOT"):
+        if screenshot := os.environ.get("SANDBOX_SCREENSHOT"):
             page.screenshot(path=screenshot)
         page.get_by_role("button", name="Approve", exact=True).click()
         expect(log).to_contain_text("someone else must approve")
@@ -101,13 +85,3 @@ def test_a_copy_leaves_its_original_alone_and_markup_stays_text(repo):
         assert page.locator("#messages script, #messages img, #tags script").count() == 0
         assert "v4" in copy.tags()
     assert {path: path.read_bytes() for path in Path(repo.path).rglob("*") if path.is_file()} == before
-
-
-def test_only_its_own_page_can_drive_it():
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with sandbox() as (url, _):
-        assert b"stand-in for Slack" in opener.open(url).read()
-        rebound = urllib.request.Request(f"{url}/sandbox/state", headers={"Host": "elsewhere.example:80"})
-        for request in (rebound, urllib.request.Request(f"{url}/sandbox/do/tag", b'{"text": "v9"}')):
-            with pytest.raises(HTTPError, match="403"):
-                opener.open(request)

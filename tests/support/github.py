@@ -27,7 +27,16 @@ class GitHub:
         self.token_seconds = 3600
         self.check_runs, self.statuses, self.releases = {}, {}, []
         self.git_users = set()
+        self.git_is_down = False
         self.during_git = None  # awaited while git's client waits for an answer
+
+    @classmethod
+    async def behind(cls, world):
+        github = cls(world.folder)
+        url = await world.host(github.routes())
+        world.project |= {"url": f"{url}/acme/api.git", "forge": "github"}
+        world.environment |= {"GITHUB_API_URL": f"{url}/api/v3", "SCALVER_GIT_TOKEN": github.personal_token}
+        return github
 
     def routes(self):
         repository = "/api/v3/repos/acme/api"
@@ -114,6 +123,8 @@ class GitHub:
         self.git_users.add(user)
         if self.during_git:
             await self.during_git()
+        if self.git_is_down:
+            return web.Response(status=503)
         cgi = {
             "PATH": os.environ["PATH"],
             "GIT_PROJECT_ROOT": str(self.root),

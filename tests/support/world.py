@@ -22,7 +22,8 @@ from tests.support.slack import Slack, words
 CHANNEL, ELSEWHERE = "C0RELEASES", "C0ELSEWHERE"
 REQUESTER, APPROVER, SECOND, MEMBER = "U0REQUESTER", "U0APPROVER", "U0SECOND", "U0MEMBER"
 SIGNING_SECRET, WEBHOOK_SECRET = "signing-secret-5d1c", "webhook-secret-9e7a"
-SCALVER = [sys.executable, "-P", "-m", "handlers.cli"]
+# SCALVER_COMMAND points the tests that start processes at another installation.
+SCALVER = [os.environ.get("SCALVER_COMMAND") or str(Path(sys.executable).with_name("scalver"))]
 
 
 async def eventually(condition, seconds=30, describe=None):
@@ -258,14 +259,14 @@ class World:
     def unread(self):
         return [message for message in self.slack.messages if message.ts not in self._read]
 
-    async def hears(self, text, private_to=None):
+    async def hears(self, text, private_to=None, seconds=30):
         """The first unread message that has `text`."""
 
         def found():
             return next((each for each in self.unread() if each.only_for == private_to and text in words(each)), None)
 
         message = await eventually(
-            found, describe=lambda: f"{text!r} is not in {[words(each) for each in self.unread()]}"
+            found, seconds, describe=lambda: f"{text!r} is not in {[words(each) for each in self.unread()]}"
         )
         self._read.add(message.ts)
         return message

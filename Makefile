@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --constraint deploy/versions.txt --constraint .ci/versions.txt
+PINS := pyproject.toml deploy/versions.txt .ci/versions.txt
+
+.PHONY: run test lint chaos bench
+.PRECIOUS: .venv/has-%
+
+run: .venv/has-bot
+	@if [ -f scalver.toml ]; then exec $(BIN)/scalver serve; else exec $(BIN)/scalver sandbox; fi
+
+test: .venv/has-test
+	$(BIN)/pytest --numprocesses auto $(ARGS)
+
+lint: .venv/has-test .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+chaos: .venv/has-test
+	$(BIN)/python -m tests.chaos $(ARGS)
+
+bench: .venv/has-test
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/has-bot: $(PINS) | $(BIN)/pip
+	@echo "Installing scalver-bot in .venv …"
+	@$(INSTALL) --editable .
+	@touch $@
+
+.venv/has-%: $(PINS) | $(BIN)/pip
+	$(INSTALL) --editable '.[$*]'
+	@touch $@

@@ -1,0 +1,47 @@
+name: scalver check
+description: Fail the job if a version tag breaks the rules of its scheme
+inputs:
+  tag:
+    description: The tag to judge. With none, and no tag behind the run, the whole history is audited.
+    default: ${{ github.ref_type == 'tag' && github.ref_name || '' }}
+  scheme:
+    description: scalver, solover, code or calver
+  format:
+    description: The format, for CalVer and CODE
+  prefix:
+    description: What the project's tags start with
+  ignore:
+    description: Globs of tags to pass over, one on each line
+runs:
+  using: composite
+  steps:
+    - id: python
+      uses: actions/setup-python@v5
+      with:
+        python-version: "3.12"
+        update-environment: false
+    - name: Install scalver
+      shell: bash
+      env:
+        PYTHON: ${{ steps.python.outputs.python-path }}
+      run: |
+        "$PYTHON" -m venv "$RUNNER_TEMP/scalver"
+        "$RUNNER_TEMP/scalver/bin/pip" install --quiet --constraint "$GITHUB_ACTION_PATH/deploy/versions.txt" "$GITHUB_ACTION_PATH"
+    - name: Judge
+      shell: bash
+      # Inputs arrive as variables, so that a tag's name cannot become shell code.
+      env:
+        SCALVER: ${{ runner.temp }}/scalver/bin/scalver
+        TAG: ${{ inputs.tag }}
+        SCHEME: ${{ inputs.scheme }}
+        FORMAT: ${{ inputs.format }}
+        PREFIX: ${{ inputs.prefix }}
+        IGNORE: ${{ inputs.ignore }}
+      run: |
+        options=(${SCHEME:+"--scheme=$SCHEME"} ${FORMAT:+"--format=$FORMAT"} ${PREFIX:+"--prefix=$PREFIX"})
+        while read -r glob; do options+=(${glob:+"--ignore=$glob"}); done <<< "$IGNORE"
+        if [ -n "$TAG" ]; then
+          "$SCALVER" check --skip-others "${options[@]}" -- "$TAG"
+        else
+          "$SCALVER" audit "${options[@]}"
+        fi

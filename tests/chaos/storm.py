@@ -1,0 +1,139 @@
+"""The seeded mix of work and faults. The seed fixes what is tried; timing decides what each fault interrupts."""
+
+import asyncio
+import random
+from collections import Counter, defaultdict
+from contextlib import suppress
+
+import aiohttp
+
+from handlers.sandbox.senders import buttons_of, command_payload
+from tests.support.slack import bad_gateway, too_many_requests
+from tests.support.world import APPROVER, CHANNEL, MEMBER, REQUESTER, SECOND, eventually
+
+
+class Storm:
+    def __init__(self, world, github, postgres, seed):
+        self.world, self.github, self.postgres = world, github, postgres
+        self.chance, self.slack_chance = random.Random(seed), random.Random(seed)
+        self.counts = Counter()
+        self.approvers_clicked = defaultdict(set)  # by request key
+        self.ledger = world.folder / "ledger"
+        self._servers, self._own_tags, self._serial = [], [], 0
+
+    async def blow(self, kills):
+        world = self.world
+        world.top["poll_seconds"] = 2
+        world.prepare("v1.2025.0", approvals=2, approvers=[APPROVER, SECOND, REQUESTER], expire_hours=40 / 3600)
+        world.remote.hook("post-receive", f"""sed "s/^/${{REMOTE_USER:-person}} /" >> '{self.ledger}'""")
+        self._servers = [await world.spawn() for _ in range(2 if self.postgres else 1)]
+        await world.greetings()
+        world.slack.interfere, world.slack.lose_reply = self._slack_fault, self._lose_reply
+        for _ in range(kills):
+            await self._round()
+        world.slack.interfere = world.slack.lose_reply = None
+        self.github.git_is_down = False
+        world.url = self._servers[0].url
+        await eventually(self._calm, 180)
+        await world.settle()
+
+    async def _calm(self):
+        busy = (
+            "scalver_outbox_depth",
+            'scalver_requests{state="approved"}',
+            'scalver_requests{state="pending"}',
+            "scalver_sync_failures",
+        )
+        return await self.world.metric("scalver_database_up") and not any(
+            [await self.world.metric(name) for name in busy]
+        )
+
+    async def _round(self):
+        """Some work, sometimes an outage, and a kill while the last of it is under way."""
+        chance = self.chance
+        self.github.git_is_down = chance.random() < 0.1
+        self.counts["git outages"] += self.github.git_is_down
+        deeds = [self._push_tag, self._push_tag, self._delete_tag, self._request, self._meddle, self._retry]
+        for deed in [*chance.sample(deeds, 2), self._request, self._approve]:
+            await deed()
+        await asyncio.sleep(chance.choice([0, 0.03, 0.08, 0.15, 0.25, 0.4, 1]) * chance.random())
+        if self.postgres and chance.random() < 0.1:
+            await asyncio.to_thread(self.postgres.crash)
+            await self._push_tag()
+            await asyncio.to_thread(self.postgres.start)
+            self.counts["database restarts"] += 1
+        victim = chance.randrange(len(self._servers))
+        self._servers[victim].kill()
+        self.counts["kills"] += 1
+        self._servers[victim] = await self.world.spawn()
+
+    async def _slack_fault(self, method):
+        roll = self.slack_chance.random()
+        if method.startswith("chat.") and roll < 0.1:
+            self.counts["Slack 429s" if roll < 0.05 else "Slack 5xxs"] += 1
+            return too_many_requests(1) if roll < 0.05 else bad_gateway()
+        return None
+
+    def _lose_reply(self, method):
+        lost = method.startswith("chat.") and self.slack_chance.random() < 0.02
+        self.counts["Slack replies lost"] += lost
+        return lost
+
+    async def _send(self, signed):
+        with suppress(aiohttp.ClientError, TimeoutError):
+            status, _ = await self.world.send(signed, self.chance.choice(self._servers).url)
+            self.counts[f"HTTP {status}s"] += 1
+
+    async def _push(self, *refspecs):
+        await asyncio.to_thread(self.world.push, *refspecs)
+        if self.chance.random() < 0.8:  # forges drop webhooks too
+            await self._send(self.world.signed_webhook())
+
+    async def _push_tag(self):
+        """An old date, a malformed name, or the very version that a card is waiting for."""
+        self._serial += 1
+        wanted = [card.text.split("`")[1] for card in self._cards("Approve")]
+        name = self.chance.choice([f"v1.2025.{self._serial}", f"v1.2025.{self._serial}b", *wanted[-1:]])
+        await asyncio.to_thread(self.world.work.commit, f"fix: number {self._serial}")
+        if (
+            name not in self._own_tags
+            and self.world.work.attempt("push", "origin", f"HEAD:refs/tags/{name}").returncode == 0
+        ):
+            self._own_tags.append(name)
+            self.counts["tags pushed by a person"] += 1
+        await self._push("main")
+
+    async def _delete_tag(self):
+        if live := sorted(set(self._own_tags) & set(self.world.remote.tags())):
+            self.counts["tags deleted by a person"] += 1
+            await self._push(f":refs/tags/{self.chance.choice(live)}")
+
+    async def _request(self):
+        user = self.chance.choice([REQUESTER, MEMBER])
+        await self._send(self.world.signed(command_payload(self.world.slack, user, CHANNEL, "release")))
+        with suppress(AssertionError):
+            await eventually(lambda: self._cards("Approve"), 2)
+
+    def _cards(self, label):
+        return [
+            each
+            for each in self.world.slack.messages
+            if any(button["text"]["text"] == label for button in buttons_of(each))
+        ]
+
+    async def _click(self, label, *users):
+        for card in self._cards(label)[-1:]:
+            clicks = [self.world.click_payload(card, label, user) for user in users]
+            if label == "Approve":
+                self.approvers_clicked[clicks[0]["actions"][0]["value"]].update(users)
+            self.counts["clicks"] += len(clicks)
+            await asyncio.gather(*(self._send(self.world.signed(click)) for click in clicks))
+
+    async def _approve(self):
+        await self._click("Approve", APPROVER, self.chance.choice([SECOND] * 5 + [APPROVER, REQUESTER]))
+
+    async def _meddle(self):
+        await self._click(*self.chance.choice([("Approve", MEMBER), ("Approve", REQUESTER), ("Reject", SECOND)]))
+
+    async def _retry(self):
+        await self._click("Retry", APPROVER)

@@ -1,0 +1,84 @@
+import json
+from itertools import combinations
+
+import jsonschema
+import pytest
+
+from tests.support.lines import codes, following, key
+
+PARTS = {
+    "2026-05-03": {"format": "YYYY-MM-DD", "year": 2026, "month": 5, "day": 3, "releaseDate": "2026-05-03"},
+    "2026.05": {"format": "YYYY.MM", "year": 2026, "month": 5},
+    "2026": {"format": "YYYY", "year": 2026},
+    "2026.05.03.2": {
+        "format": "YYYY.MM.DD",
+        "year": 2026,
+        "month": 5,
+        "day": 3,
+        "micro": 2,
+        "releaseDate": "2026-05-03",
+    },
+    **{
+        f"2026.05-{word}": {"format": "YYYY.MM", "year": 2026, "month": 5, "modifier": word}
+        for word in ("dev", "alpha", "beta", "rc")
+    },
+}
+
+
+@pytest.mark.parametrize("name", PARTS)
+def test_parse_json(name, scalver):
+    assert scalver("parse", "--scheme", "calver", "--json", name).json == {"version": name, **PARTS[name]}
+
+
+def test_parse_json_is_valid_against_the_schema(corpus, scalver):
+    text = next((corpus / "specs").glob("004_*")).read_text()
+    schema = json.loads(text[text.index("{") :])
+    for name in PARTS:
+        parts = scalver("parse", "--scheme", "calver", "--json", name).json
+        jsonschema.validate(parts, schema, format_checker=jsonschema.FormatChecker())
+
+
+def test_order():
+    names = ["2026.03.14", "2026.03.15-rc.2", "2026.03.15-rc.10", "2026.03.15", "2026.03.15.2", "2026.03.15.10"]
+    assert all(key(low, scheme="calver") < key(high, scheme="calver") for low, high in combinations(names, 2))
+
+
+@pytest.mark.parametrize(
+    ("name", "tags", "expected"),
+    [
+        ("1999.12", [], ["malformed"]),
+        ("2026.3.15", [], ["malformed"]),
+        ("2026-03", [], ["malformed"]),
+        ("2026-03-15", ["2026.03.14"], ["malformed"]),
+        ("2026.13", [], ["invalid-date"]),
+        ("2026.00", [], ["invalid-date"]),
+        ("2025.02.29", [], ["invalid-date"]),
+        ("2026.03.16", [], ["future-date"]),
+        ("2026.03.15-rc", ["2026.03.15"], ["order-regressed"]),
+        ("v2026.03.15", ["2026.03.15"], ["duplicate"]),
+    ],
+)
+def test_check(name, tags, expected):
+    assert codes(name, tags, scheme="calver") == expected
+
+
+@pytest.mark.parametrize(
+    ("tags", "options", "facts", "expected"),
+    [
+        ([], {}, {}, "v2026.03.15"),
+        ([], {}, {"format": "yyyy.mm"}, "v2026.03"),
+        (["2026"], {}, {}, "2026.1"),
+        (["2026.03", "2026.03.9"], {}, {}, "2026.03.10"),
+        (["2026.03", "2026.03.9", "2026.03.10"], {}, {}, "2026.03.11"),
+        (["2026.03", "2026.03.10"], {}, {"deleted": ["2026.03.9"]}, "2026.03.11"),
+        (["2026.02", "2026.03.12"], {}, {}, "2026.03.15"),
+        (["2026.02"], {}, {"format": "YYYY-MM-DD"}, "2026-03-15"),
+        (["2026.03.15"], {"pre": "rc"}, {}, "2026.03.15.1-rc.1"),
+        (["2026.03.15-rc.1"], {}, {}, "2026.03.15"),
+        (["2026.03.18"], {}, {}, "2026.03.18.1"),
+        (["2062.03.18"], {}, {}, "future-date"),
+        (["2026.03.14"], {}, {"deleted": ["2026.03.15"]}, "2026.03.15.1"),
+    ],
+)
+def test_next(tags, options, facts, expected):
+    assert following(tags, options, scheme="calver", **facts) == expected

@@ -1,0 +1,137 @@
+"""What holds for any history."""
+
+from datetime import timedelta
+
+import pytest
+import semver
+from hypothesis import given
+from hypothesis import strategies as st
+
+from bot.commits import Change
+from bot.schemes import judge
+from bot.schemes.findings import first_error
+from bot.schemes.model import CADENCES, Options, Tag
+from bot.schemes.review import audit
+from bot.schemes.rules import SCHEMES
+from tests.support.lines import HEAD, TODAY, Commit, case, key
+
+
+def joined(*parts):
+    return st.tuples(*(st.sampled_from(part.split("|")) for part in parts)).map("".join)
+
+
+STAGE = "|||-rc.1|-rc.10|-rc9|-beta|-rc.x|-0"
+NAMES = {
+    "scalver": joined(
+        "|v",
+        "0|1|1|2",
+        ".2025|.2026|.202602|.202603|.20260301|.20260315|.20260318|.23|.12345|.999999",
+        ".0|.1|.2",
+        STAGE,
+    ),
+    "solover": joined("|v", "0|1|2|3", "|||-rc01|-rc9|-beta|+hotfix01|+hotfix99|+z|.1"),
+    "code": joined("0|1|2", ".0|.1|.2|.xA|.fffffff", "||.aaaaaaa", STAGE),
+    "calver": joined("2025|2026|2026.03|2026.02|2026.03.15|2026.03.18|2026-03-14", "||.1|.9|.10", STAGE),
+}
+OPTIONS = {
+    "major": st.sampled_from([None, None, True, False]),
+    "cadence": st.sampled_from([None, None, *CADENCES]),
+    "pre": st.sampled_from([None, None, "rc", "beta"]),
+    "line": st.sampled_from([None, None, None, 0, 1, 2]),
+    "backport": st.sampled_from([None, None, None, "2025", "202602"]),
+    "hotfix": st.sampled_from([None, True]),
+}
+
+
+def options_for(draw, scheme):
+    options = Options(**{name: draw(OPTIONS[name]) for name in scheme.options})
+    if options.backport:
+        options = options._replace(major=None, cadence=None)
+    return options._replace(line=None if options.major else options.line, pre=None if options.hotfix else options.pre)
+
+
+def any_case(draw, scheme):
+    tags = draw(st.lists(NAMES[scheme], unique=True, max_size=8))
+    return case(
+        tags,
+        deleted=draw(st.lists(NAMES[scheme], max_size=3)),
+        contains=draw(st.none() | st.integers(0, 8).map(lambda end: tags[:end])),
+        breaking=draw(st.sampled_from([None, Change("1234567", "feat!: x", True)])),
+        scheme=scheme,
+    )
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+@given(data=st.data())
+def test_check_accepts_what_next_returns_and_it_sorts_on_top(scheme, data):
+    asked = any_case(data.draw, scheme)
+    history, options = asked.history, options_for(data.draw, asked.history.scheme)
+    proposal = judge.propose(options, asked)
+    if proposal.tag is None:
+        assert first_error(proposal.findings)
+        return
+    assert first_error(judge.check(proposal.tag, asked)) is None
+    version = history.parse(proposal.tag, HEAD)
+    assert version.identity not in history.deleted
+    shared = 2 if options.backport else 1 if scheme == "scalver" or options.hotfix else 0
+    assert all(each.version.key < version.key for each in history.descending(*version.key[:shared]))
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+@given(data=st.data())
+def test_a_project_that_follows_next_is_never_refused_and_audits_clean(scheme, data):
+    """`next` vets its own answer, so this is what shows that it does not simply refuse."""
+    formats = case(scheme=scheme).history.scheme.formats
+    settings = {"scheme": scheme, "format": data.draw(st.sampled_from(formats))} if formats else {"scheme": scheme}
+    today, growing, tags = TODAY, case(**settings), []
+    for number in range(1, 14):
+        today += timedelta(data.draw(st.sampled_from([0, 0, 0, 1, 40, 400])))
+        options = options_for(data.draw, growing.history.scheme)._replace(line=None, backport=None, hotfix=None)
+        options = options._replace(pre=options.pre and "rc", major=options.major or None)
+        proposal = judge.propose(options, growing._replace(commit=Commit(f"{number:07x}f"), today=today))
+        assert proposal.tag, proposal.reason
+        tags.append(Tag(proposal.tag, f"{number:07x}f", number))
+        growing.history.add(tags[-1])
+    assert first_error(audit(growing.history.rules, tags, Commit, HEAD, today).findings) is None
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+@given(data=st.data())
+def test_the_versions_that_a_fix_names_pass(scheme, data):
+    asked, name = any_case(data.draw, scheme), data.draw(NAMES[scheme])
+    error = first_error(judge.check(name, asked))
+    for offered in error.fix.split("`")[1::2] if error and error.fix else ():
+        assert offered == "ignore" or first_error(judge.check(offered, asked)) is None
+
+
+IDENTIFIERS = st.lists(
+    st.sampled_from(["0", "1", "2", "10", "a", "A", "rc", "rc1", "rc10", "-", "1a"]), min_size=1, max_size=3
+)
+SUFFIX = st.tuples(*(st.just("") | IDENTIFIERS.map(lambda parts, sign=sign: sign + ".".join(parts)) for sign in "-+"))
+SEMVERS = st.tuples(
+    joined("1|1|2|10", ".2026|.2026|.202603|.20260315|.23|.999999", ".0|.0|.9|.10"), SUFFIX.map("".join)
+).map("".join)
+
+
+@given(st.lists(SEMVERS, min_size=2, max_size=12))
+def test_order_agrees_with_the_semver_package(names):
+    for one in names:
+        for other in names:
+            assert (key(one) > key(other)) - (key(one) < key(other)) == semver.Version.parse(one).compare(other)
+
+
+@given(st.text("0123456789.-+a", max_size=14).map(lambda rest: "1." + rest) | SEMVERS)
+def test_syntax_agrees_with_the_semver_package(text):
+    assert hasattr(case().history.parse(text), "key") == semver.Version.is_valid(text)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+@given(
+    st.text()
+    | st.text("0123456789.-+xv", max_size=200)
+    | st.binary().map(lambda data: "1" + data.decode(errors="surrogateescape"))
+)
+def test_any_text_gets_a_verdict_that_can_be_printed(scheme, text):
+    findings = judge.check(text, case(["1.2025.0", "2025.01"], scheme=scheme))
+    assert all(b"\n" not in each.message.encode() for each in findings)
+    assert sum(each.severity == "error" for each in findings) <= 1

@@ -1,0 +1,50 @@
+"""Histories in memory, for tests of the pure rules."""
+
+from datetime import date
+from typing import NamedTuple
+
+from bot.schemes import judge
+from bot.schemes.history import History
+from bot.schemes.model import Case, Options, Tag
+from bot.schemes.rules import make_rules
+
+TODAY = date(2026, 3, 15)
+HEAD = "abcdef1" + "0" * 33
+
+
+class Commit(NamedTuple):
+    """Contains every other commit, or only those in `ancestors`."""
+
+    sha: str = HEAD
+    ancestors: frozenset | None = None
+    breaking: object = None
+
+    def contains(self, other):
+        return self.ancestors is None or other in self.ancestors
+
+    def breaking_since(self, other):
+        return self.breaking
+
+
+def commit_of(name):
+    return f"commit of {name}"
+
+
+def case(tags=(), deleted=(), contains=None, breaking=None, today=TODAY, **settings):
+    live, gone = ([Tag(name, commit_of(name)) for name in names] for names in (tags, deleted))
+    ancestors = None if contains is None else frozenset(map(commit_of, contains))
+    return Case(History(make_rules(settings), live, gone), Commit(HEAD, ancestors, breaking), today)
+
+
+def codes(name, tags=(), **facts):
+    return [each.code for each in judge.check(name, case(tags, **facts))]
+
+
+def following(tags=(), options=None, **facts):
+    """The next tag, or the code of the refusal."""
+    proposal = judge.propose(Options(**(options or {})), case(tags, **facts))
+    return proposal.tag or proposal.findings[0].code
+
+
+def key(name, **settings):
+    return case(**settings).history.parse(name).key
