@@ -10,6 +10,7 @@ from bot.errors import GitError
 from bot.facts import RecordedCommit
 from bot.git.credentials import Access
 from bot.git.mirror import Mirror
+from bot.git.reader import Refs
 from bot.histories import Stored
 from bot.schemes.history import History
 from bot.schemes.judge import Proposal, propose
@@ -35,13 +36,14 @@ class Comparison:
 def compare(
     stored: Stored,
     mirror: Mirror,
+    refs: Refs,
     access: Access,
     deleted: list[Tag],
     watched: tuple[dict[str, str], set[tuple[str, str]]] | None,
 ) -> Comparison | None:
     """None if there is nothing to store. `deleted` is needed only where `stored` has no history."""
     project, _, before, known = stored
-    rules, refs = project.rules, mirror.current
+    rules = project.rules
     branch = project.branch or mirror.default_branch(access)
     head = refs.branches.get(branch, "")
 
@@ -52,8 +54,10 @@ def compare(
     if known is None:
         tags = mirror.describe({name: target for name, target in refs.tags.items() if rules.owns(name)})
         history, verdicts = audit(rules, tags, commit_at, head, today(), deleted)
+    elif before and mirror.agrees_with(project.name, before.revision, refs):
+        history, verdicts = known, []
     else:
-        changed, removed = _differences(known, mirror, access)
+        changed, removed = _differences(known, mirror, refs, access)
         replaced = [tag for tag in changed if tag.name in known.tags]
         history, verdicts = (
             review_changes(known, changed, removed, commit_at, today()) if changed or removed else Review(known, [])
@@ -74,9 +78,9 @@ def compare(
     return None if history is known and same_head and not comparison.heads else comparison
 
 
-def _differences(known: History[Any], mirror: Mirror, access: Access) -> tuple[list[Tag], list[str]]:
+def _differences(known: History[Any], mirror: Mirror, refs: Refs, access: Access) -> tuple[list[Tag], list[str]]:
     """The tags that are new or point elsewhere, and the names that are gone."""
-    fetched, stored = mirror.current.tags, known.tags
+    fetched, stored = refs.tags, known.tags
     changed = {
         name: target
         for name, target in fetched.items()
@@ -84,7 +88,7 @@ def _differences(known: History[Any], mirror: Mirror, access: Access) -> tuple[l
     }
     removed = sorted(stored.keys() - fetched.keys())
     if removed:
-        if not fetched and not mirror.current.branches:
+        if not fetched and not refs.branches:
             raise GitError(f"the remote is suddenly empty, where it had {count(len(removed), 'tag')}")
         # A deletion is remembered for good, so the remote is asked a second time, without the mirror.
         if not mirror.remote_tag_names(access).isdisjoint(removed):

@@ -196,10 +196,6 @@ class Config(_Table):
         return self._grouped(lambda project: project.repository_key)
 
     @cached_property
-    def by_webhook_name(self) -> dict[str, list[Project]]:
-        return self._grouped(lambda project: project.location.repository.lower())
-
-    @cached_property
     def by_channel(self) -> dict[str, list[Project]]:
         return self._grouped(lambda project: project.channel)
 

@@ -1,13 +1,13 @@
 """Storing webhooks. Those that arrive during one commit share the next, and so one flush to disk."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from bot.errors import StoreUnavailable
 from bot.logs import log
 from bot.runtime import Bot
 from bot.store import repositories
-from bot.store.repositories import Delivery
+from bot.store.repositories import Push
 
 # Gitea gives up after 5 seconds, and should hear a 503 before that.
 PATIENCE_SECONDS = 4
@@ -17,18 +17,18 @@ Site = tuple[str, str | None]
 class Intake:
     def __init__(self, bot: Bot) -> None:
         self._bot = bot
-        self._batch: list[Delivery] = []
+        self._batch: dict[str, list[Push]] = {}
         self._waiters: list[asyncio.Future[bool]] = []
         self._sites: dict[str, Site] = {}
         self._stored_sites: dict[str, Site] = {}
         self._writing = False
 
-    def store(self, deliveries: Sequence[Delivery], site: Site) -> asyncio.Future[bool]:
-        """Resolves to True once the deliveries are on disk, and to False if that cannot be promised."""
-        self._batch += deliveries
-        for delivery in deliveries:
-            if self._stored_sites.get(delivery.repository) != site:
-                self._sites[delivery.repository] = site
+    def store(self, repository_keys: Iterable[str], pushes: list[Push], site: Site) -> asyncio.Future[bool]:
+        """Resolves to True once the pushes are on disk, and to False if that cannot be promised."""
+        for key in repository_keys:
+            self._batch.setdefault(key, []).extend(pushes)
+            if self._stored_sites.get(key) != site:
+                self._sites[key] = site
         stored: asyncio.Future[bool] = asyncio.get_running_loop().create_future()
         self._waiters.append(stored)
         if not self._writing:
@@ -40,7 +40,7 @@ class Intake:
         try:
             while self._waiters:
                 batch, waiters, sites = self._batch, self._waiters, self._sites
-                self._batch, self._waiters, self._sites = [], [], {}
+                self._batch, self._waiters, self._sites = {}, [], {}
                 written = False
                 try:
                     async with asyncio.timeout(PATIENCE_SECONDS):
@@ -51,7 +51,7 @@ class Intake:
                     log.error("webhooks could not be stored", error=str(error) or "the database is too slow")
                     # Those that queued behind this write have waited as long as they can.
                     waiters += self._waiters
-                    self._batch, self._waiters = [], []
+                    self._batch, self._waiters = {}, []
                 finally:
                     for waiter in waiters:
                         if not waiter.done():

@@ -92,12 +92,7 @@ async def mirror_for(bot: Bot, seen: View, fetch: bool = False) -> Mirror:
     """This replica's mirror, which may be behind the one that made the stored history."""
     key = seen.project.repository_key
     mirror = bot.mirrors[key]
-    fetched = mirror.current
-    behind = (
-        fetched.branches.get(seen.summary.branch, "") != seen.summary.head
-        or not seen.history.tags.keys() <= fetched.tags.keys()
-    )
-    if fetch or behind or not mirror.path.exists():
+    if fetch or not mirror.agrees_with(seen.project.name, seen.summary.revision) or not mirror.path.exists():
         await bot.mirrors.update(key, await bot.access(seen.project))
     return mirror
 

@@ -70,6 +70,15 @@ class Settings:
         return self.get(project.webhook_secret_env or "SCALVER_WEBHOOK_SECRET")
 
     @cached_property
+    def webhook_doors(self) -> dict[str, dict[str | None, set[str]]]:
+        """For each repository as webhooks name it, in lower case: its secrets, and the repository keys they open."""
+        doors: dict[str, dict[str | None, set[str]]] = {}
+        for project in self.config.projects:
+            by_secret = doors.setdefault(project.location.repository.lower(), {})
+            by_secret.setdefault(self.webhook_secret(project), set()).add(project.repository_key)
+        return doors
+
+    @cached_property
     def webhook_secrets(self) -> set[str]:
         secrets = {self.get("SCALVER_WEBHOOK_SECRET"), *map(self.webhook_secret, self.config.projects)}
         return set(filter(None, secrets))

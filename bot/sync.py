@@ -7,6 +7,8 @@ from bot import approval
 from bot.comparison import Comparison, compare
 from bot.config import Project
 from bot.errors import GitError, GitTimeout
+from bot.git.credentials import Access
+from bot.git.mirror import Mirror
 from bot.histories import Stored
 from bot.logs import log
 from bot.runtime import Bot
@@ -23,31 +25,38 @@ async def sync(bot: Bot, group: Sequence[Project]) -> list[Project]:
     """Sync the projects of one repository with one fetch. Returns those whose tags changed."""
     # Read before the fetch: whatever another replica stores after this voids our write.
     states = [await bot.histories.load(project) for project in group]
-    key, access = group[0].repository_key, await bot.access(group[0])
-    mirror = await bot.mirrors.update(key, access)
+    access = await bot.access(group[0])
+    mirror = await bot.mirrors.update(group[0].repository_key, access)
     changed = []
     for stored in states:
-        project = stored.project
-        deleted = await bot.db.read(projects.deleted, project.name) if stored.history is None else []
-        watched = await bot.db.read(branches.load, project.name) if project.version_file else None
         try:
-            comparison = await bot.mirrors.call(compare, stored, mirror, access, deleted, watched)
-        except GitTimeout:
-            raise
+            tags_changed = await _sync_project(bot, stored, mirror, access)
         except GitError as error:
-            if stored.repository.failures > 1 and stored.repository.error == str(error):
-                raise  # a fresh mirror has not helped
-            log.warning("rebuilding a mirror", project=project.name, error=str(error))
+            tried_already = stored.repository.failures > 1 and stored.repository.error == str(error)
+            if tried_already or isinstance(error, GitTimeout):
+                raise
+            log.warning("rebuilding a mirror", project=stored.project.name, error=str(error))
             mirror.damaged = True
-            await bot.mirrors.update(key, access)
-            comparison = await bot.mirrors.call(compare, stored, mirror, access, deleted, watched)
-        if comparison:
-            await bot.db.write(_store, stored, comparison, _sets_statuses(bot, stored))
-            bot.histories.remember(project, comparison.summary.revision, comparison.history)
-            if comparison.verdicts:
-                log.info("tags judged", project=project.name, tags=len(comparison.verdicts))
-                changed.append(project)
+            await bot.mirrors.update(stored.project.repository_key, access)
+            tags_changed = await _sync_project(bot, stored, mirror, access)
+        if tags_changed:
+            changed.append(stored.project)
     return changed
+
+
+async def _sync_project(bot: Bot, stored: Stored, mirror: Mirror, access: Access) -> bool:
+    project, refs = stored.project, mirror.current
+    deleted = await bot.db.read(projects.deleted, project.name) if stored.history is None else []
+    watched = await bot.db.read(branches.load, project.name) if project.version_file else None
+    comparison = await bot.mirrors.call(compare, stored, mirror, refs, access, deleted, watched)
+    if comparison:
+        await bot.db.write(_store, stored, comparison, _sets_statuses(bot, stored))
+        bot.histories.remember(project, comparison.summary.revision, comparison.history)
+    if summary := comparison.summary if comparison else stored.summary:
+        mirror.note_agreement(project.name, summary.revision, refs)
+    if comparison and comparison.verdicts:
+        log.info("tags judged", project=project.name, tags=len(comparison.verdicts))
+    return bool(comparison and comparison.verdicts)
 
 
 def _sets_statuses(bot: Bot, stored: Stored) -> bool:
@@ -67,10 +76,8 @@ def _store(transaction: Transaction, stored: Stored, comparison: Comparison, set
     if comparison.is_first:
         entries = [_summary(project, comparison)]
     else:
-        refs = [f"refs/tags/{each.tag.name}" for each in verdicts] + [
-            f"refs/heads/{name}" for name, _ in comparison.newly_warned
-        ]
-        pushers = repositories.pushers(transaction, project.repository_key, refs) if refs else {}
+        has_news = verdicts or comparison.newly_warned
+        pushers = repositories.pushers(transaction, project.repository_key) if has_news else {}
         entries = _report_tags(transaction, project, comparison, pushers, approved)
         entries += _report_branches(project, comparison, pushers, sets_statuses)
     outbox.add(transaction, entries)

@@ -9,13 +9,13 @@ UPLOAD_SECONDS = 60
 
 
 async def read_body(request: web.Request, limit: int) -> bytes | None:
-    """None if it is too large, which an honest Content-Length reveals before anything is read."""
-    if (request.content_length or 0) > limit:
-        return None
+    """None if it is too large, which an honest Content-Length reveals before the rest is read."""
     stream = request.content
     try:
         body = stream.read_nowait()
         if not stream.at_eof():
+            if (request.content_length or 0) > limit:
+                return None
             body += await _rest(request, limit - len(body))
     except (OSError, HttpProcessingError, web.RequestPayloadError):
         raise web.HTTPBadRequest(text="The body did not arrive whole.\n") from None

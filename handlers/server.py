@@ -4,8 +4,9 @@ import asyncio
 import gc
 import signal
 import socket
+import sys
 import time
-from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterable
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -53,17 +54,32 @@ def bind(host: str, port: int) -> socket.socket:
 
 
 @asynccontextmanager
-async def listening(routes: Iterable[web.AbstractRouteDef], listener: socket.socket) -> AsyncIterator[None]:
+async def listening(
+    routes: Iterable[web.AbstractRouteDef], listener: socket.socket, busiest: web.RouteDef | None = None
+) -> AsyncIterator[None]:
     app = web.Application()
     app.add_routes(routes)
     # Signatures cover the bytes as sent, and a compressed body could be any size.
     runner = web.AppRunner(app, access_log=None, auto_decompress=False, shutdown_timeout=DRAIN_SECONDS["requests"] / 2)
     await runner.setup()
+    if busiest and runner.server:
+        _skip_router(runner.server, busiest)
     try:
         await web.SockSite(runner, listener, backlog=1024).start()
         yield
     finally:
         await runner.cleanup()
+
+
+def _skip_router(server: web.Server, route: web.RouteDef) -> None:
+    """aiohttp's routing costs more than verifying a webhook. It is still needed to answer `Expect`."""
+    routed: Callable[[Any], Awaitable[web.StreamResponse]] = server.request_handler
+
+    def dispatch(request: Any) -> Awaitable[web.StreamResponse]:
+        direct = request.raw_path == route.path and request.method == route.method and "Expect" not in request.headers
+        return route.handler(request) if direct else routed(request)
+
+    server.request_handler = dispatch
 
 
 @asynccontextmanager
@@ -96,13 +112,14 @@ async def running(
             from handlers.slack.socket_mode import socket_mode
 
             await stack.enter_async_context(socket_mode(bot, slack_app, app_token))
+        webhooks = web.post("/webhooks", WebhookEndpoint(bot).handle)
         routes = [
-            web.post("/webhooks", WebhookEndpoint(bot).handle),
+            webhooks,
             web.post("/slack/events", SlackEndpoint(bot, slack_app).handle),
             *health_routes(bot),
             *more_routes,
         ]
-        await stack.enter_async_context(listening(routes, listener))
+        await stack.enter_async_context(listening(routes, listener, busiest=webhooks))
         host, port = listener.getsockname()[:2]
         log.info("listening", address=f"{host}:{port}", projects=len(settings.config.projects), version=__version__)
         yield bot
@@ -154,12 +171,18 @@ def on_signals(*numbers: signal.Signals, do: Callable[[], object]) -> None:
         asyncio.get_running_loop().add_signal_handler(number, do)
 
 
+def _tune_interpreter() -> None:
+    gc.freeze()  # the libraries' objects live for good, and need not be scanned again
+    gc.set_threshold(20_000)  # most of a request's objects are gone before a collection looks at them
+    sys.setswitchinterval(0.001)  # a thread that judges a long history must not keep answers waiting
+
+
 async def serve(path: Path) -> None:
     stop, hangups = asyncio.Event(), asyncio.Queue[None]()
     on_signals(signal.SIGHUP, do=lambda: hangups.put_nowait(None))
     on_signals(signal.SIGTERM, signal.SIGINT, do=stop.set)
     async with running(load_settings(path)) as bot:
-        gc.freeze()  # the libraries' objects live for good, and need not be scanned again
+        _tune_interpreter()
 
         async def reload_on_hangup() -> None:
             while True:

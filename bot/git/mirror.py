@@ -29,6 +29,7 @@ class Mirror(Reader):
         self.path = path
         self.damaged = False
         self.current = Refs({}, {})
+        self._agreed: dict[str, tuple[int, Refs]] = {}
         self._processes = processes
         self._listing: bytes | None = None
         self._default_branch: tuple[str, float] | None = None
@@ -70,6 +71,14 @@ class Mirror(Reader):
         if listing != self._listing:
             self._listing, self.current = listing, parse_refs(listing)
             self._changes += 1
+
+    def note_agreement(self, project: str, revision: int, refs: Refs) -> None:
+        self._agreed[project] = (revision, refs)
+
+    def agrees_with(self, project: str, revision: int, refs: Refs | None = None) -> bool:
+        """Whether this revision of a stored history is known to match these refs, or the current ones."""
+        agreed_revision, agreed_refs = self._agreed.get(project, (0, None))
+        return agreed_revision == revision and agreed_refs is (refs or self.current)
 
     def _fetch(self, access: Access) -> None:
         if self._timed_out:

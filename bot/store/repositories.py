@@ -1,7 +1,7 @@
 """Which repositories need a sync, and the webhooks that said so."""
 
 import time
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, delete, insert, or_, select, update
@@ -26,13 +26,13 @@ class Repository(NamedTuple):
     web_url: str | None
 
 
-class Delivery(NamedTuple):
-    repository: str
+class Push(NamedTuple):
+    """One ref that one webhook reported."""
+
     delivery: str
     ref: str
     target: str
     actor: str
-    received_at: float
 
 
 # Built once: these run for every webhook batch and every command.
@@ -50,7 +50,14 @@ _DUE = (
     .where(or_(_HINTED, repositories.c.due_at < bindparam("horizon")))
     .order_by(_HINTED.desc(), repositories.c.failures, repositories.c.due_at)
 )
+_UPDATE = update(repositories).where(_BY_KEY)
 _RECORD = insert(deliveries)
+_RECENT = (
+    select(deliveries.c.pushes)
+    .where(deliveries.c.repository == bindparam("wanted"), deliveries.c.received_at > bindparam("since"))
+    .order_by(deliveries.c.received_at.desc())
+    .limit(200)
+)
 
 
 def synced_topic(key: str) -> str:
@@ -88,26 +95,22 @@ def hint(connection: Connection, key: str) -> int:
     return int(hints)
 
 
-def record(connection: Connection, batch: Sequence[Delivery], sites: dict[str, tuple[str, str | None]]) -> None:
-    """Store webhooks, and what they newly say about each repository's forge and web page."""
-    connection.execute(_RECORD, [each._asdict() for each in batch])
-    for key in sorted({each.repository for each in batch}):  # one order, so that replicas cannot deadlock
+def record(
+    connection: Connection, batch: Mapping[str, list[Push]], sites: Mapping[str, tuple[str, str | None]]
+) -> None:
+    """Store webhooks by repository, and what they newly say about its forge and web page."""
+    for key in sorted(batch):  # one order, so that replicas cannot deadlock
+        connection.execute(_RECORD, {"repository": key, "pushes": batch[key], "received_at": time.time()})
         hint(connection, key)
         if key in sites:
             forge, web_url = sites[key]
-            connection.execute(
-                update(repositories).where(_BY_KEY).values(forge=forge, web_url=web_url), {"wanted": key}
-            )
+            connection.execute(_UPDATE, {"wanted": key, "forge": forge, "web_url": web_url})
 
 
-def pushers(connection: Connection, key: str, refs: Collection[str]) -> dict[tuple[str, str], str]:
+def pushers(connection: Connection, key: str) -> dict[tuple[str, str], str]:
     """Who recent webhooks name, by ref and its new target."""
-    query = select(deliveries.c.ref, deliveries.c.target, deliveries.c.actor).where(
-        deliveries.c.repository == key, deliveries.c.received_at > time.time() - _ATTRIBUTION_SECONDS
-    )
-    if len(refs) < 100:
-        query = query.where(deliveries.c.ref.in_(refs))
-    return {(ref, target): actor for ref, target, actor in connection.execute(query.order_by(deliveries.c.id))}
+    rows = connection.scalars(_RECENT, {"wanted": key, "since": time.time() - _ATTRIBUTION_SECONDS}).all()
+    return {(ref, target): actor for pushes in reversed(rows) for _, ref, target, actor in pushes}
 
 
 def finish(connection: Connection, key: str, served: int, due_at: float, error: str | None, fetched_at: float) -> int:
@@ -115,7 +118,7 @@ def finish(connection: Connection, key: str, served: int, due_at: float, error: 
     before = Repository(*connection.execute(_GET.with_for_update(), {"wanted": key}).one())
     values = {"failures": before.failures + 1} if error else {"failures": 0, "synced_at": fetched_at}
     connection.execute(
-        update(repositories).where(_BY_KEY),
+        _UPDATE,
         {"wanted": key, "served": max(served, before.served), "due_at": due_at, "error": error, **values},
     )
     if served > before.served:

@@ -24,15 +24,13 @@ repositories = Table(
     Column("forge", Text),
     Column("web_url", Text),
 )
+# One row holds a repository's webhooks from one group commit, as [delivery id, ref, target, actor].
 deliveries = Table(
     "deliveries",
     metadata,
     _serial(),
     Column("repository", Text, nullable=False),
-    Column("delivery", Text, nullable=False),
-    Column("ref", Text, nullable=False),
-    Column("target", Text, nullable=False),
-    Column("actor", Text, nullable=False),
+    Column("pushes", JSON, nullable=False),
     Column("received_at", Double, nullable=False),
     Index("deliveries_by_time", "repository", "received_at"),
 )

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from handlers.webhooks.bitbucket import BitbucketCloud, BitbucketDataCenter
+from handlers.webhooks.bitbucket import BitbucketCloud
+from handlers.webhooks.bitbucket_dc import BitbucketDataCenter
 from handlers.webhooks.event import Webhook
 from handlers.webhooks.gitea import Gitea
 from handlers.webhooks.github import GitHub
@@ -18,8 +19,5 @@ def recognise(headers: Mapping[str, str], body: bytes) -> Webhook | None:
     if "X-GitHub-Event" in headers:
         return GitHub(headers, body)
     if key := headers.get("X-Event-Key"):
-        data_center = key in ("repo:refs_changed", "diagnostics:ping") or "X-Request-UUID" not in headers
-        return (
-            BitbucketDataCenter(headers, body) if data_center and key != "repo:push" else BitbucketCloud(headers, body)
-        )
+        return (BitbucketDataCenter if key == "repo:refs_changed" else BitbucketCloud)(headers, body)
     return None

@@ -1,40 +1,74 @@
-"""Both Bitbuckets put SHA-256 in the header that GitHub uses for SHA-1, and may list several refs."""
+"""Bitbucket Cloud puts SHA-256 in the header that GitHub uses for SHA-1, and may list several refs."""
 
-from typing import Any
+from msgspec import Struct, field
 
-from handlers.webhooks.event import Event, RefChange, Webhook, change, digest, same, text_at
+from bot.forges import Forge
+from handlers.webhooks.event import Event, Webhook, digest, make_event, same
 
 
-class _Bitbucket(Webhook):
+class _Link(Struct):
+    href: str | None = None
+
+
+class _Links(Struct):
+    html: _Link = field(default_factory=_Link)
+
+
+class _Repository(Struct):
+    full_name: str = ""
+    links: _Links = field(default_factory=_Links)
+
+
+class _Target(Struct):
+    hash: str = ""
+
+
+class _Ref(Struct):
+    type: str
+    name: str
+    target: _Target = field(default_factory=_Target)
+
+
+class _Change(Struct):
+    old: _Ref | None = None
+    new: _Ref | None = None
+
+
+class _Changes(Struct):
+    changes: list[_Change]
+
+
+class _Actor(Struct):
+    nickname: str | None = None
+    username: str | None = None
+
+
+class _Any(Struct):
+    repository: _Repository | None = None
+
+
+class _Push(Struct):
+    push: _Changes
+    repository: _Repository
+    actor: _Actor | None = None
+
+
+class BitbucketCloud(Webhook):
+    forge: Forge = "bitbucket"
     id_headers = ("X-Request-UUID", "X-Request-Id")
 
     def signed_with(self, secret: str) -> bool:
         return same(self.header("X-Hub-Signature"), f"sha256={digest(secret, self.body)}")
 
-
-class BitbucketCloud(_Bitbucket):
-    forge = "bitbucket"
-
     def event(self) -> Event:
-        pushed = self.header("X-Event-Key") == "repo:push"
-        changes = tuple(map(_cloud_change, self.listed("push.changes"))) if pushed else ()
-        actor = self.text("actor.nickname") or self.text("actor.username") or self.text("actor.display_name")
-        repository = self.text("repository.full_name", required=pushed)
-        return Event(repository, actor, changes, self.web_url("repository.links.html.href"))
-
-
-def _cloud_change(entry: Any) -> RefChange:
-    side = "new" if text_at(entry, "new.name") else "old"
-    folder = "tags" if text_at(entry, f"{side}.type").endswith("tag") else "heads"
-    return change(f"refs/{folder}/{text_at(entry, f'{side}.name')}", text_at(entry, "new.target.hash"))
-
-
-class BitbucketDataCenter(_Bitbucket):
-    forge = "bitbucket-dc"
-
-    def event(self) -> Event:
-        if self.header("X-Event-Key") != "repo:refs_changed":
-            return Event("")
-        changes = tuple(change(text_at(each, "ref.id"), text_at(each, "toHash")) for each in self.listed("changes"))
-        key, slug = (self.text(f"repository.{path}", required=True) for path in ("project.key", "slug"))
-        return Event(f"{key}/{slug}", self.text("actor.name"), changes)
+        if self.header("X-Event-Key") != "repo:push":
+            return make_event((self.read(_Any).repository or _Repository()).full_name, None, [])
+        body = self.read(_Push)
+        changes = [
+            (f"refs/{'tags' if ref.type.endswith('tag') else 'heads'}/{ref.name}", ref.target.hash if each.new else "")
+            for each in body.push.changes
+            if (ref := each.new or each.old)
+        ]
+        actor = body.actor or _Actor()
+        repository = body.repository
+        return make_event(repository.full_name, actor.nickname or actor.username, changes, repository.links.html.href)

@@ -3,35 +3,46 @@
 import hmac
 import re
 from abc import ABC, abstractmethod
+from array import array
 from collections.abc import Mapping
-from functools import cached_property
-from typing import Any, NamedTuple
+from itertools import accumulate
+from typing import NamedTuple, TypeVar
 from urllib.parse import unquote_to_bytes
 
-import orjson
+import msgspec
 
 from bot.forges import Forge
 from bot.text import one_line
 
+T = TypeVar("T")
+MAX_NESTING = 100
+# The sync finds every change anyway. The refs are kept only to name who pushed them.
+REFS_KEPT = 100
 _WEB_PAGE = re.compile(r"https?://[!#-;=?A-{}~]{1,300}")  # visible ASCII, without " < > @ |
+_NOT_BRACKETS = re.compile(rb'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
+_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 
 
 class Unreadable(Exception):
     """The body is not what its headers say."""
 
 
-class RefChange(NamedTuple):
-    ref: str  # in full
-    target: str  # empty for a deletion, or where the forge does not say
-
-
 class Event(NamedTuple):
     """With no changes, it is authentic but of no interest."""
 
     repository: str
-    actor: str = ""
-    changes: tuple[RefChange, ...] = ()
-    web_url: str | None = None
+    actor: str
+    changes: list[tuple[str, str]]  # each ref in full, and its target; that is empty for a deletion
+    web_url: str | None
+
+
+def make_event(repository: str, actor: str | None, changes: list[tuple[str, str]], web_url: str | None = None) -> Event:
+    """With the forge's text made safe to store and to link to."""
+    if changes and not repository:
+        raise Unreadable("The body names no repository.")
+    kept = [(one_line(ref, 300), one_line(target) if target.strip("0") else "") for ref, target in changes[:REFS_KEPT]]
+    page = web_url if web_url and _WEB_PAGE.fullmatch(web_url) else None
+    return Event(one_line(repository, 300), one_line(actor or ""), kept, page)
 
 
 class Webhook(ABC):
@@ -62,53 +73,22 @@ class Webhook(ABC):
     @property
     def json_bytes(self) -> bytes:
         """The body, or the `payload` field of a form."""
-        if self.body.startswith(b"payload=") or "form-urlencoded" in self.header("Content-Type"):
-            field = re.search(rb"(?:^|&)payload=([^&]*)", self.body)
-            if field and not self.body.startswith(b"{"):
-                return unquote_to_bytes(field[1].replace(b"+", b" "))
-        return self.body
+        field = None if self.body.startswith(b"{") else re.match(rb"(?:[^&{]*+&)*?payload=([^&]*)", self.body)
+        return unquote_to_bytes(field[1].replace(b"+", b" ")) if field else self.body
 
-    @cached_property
-    def payload(self) -> dict[str, Any]:
+    def read(self, shape: type[T]) -> T:
+        """Only the fields that `shape` names are built, which for a forge's body is a small part."""
+        data = self.json_bytes
+        if data.count(b"{") + data.count(b"[") > MAX_NESTING and _nesting(data) > MAX_NESTING:
+            raise Unreadable(f"The body is nested more than {MAX_NESTING} levels deep.")
         try:
-            payload = orjson.loads(self.json_bytes)  # refuses more than 1,024 levels of nesting
-        except orjson.JSONDecodeError as error:
-            raise Unreadable(f"The body is not JSON: {error.msg}.") from None
-        if not isinstance(payload, dict):
-            raise Unreadable("The body is not a JSON object.")
-        return payload
-
-    def text(self, path: str, *, required: bool = False) -> str:
-        return text_at(self.payload, path, required=required)
-
-    def web_url(self, path: str) -> str | None:
-        url = self.text(path)
-        return url if _WEB_PAGE.fullmatch(url) else None
-
-    def listed(self, path: str) -> list[Any]:
-        items = _at(self.payload, path)
-        if not isinstance(items, list):
-            raise Unreadable(f"The body has no list `{path}`.")
-        return items
+            return msgspec.json.decode(data, type=shape)
+        except (msgspec.DecodeError, UnicodeDecodeError) as error:
+            raise Unreadable(f"The body is not this event's JSON: {error}.") from None
 
 
-def _at(value: Any, path: str) -> Any:
-    for key in path.split("."):
-        value = value.get(key) if isinstance(value, dict) else None
-    return value
-
-
-def text_at(value: Any, path: str, *, required: bool = False) -> str:
-    found = _at(value, path)
-    if isinstance(found, str) and found:
-        return one_line(found, 300)
-    if required:
-        raise Unreadable(f"The body has no `{path}`.")
-    return ""
-
-
-def change(ref: str, target: str) -> RefChange:
-    return RefChange(ref, target if target.strip("0") else "")
+def _nesting(data: bytes) -> int:
+    return max(accumulate(array("b", _NOT_BRACKETS.sub(b"", data).translate(_STEPS))), default=0)
 
 
 def same(given: str, expected: str) -> bool:

@@ -1,10 +1,38 @@
 """GitHub signs the raw body, also when that is a form."""
 
+from msgspec import Struct
+
 from bot.forges import Forge
-from handlers.webhooks.event import Event, RefChange, Webhook, change, digest, same
+from handlers.webhooks.event import Event, Webhook, digest, make_event, same
 
 # These only hasten a request that waits for checks, which is also polled.
 CHECK_EVENTS = ("check_suite", "status")
+
+
+class _Repository(Struct):
+    full_name: str = ""
+    html_url: str | None = None
+
+
+class _User(Struct):
+    login: str | None = None
+    name: str | None = None
+
+
+class _Any(Struct):
+    repository: _Repository | None = None
+
+
+class _RefEvent(Struct):
+    """`push` has a full ref and `after`. `create` and `delete` have a short ref and `ref_type`."""
+
+    ref: str
+    repository: _Repository
+    after: str = ""
+    ref_type: str | None = None
+    sha: str | None = None
+    sender: _User | None = None
+    pusher: _User | None = None
 
 
 class GitHub(Webhook):
@@ -16,15 +44,14 @@ class GitHub(Webhook):
         return same(self.header("X-Hub-Signature-256"), f"sha256={digest(secret, self.body)}")
 
     def event(self) -> Event:
-        kind, changes = self.header(*self.event_headers), tuple[RefChange, ...]()
-        if kind == "push":
-            changes = (change(self.text("ref", required=True), self.text("after")),)
-        elif kind in ("create", "delete"):
-            folder = "tags" if self.text("ref_type") == "tag" else "heads"
-            short = self.text("ref", required=True).removeprefix(f"refs/{folder}/")
-            changes = (change(f"refs/{folder}/{short}", "" if kind == "delete" else self.text("sha") or "unknown"),)
-        elif kind in CHECK_EVENTS:
-            changes = (RefChange("", ""),)
-        actor = self.text("sender.login") or self.text("pusher.name")
-        repository = self.text("repository.full_name", required=bool(changes))
-        return Event(repository, actor, changes, self.web_url("repository.html_url"))
+        kind = self.header(*self.event_headers)
+        if kind not in ("push", "create", "delete"):
+            repository = self.read(_Any).repository or _Repository()
+            return make_event(repository.full_name, None, [("", "")] * (kind in CHECK_EVENTS), repository.html_url)
+        body = self.read(_RefEvent)
+        ref, target = body.ref, body.after
+        if kind != "push":
+            folder = "refs/tags/" if body.ref_type == "tag" else "refs/heads/"
+            ref, target = folder + ref.removeprefix(folder), "" if kind == "delete" else body.sha or "unknown"
+        actor = (body.sender.login if body.sender else None) or (body.pusher.name if body.pusher else None)
+        return make_event(body.repository.full_name, actor, [(ref, target)], body.repository.html_url)

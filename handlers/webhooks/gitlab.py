@@ -5,10 +5,29 @@ import hmac
 import re
 import time
 
-from handlers.webhooks.event import Event, Webhook, change, same
+from msgspec import Struct
+
+from handlers.webhooks.event import Event, Webhook, make_event, same
 
 # GitLab names no window. This is Slack's, and the Standard Webhooks default.
 REPLAY_SECONDS = 300
+
+
+class _Project(Struct):
+    path_with_namespace: str = ""
+    web_url: str | None = None
+
+
+class _Any(Struct):
+    object_kind: str | None = None
+    project: _Project | None = None
+
+
+class _Push(Struct):
+    ref: str
+    project: _Project
+    after: str = ""
+    user_username: str | None = None
 
 
 class GitLab(Webhook):
@@ -33,7 +52,9 @@ class GitLab(Webhook):
         return bool(key) and any(same(given, expected) for given in self.header("webhook-signature").split())
 
     def event(self) -> Event:
-        pushed = self.text("object_kind") in ("push", "tag_push") or self.header("X-Gitlab-Event").endswith("Push Hook")
-        changes = (change(self.text("ref", required=True), self.text("after")),) if pushed else ()
-        repository = self.text("project.path_with_namespace", required=pushed)
-        return Event(repository, self.text("user_username"), changes, self.web_url("project.web_url"))
+        outline = self.read(_Any)
+        if outline.object_kind not in ("push", "tag_push") and not self.header("X-Gitlab-Event").endswith("Push Hook"):
+            return make_event(outline.project.path_with_namespace if outline.project else "", None, [])
+        push = self.read(_Push)
+        project = push.project
+        return make_event(project.path_with_namespace, push.user_username, [(push.ref, push.after)], project.web_url)

@@ -25,7 +25,7 @@ async def round_trips(world, number):
 
 
 async def slash_next(bench):
-    """The round trip of `/scalver next` with 100,000 tags; 400 samples."""
+    """The round trip of `/scalver next` with 100,000 tags: 400 samples, then 40 s of them under load."""
     quiet = {}
     for tags in (100, 100_000):
         async with bench.world(tags) as world:
@@ -33,10 +33,10 @@ async def slash_next(bench):
             await world.hears("Now watching", seconds=300)
             quiet[tags] = await round_trips(world, 400)
             if tags > 100:
-                load = asyncio.create_task(wrk(world.folder, server.url, 40))
-                busy = await round_trips(world, 400)
-                assert not load.done()
-                await load
+                load, busy = asyncio.create_task(wrk(world.folder, server.url, 40)), []
+                while not load.done():
+                    busy += await round_trips(world, 1)
+                report("webhooks meanwhile", load.result().rate, "a second")
     report("median", median_ms(quiet[100_000]), "ms", "100 tags", median_ms(quiet[100]))
     report("p99", p99_ms(quiet[100_000]), "ms", "100 tags", p99_ms(quiet[100]))
     report("median during the webhook load", median_ms(busy), "ms")

@@ -61,7 +61,7 @@ async def webhooks_beside_probot(bench):
             report("memory", megabytes(server.popen.pid), "MB", PROBOT, megabytes(peer_pid))
         server.kill()
         with closing(sqlite3.connect(world.folder / "data" / "scalver.db")) as database:
-            [stored] = database.execute("SELECT count(*) FROM deliveries").fetchone()
+            [stored] = database.execute("SELECT sum(json_array_length(pushes)) FROM deliveries").fetchone()
         answered = sum(each.answered for each in ours)
         assert stored >= answered
         print(f"  {answered:,} answered with 202, {stored:,} stored, {len(tag_webhook().body):,} bytes each")

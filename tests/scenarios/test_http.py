@@ -122,7 +122,7 @@ async def test_bad_webhooks_get_a_4xx_and_change_nothing(world):
     await world.start()
     good = world.signed_webhook()
     unsigned = {name: value for name, value in good.headers.items() if "Signature" not in name}
-    deep = b'{"a":' * 2000 + b"1" + b"}" * 2000
+    deep = good.body[:-1] + b', "a": ' + b"[" * 100 + b"]" * 100 + b"}"
     for request, status in (
         (good._replace(headers=unsigned), 401),
         (good._replace(headers={}), 401),
@@ -134,6 +134,9 @@ async def test_bad_webhooks_get_a_4xx_and_change_nothing(world):
         assert (await world.send(request))[0] == status, request.body[:20]
     assert await hints(world) == {"api": 0}
     assert await world.metric('scalver_webhook_deliveries_total{status="401"}') == 4
+    brackets_in_text = good.body[:-1] + b', "a": "' + b'[{\\"' * 500 + b'"}'
+    assert (await world.send(sign("github", "push", brackets_in_text, WEBHOOK_SECRET)))[0] == 202
+    assert (await world.send(good._replace(headers={**good.headers, "Expect": "100-continue"})))[0] == 202
     largest = good.body.ljust(25 * 1024 * 1024)
     assert (await world.send(sign("github", "push", largest, WEBHOOK_SECRET)))[0] == 202
 
