@@ -1,11 +1,10 @@
 """Answering from stored history, with the mirror only for what the last sync did not record."""
 
 import asyncio
-import time
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
-from bot.clock import today, wait_for
+from bot.clock import today
 from bot.config import Project
 from bot.errors import GitError, InputError
 from bot.facts import RecordedCommit, Unrecorded
@@ -14,13 +13,11 @@ from bot.histories import Stored
 from bot.runtime import Bot
 from bot.schemes.history import History
 from bot.schemes.model import Case
-from bot.store import repositories
 from bot.store.projects import Summary
 from bot.store.repositories import Repository
 from bot.text import code, did_you_mean
 
 T = TypeVar("T")
-SYNC_PATIENCE_SECONDS = 600
 
 
 class View(NamedTuple):
@@ -48,20 +45,11 @@ async def view(bot: Bot, project: Project) -> View:
 
 
 async def fresh_view(bot: Bot, project: Project) -> View:
-    """Ask for a sync, by whichever replica, and wait for it. Raises GitError if it fails."""
-    key = project.repository_key
-    with bot.db.signals.watch(repositories.synced_topic(key)) as synced:
-        ticket = await bot.db.write(repositories.hint, key)
-        deadline = time.monotonic() + SYNC_PATIENCE_SECONDS
-        while time.monotonic() < deadline:
-            await wait_for(synced, 1)
-            synced.clear()
-            stored = await bot.histories.load(project)
-            if stored.repository.served >= ticket:
-                if stored.repository.error:
-                    raise GitError(stored.repository.error)
-                return _view(stored)
-    raise GitError("the sync is still running")
+    """After a sync that began since this call. Raises GitError if it failed."""
+    stored = await bot.histories.refresh(project)
+    if stored.repository.error:
+        raise GitError(stored.repository.error)
+    return _view(stored)
 
 
 def _view(stored: Stored) -> View:

@@ -21,7 +21,7 @@ def _key(release: Release[Any]) -> Key:
 
 
 class History(Generic[V]):
-    """Tags in the order they came. Once shared, a history is never changed: add to a copy."""
+    """Tags in the order they came. Once shared, a history is never changed: add to an `extended` copy."""
 
     def __init__(self, rules: Rules, tags: Iterable[Tag] = (), deleted: Iterable[Tag] = ()) -> None:
         self.rules = rules
@@ -46,11 +46,13 @@ class History(Generic[V]):
                 index.setdefault(version.identity, []).append(Release(tag, version))
         self.deleted = index
 
-    def copy(self) -> History[V]:
+    def extended(self, tags: Iterable[Tag] = ()) -> History[V]:
         other = copy.copy(self)
         other.tags, other.by_identity = self.tags.copy(), self.by_identity.copy()
         other.by_commit = self.by_commit.copy()
         other._by_kind = {kind: releases.copy() for kind, releases in self._by_kind.items()}
+        for tag in tags:
+            other.add(tag)
         return other
 
     def parse(self, name: str, commit: str = "") -> V | Finding:

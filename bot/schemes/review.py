@@ -61,7 +61,7 @@ def review_changes(
         kept = (replaced.get(name, tag) for name, tag in history.tags.items() if name not in missing)
         history = History(history.rules, kept, [*history.deleted_tags, *gone])
     else:
-        history = history.copy()
+        history = history.extended()
     added = in_creation_order(history.rules, (tag for tag in changed if tag.name not in replaced))
     verdicts += _admit(added, history, commit_at, today)
     fixed = [_fixed(each, Case(history, commit_at(each.tag.commit), today), Offers()) for each in verdicts]

@@ -73,6 +73,5 @@ class Allowance:
             self._used, self._until = {}, now + 60
         self._used[user] = self._used.get(user, 0) + 1
         if self._used[user] > per_minute:
-            raise InputError(
-                f"That is more than {per_minute} commands in a minute. Try again in {self._until - now + 1:.0f} seconds."
-            )
+            wait = int(self._until - now) + 1
+            raise InputError(f"That is more than {per_minute} commands in a minute. Try again in {wait} seconds.")

@@ -18,8 +18,9 @@ PROBOT = "probot@14.3.2"
 PROBOT_APP = """
 import { createServer } from "node:http";
 import { createNodeMiddleware, Probot } from "probot";
-const probot = new Probot({ githubToken: "unused", secret: process.env.SECRET, baseUrl: "http://127.0.0.1:9", logLevel: "warn" });
-const handle = await createNodeMiddleware((app) => app.on("push", async () => {}), { probot, webhooksPath: "/webhooks" });
+const settings = { githubToken: "unused", secret: process.env.SECRET, baseUrl: "http://127.0.0.1:9", logLevel: "warn" };
+const empty = (app) => app.on("push", async () => {});
+const handle = await createNodeMiddleware(empty, { probot: new Probot(settings), webhooksPath: "/webhooks" });
 const server = createServer(handle).listen(0, "127.0.0.1", () => console.log(server.address().port));
 """
 

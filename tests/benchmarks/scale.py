@@ -42,6 +42,7 @@ def add_projects(world, number):
 async def idle_projects(bench):
     """1,000 projects of 20 tags each, polled for 10,000 syncs after the first two rounds."""
     async with bench.world(20) as world:
+        await (await world.spawn()).terminate()  # only the start that creates a database loads Alembic
         add_projects(world, 1000)
         world.top["poll_seconds"] = 20
         world.write_config()

@@ -19,7 +19,8 @@ function request()
 end
 function done(summary, latency)
   local failed = summary.errors.status + summary.errors.timeout + summary.errors.read + summary.errors.connect
-  print(string.format("[%%d, %%f, %%f, %%d]", summary.requests, summary.duration / 1e6, latency:percentile(99) / 1000, failed))
+  local seconds, p99 = summary.duration / 1e6, latency:percentile(99) / 1000
+  print(string.format("[%%d, %%f, %%f, %%d]", summary.requests, seconds, p99, failed))
 end
 """
 

@@ -1,4 +1,4 @@
-"""`make chaos`: people use the bot while it, Slack, git and the database keep failing; then the promises are checked."""
+"""`make chaos`: people use the bot while it, Slack, git and the database keep failing. Do the promises hold?"""
 
 import argparse
 import asyncio

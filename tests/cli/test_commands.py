@@ -95,7 +95,9 @@ def test_every_commands_help_has_an_example(scalver, command):
 def test_version_typos_and_completion(scalver):
     assert scalver("--version").stdout == f"scalver, version {__version__}\n"
     assert "Did you mean `audit`?" in scalver("adit").stderr
-    script = 'eval "$(scalver completion bash)"; COMP_WORDS=(scalver next --cad); COMP_CWORD=2; _scalver_completion scalver; echo $COMPREPLY'
+    script = """eval "$(scalver completion bash)"
+        COMP_WORDS=(scalver next --cad) COMP_CWORD=2
+        _scalver_completion scalver; echo $COMPREPLY"""
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     assert subprocess.check_output(["bash", "-c", script], env={**os.environ, "PATH": path}, text=True) == "--cadence\n"
 

@@ -50,7 +50,8 @@ def test_annotated_nested_and_tree_tags_and_a_tag_named_like_a_branch(repo, ask)
 def test_a_message_that_is_not_utf8(repo, ask):
     repo.release("v1.2026.0")
     who = "dev <dev@example.com> 1800000000 +0000"
-    header = f"tree {repo.git('rev-parse', 'HEAD^{tree}')}\nparent {repo.git('rev-parse', 'HEAD')}\nauthor {who}\ncommitter {who}\n"
+    tree, parent = repo.git("rev-parse", "HEAD^{tree}", "HEAD").split()
+    header = f"tree {tree}\nparent {parent}\nauthor {who}\ncommitter {who}\n"
     for encoding, shown in (("", "caf\ufffd"), ("encoding ISO-8859-1\n", "café")):
         commit = repo.git(
             "hash-object", "-t", "commit", "-w", "--stdin", stdin=f"{header}{encoding}\nfeat!: café\n".encode("latin-1")
