@@ -49,8 +49,8 @@ class Request:
     detail: str = ""
     closed_by: str | None = None
     attempt: int = 0
-    tag_object: str | None = None  # stored before the push, so that every attempt pushes the same object
-    tag_id: str | None = None
+    tag_object: str | None = None  # stored before the push, so that a restart pushes the same object
+    tag_ids: list[str] = field(default_factory=list)  # of every attempt, since an earlier push may land late
     message_ts: str | None = None
 
 
@@ -85,7 +85,7 @@ def withdraw(request: Request, actor: Actor, state: State) -> Outcome:
     """Reject or cancel, for as long as the request waits for something."""
     if request.state not in OPEN:
         return _too_late(request)
-    if request.state == State.APPROVED and (request.tag_id or not request.detail):
+    if request.state == State.APPROVED and (request.tag_object or not request.detail):
         return Refusal("This request is approved, and the tag is being pushed.")
     return Step(replace(request, state=state, closed_by=actor.id, detail=""), state, actor)
 
@@ -97,7 +97,9 @@ def retry(request: Request, actor: Actor, attempt: int, now: float) -> Outcome:
         return Refusal("That attempt has been retried already.")
     if now >= request.expires_at:
         return expire(request, request.state)
-    return Step(replace(request, state=State.APPROVED, attempt=attempt + 1, detail=""), "retried", actor)
+    # The tag is made afresh, because the mended cause may be the signing key or the tagger.
+    fresh = replace(request, state=State.APPROVED, attempt=attempt + 1, detail="", tag_object=None)
+    return Step(fresh, "retried", actor)
 
 
 def expire(request: Request, was: State) -> Outcome:
@@ -120,9 +122,9 @@ def wait(request: Request, what_for: str) -> Outcome:
 
 
 def begin_push(request: Request, tag_object: str, tag_id: str) -> Outcome:
-    if request.state != State.APPROVED or request.tag_id not in (None, tag_id):
+    if request.state != State.APPROVED or request.tag_object not in (None, tag_object):
         return _too_late(request)
-    return Step(replace(request, tag_object=tag_object, tag_id=tag_id, detail=""))
+    return Step(replace(request, tag_object=tag_object, tag_ids=sorted({*request.tag_ids, tag_id}), detail=""))
 
 
 def landed(request: Request) -> Outcome:

@@ -54,14 +54,15 @@ class BranchWatch:
         return self._mirror.merge_base(main_head, head) if main_head and branch != self._main else before
 
     def _declared(self, commit: str | None) -> Declared:
-        file_id = commit and self._mirror.file_id(commit, self._path)
-        if not file_id:
+        entry = self._mirror.entry(commit, self._path) if commit else None
+        if entry is None:
             return None
+        kind, file_id = entry
         if file_id not in self._read:
-            data = self._mirror.read_file(self._access, file_id)
+            data = self._mirror.read_file(self._access, file_id) if kind == "blob" else None
             try:
                 if data is None:
-                    raise InputError(f"{self._path} is a folder, or larger than 1 MB.")
+                    raise InputError(f"{self._path} is not a file, or is larger than 1 MB.")
                 self._read[file_id] = declared_version(self._path, data)
             except InputError as error:
                 self._read[file_id] = finding("version-unreadable", str(error), "Mend the file and push again.")

@@ -43,7 +43,10 @@ def _like(pattern: str, advice: str) -> AfterValidator:
 
 
 def _beside_file(value: str, info: ValidationInfo) -> str:
-    return str((info.context or Path()).joinpath(Path(value).expanduser()).resolve())
+    try:
+        return str((info.context or Path()).joinpath(Path(value).expanduser()).resolve())
+    except (RuntimeError, OSError) as error:
+        raise ValueError(f"this path cannot be followed: {error}") from None
 
 
 LocalPath = Annotated[str, AfterValidator(_beside_file)]
@@ -139,13 +142,18 @@ class Project(_Table):
     @cached_property
     def repository_key(self) -> str:
         """Projects with one key share a mirror and a fetch."""
-        return _digest(self.url.rstrip("/").removesuffix(".git"))
+        return hashlib.sha256(self.url.rstrip("/").removesuffix(".git").encode()).hexdigest()[:24]
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes when stored tags can no longer be compared with the remote's."""
+        """The settings that a stored history was made with. When they change, it is made again."""
         rules = self.rules
-        return _digest([self.repository_key, rules.scheme, rules.format, rules.prefix, sorted(rules.ignore)])
+        return json.dumps([self.repository_key, rules.scheme, rules.format, rules.prefix, sorted(rules.ignore)])
+
+    def rules_behind(self, fingerprint: str) -> Rules | None:
+        """Which tags a stored history covers. None if it is another repository's."""
+        repository_key, _, _, prefix, ignore = json.loads(fingerprint)
+        return Rules(prefix=prefix, ignore=tuple(ignore)) if repository_key == self.repository_key else None
 
     def releases_from(self, branch: str, main_branch: str) -> bool:
         return branch == main_branch or any(fnmatchcase(branch, pattern) for pattern in self.release_branches)
@@ -241,7 +249,3 @@ def _refuse_unknown(table: dict[str, Any], known: tuple[str, ...], elsewhere: tu
     for key in table:
         if key not in known:
             raise ValueError(f"unknown key {code(key)}. {move if key in elsewhere else did_you_mean(key, known)}")
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:24]

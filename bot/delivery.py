@@ -8,7 +8,7 @@ from bot.dispatcher import Dispatcher, Job
 from bot.errors import StoreUnavailable
 from bot.github.calls import send_to_github
 from bot.logs import log
-from bot.runtime import Bot
+from bot.runtime import HTTP_SECONDS, Bot
 from bot.sending import Blocked, NotSent, Rejected, Throttled
 from bot.slack.messages import Parcel, wrap
 from bot.store import outbox, requests
@@ -61,6 +61,8 @@ class Courier:
         paced_until = holds.get(lane, 0) - (BURST - 1) * POST_SECONDS if parcel.ts is None else 0
         if (wait := max(paced_until, holds.get(parcel.method, 0)) - now) > 0:
             return wait
+        if bot.db.has_replicas and not await bot.db.write(outbox.lease, entries[0], HTTP_SECONDS + 1):
+            return RECORD_RETRY_SECONDS
         ts = await bot.slack.send(parcel.channel, parcel.message, parcel.ts)
         paced_until = max(holds.get(lane, 0), time.time()) + POST_SECONDS
         while True:  # Slack has the message, so giving up on the database here would send it again

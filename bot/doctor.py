@@ -63,8 +63,8 @@ async def _database(bot: Bot) -> AsyncIterator[Result]:
     yield Result("database", "up to date" if revision == REVISION else "reachable; `scalver serve` will set it up")
     for lane, messages, cause in stuck:
         fix = (
-            _SLACK_FIXES.get(cause, "Mend the cause.")
-            + " Waiting messages go out within five minutes, or at once on SIGHUP."
+            f"{_SLACK_FIXES.get(cause, 'Mend the cause.')} Blocked messages are tried again within five minutes. "
+            f"If they can never be sent, run `scalver db discard {lane}`."
         )
         yield Result(f"outbox for {lane}", f"{count(messages, 'message')} undeliverable: {cause}", fix)
 
@@ -127,7 +127,7 @@ async def _project(bot: Bot, project: Project) -> AsyncIterator[Result]:
         except GitError as error:
             fix = "Point `signing_key` at an SSH private key with no passphrase and mode 600."
             yield Result(f"{project.name}: signing key", str(error), fix)
-    if project.needs_github:
+    if project.needs_github or (project.version_file and project.known_forge and bot.settings.can_call_github(project)):
         try:
             async with bot.github.api(bot.settings, project) as api:
                 await api.calls.getitem(api.repository)

@@ -44,7 +44,7 @@ async def publish(bot: Bot, group: Sequence[Project], project: Project, request:
     """Take a request that was approved before the latest sync. Returns whether it is still waiting."""
     if await _supersede_if_ruled_out(bot, project, request):
         return False
-    if project.require_checks and request.tag_id is None:
+    if project.require_checks:
         checks = await read_checks(bot, project, request.commit)
         if checks.failed:
             await step(bot, request, partial(approval.fail, why=checks.failed))
@@ -88,7 +88,7 @@ async def _supersede_if_ruled_out(bot: Bot, project: Project, request: Request) 
     stored = await bot.histories.load(project)
     why = await bot.mirrors.call(_obstacle, stored, bot.mirrors[project.repository_key], request)
     if why:
-        ours = stored.history and (tag := stored.history.tags.get(request.tag)) and tag.object == request.tag_id
+        ours = stored.history and (tag := stored.history.tags.get(request.tag)) and tag.object in request.tag_ids
         await step(bot, request, approval.landed if ours else partial(approval.supersede, why=why))
     return bool(why)
 

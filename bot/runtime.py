@@ -22,6 +22,7 @@ from bot.store.database import connect
 from bot.store.repositories import Repository
 
 T = TypeVar("T")
+HTTP_SECONDS = 10
 
 
 class Bot:
@@ -31,7 +32,7 @@ class Bot:
         self.db = connect(settings.database)
         self.histories = Histories(self.db)
         self.mirrors = Mirrors(mirror_folder or Path(settings.config.data_dir, "mirrors"), settings.secret_names)
-        self.http = aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(total=15), trust_env=True)
+        self.http = aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(total=HTTP_SECONDS), trust_env=True)
         self.slack = Slack(settings, self.http)
         self.people = People(self.slack)
         self.github = GitHub(self.http)
@@ -43,7 +44,9 @@ class Bot:
         return self.settings.config
 
     def project(self, name: str) -> Project | None:
-        return self.config.by_name.get(name.lower())
+        """By the exact name that rows are stored under."""
+        project = self.config.by_name.get(name.lower())
+        return project if project and project.name == name else None
 
     def reconfigure(self, settings: Settings) -> None:
         keep_secret(settings.secret_values())

@@ -16,9 +16,9 @@ from bot.text import code, decode
 
 SECRETS = {
     "SLACK_BOT_TOKEN": "the Bot User OAuth Token (xoxb-…) from the Slack app's OAuth & Permissions page",
-    "SLACK_SIGNING_SECRET": "the Signing Secret from the Slack app's Basic Information page",
+    "SLACK_SIGNING_SECRET": "the Slack app's Signing Secret. For Socket Mode, set SLACK_APP_TOKEN instead",
     "SLACK_APP_TOKEN": "an app-level token (xapp-…) with connections:write",
-    "SCALVER_WEBHOOK_SECRET": "a long random text, the same as in the forge's webhook settings",
+    "SCALVER_WEBHOOK_SECRET": "the secret in the forge's webhook settings. With SLACK_APP_TOKEN set, it is optional",
     "SCALVER_GIT_TOKEN": "a token that may write to the repository, or set up a GitHub App",
     "GITHUB_APP_ID": "the App ID from the GitHub App's settings",
     "GITHUB_APP_PRIVATE_KEY": "the GitHub App's private key, as PEM text or the path of its file",
@@ -62,6 +62,9 @@ class Settings:
 
     def uses_github_app(self, project: Project) -> bool:
         return bool(self.get("GITHUB_APP_ID") and not project.token_env and self.github_api(project))
+
+    def can_call_github(self, project: Project) -> bool:
+        return bool(self.github_api(project) and (self.uses_github_app(project) or self.git_token(project)))
 
     def git_token(self, project: Project) -> str | None:
         return self.get(project.token_env or "SCALVER_GIT_TOKEN")

@@ -13,6 +13,7 @@ from bot.histories import Stored
 from bot.logs import log
 from bot.runtime import Bot
 from bot.schemes.findings import problems
+from bot.schemes.model import Tag
 from bot.schemes.review import Verdict
 from bot.store import branches, events, outbox, projects, repositories, requests
 from bot.store.database import Transaction
@@ -46,23 +47,21 @@ async def sync(bot: Bot, group: Sequence[Project]) -> list[Project]:
 
 async def _sync_project(bot: Bot, stored: Stored, mirror: Mirror, access: Access) -> bool:
     project, refs = stored.project, mirror.current
-    deleted = await bot.db.read(projects.deleted, project.name) if stored.history is None else []
+    earlier: tuple[list[Tag], list[Tag]] = ([], [])
+    if stored.summary and stored.history is None:
+        live = await bot.db.read(projects.tags_between, project.name, 0, stored.summary.revision)
+        earlier = (live, await bot.db.read(projects.deleted, project.name))
     watched = await bot.db.read(branches.load, project.name) if project.version_file else None
-    comparison = await bot.mirrors.call(compare, stored, mirror, refs, access, deleted, watched)
+    comparison = await bot.mirrors.call(compare, stored, mirror, refs, access, earlier, watched)
     if comparison:
-        await bot.db.write(_store, stored, comparison, _sets_statuses(bot, stored))
+        sets_statuses = bot.settings.can_call_github(project) and stored.repository.forge in (None, "github")
+        await bot.db.write(_store, stored, comparison, sets_statuses)
         bot.histories.remember(project, comparison.summary.revision, comparison.history)
     if summary := comparison.summary if comparison else stored.summary:
         mirror.note_agreement(project.name, summary.revision, refs)
     if comparison and comparison.verdicts:
         log.info("tags judged", project=project.name, tags=len(comparison.verdicts))
     return bool(comparison and comparison.verdicts)
-
-
-def _sets_statuses(bot: Bot, stored: Stored) -> bool:
-    project, settings = stored.project, bot.settings
-    has_token = settings.uses_github_app(project) or settings.git_token(project)
-    return bool(has_token and settings.github_api(project) and stored.repository.forge in (None, "github"))
 
 
 def _store(transaction: Transaction, stored: Stored, comparison: Comparison, sets_statuses: bool) -> None:
@@ -73,13 +72,11 @@ def _store(transaction: Transaction, stored: Stored, comparison: Comparison, set
     projects.save_tags(transaction, comparison.summary, verdicts, comparison.replaced)
     branches.save(transaction, project.name, comparison.heads, comparison.newly_warned)
     approved = _close_requests(transaction, project, verdicts) if verdicts else {}
-    if comparison.is_first:
-        entries = [_summary(project, comparison)]
-    else:
-        has_news = verdicts or comparison.newly_warned
-        pushers = repositories.pushers(transaction, project.repository_key) if has_news else {}
-        entries = _report_tags(transaction, project, comparison, pushers, approved)
-        entries += _report_branches(project, comparison, pushers, sets_statuses)
+    has_news = comparison.news or comparison.newly_warned
+    pushers = repositories.pushers(transaction, project.repository_key) if has_news else {}
+    entries = [_summary(project, comparison)] if comparison.is_first else []
+    entries += _report_tags(transaction, project, comparison, pushers, approved)
+    entries += _report_branches(project, comparison, pushers, sets_statuses)
     outbox.add(transaction, entries)
 
 
@@ -88,17 +85,19 @@ def _close_requests(transaction: Transaction, project: Project, verdicts: list[V
     arrived = {each.tag.name: each.tag.object for each in verdicts if each.change != "deleted"}
     approvers = {}
     for request in requests.pushed_as(transaction, project.name, arrived):
-        if arrived.get(request.tag) == request.tag_id:
+        if arrived.get(request.tag) in request.tag_ids:
             requests.change(transaction, request.key, approval.landed, project)
             approvers[request.tag] = [each.id for each in request.approvals]
     return approvers
 
 
 def _summary(project: Project, comparison: Comparison) -> Entry:
-    found = [each for verdict in comparison.verdicts for each in problems(verdict.findings)]
+    found = [
+        each for verdict in comparison.verdicts if verdict.change == "added" for each in problems(verdict.findings)
+    ]
     latest = comparison.history.last_final()
     payload = {
-        "tags": len(comparison.verdicts),
+        "tags": len(comparison.history.tags),
         "latest": latest and latest.tag.name,
         "next": comparison.upcoming.tag,
         "problems": len(found),
@@ -115,7 +114,7 @@ def _report_tags(
     approved: dict[str, list[str]],
 ) -> list[Entry]:
     entries, trail = [], []
-    for change, tag, findings in comparison.verdicts:
+    for change, tag, findings in comparison.news:
         targets = ("",) if change == "deleted" else (tag.object, tag.commit)
         pusher = next(filter(None, (pushers.get((f"refs/tags/{tag.name}", each)) for each in targets)), None)
         found = problems(findings)

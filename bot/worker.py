@@ -19,6 +19,8 @@ from bot.store.projects import Overtaken
 from bot.store.repositories import Repository
 
 CHECKS_POLL_SECONDS = 10
+# A single failure is tried again in two seconds, and is not worth two messages.
+FAILURES_BEFORE_NOTICE = 2
 # Hints that keep coming while nothing changes fold into one sync in this time.
 LONGEST_REST_SECONDS = 1.0
 _FREE_SYNCS = 3
@@ -59,7 +61,8 @@ class Worker:
             log.warning("sync failed", project=group[0].name, error=error, exc_info=not isinstance(fault, GitError))
             bot.github.forget_token(group[0])
             for request in await bot.db.read(requests.in_states, [State.APPROVED], [each.name for each in group]):
-                await step(bot, request, partial(approval.fail, why=f"The repository could not be read: {error}"))
+                if not request.detail or started > request.expires_at:  # one that waits for checks can wait for this
+                    await step(bot, request, partial(approval.fail, why=f"The repository could not be read: {error}"))
 
         pause = bot.config.poll_seconds * random.uniform(0.9, 1)  # so that polls drift apart
         if error or waiting:
@@ -92,7 +95,7 @@ def _finish(
     error: str | None,
     started: float,
 ) -> None:
-    was_failing = repositories.finish(transaction, seen.key, seen.hints, due_at, error, started) > 0
-    if was_failing != bool(error):
+    failures_before = repositories.finish(transaction, seen.key, seen.hints, due_at, error, started)
+    if failures_before + 1 == FAILURES_BEFORE_NOTICE if error else failures_before >= FAILURES_BEFORE_NOTICE:
         kind = "outage" if error else "recovery"
         outbox.add(transaction, [outbox.Entry(each.channel, each.name, kind, {"error": error}) for each in group])

@@ -158,8 +158,9 @@ async def reload(bot: Bot, path: Path) -> None:
         # New repositories need their rows before any handler sees them, and their sync only after.
         await bot.db.write(repositories.enrol, new.config.by_repository_key, float("inf"))
         bot.reconfigure(new)
-    except (InputError, StoreUnavailable, OSError) as error:
-        log.error("configuration not reloaded; the old one stays", error=str(error))
+    except Exception as error:  # whatever it is, the next SIGHUP must still be heard
+        foreseen = isinstance(error, InputError | StoreUnavailable | OSError)
+        log.error("configuration not reloaded; the old one stays", error=str(error), exc_info=not foreseen)
         return
     with suppress(StoreUnavailable):  # the poll does the same, later
         await _enrol(bot, new, due_by=time.time())

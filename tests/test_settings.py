@@ -68,6 +68,7 @@ def test_a_code_page_is_not_guessed_at():
         (CONFIG + 'scheme = "solover"\ncadence = "daily"', "SoloVer has no cadence"),
         (CONFIG + 'future_days = "1"', "`future_days` must be a whole number"),
         (CONFIG + 'announce = "no"', "`announce`: it must be a valid boolean"),
+        (CONFIG + 'signing_key = "~no-such-user/key"', "`signing_key`: this path cannot be followed"),
         (CONFIG + "approvals = 2", "more than `approvers` lists"),
         (CONFIG + 'forge = "gitlab"\ncreate_release = true', "only on GitHub"),
         (CONFIG + "create_release = true", "SCALVER_GIT_TOKEN is not set"),

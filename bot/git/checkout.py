@@ -1,6 +1,6 @@
 """A repository on this machine, as the command line and the hooks read it.
 
-This runs git directly: importing GitPython would take longer than all the rest of `scalver next`.
+This runs git directly: importing GitPython would about double the time of `scalver next`.
 """
 
 import os

@@ -121,15 +121,15 @@ class Mirror(Reader):
     def remote_tag_names(self, access: Access) -> set[str]:
         return set(parse_refs(self._ask(access, "ls-remote", "--tags", "--refs", "--", access.url, inside=False)).tags)
 
-    def file_id(self, commit: str, path: str) -> str | None:
-        output = self.attempt("rev-parse", "--verify", "--quiet", f"{commit}:{path}")
-        return output.stdout.decode().strip() if output.status == 0 else None
+    def entry(self, commit: str, path: str) -> tuple[str, str] | None:
+        """The type and id of what is at a path, if the mirror has the commit and there is anything."""
+        fields = self.attempt("--literal-pathspecs", "ls-tree", commit, "--", path).stdout.split(None, 3)
+        return (fields[1].decode(), fields[2].decode()) if fields else None
 
-    def read_file(self, access: Access, file_id: str) -> bytes | None:
-        """Fetches the blob if need be. None for a folder, or a file too large to be a manifest."""
-        is_file = self._ask(access, "cat-file", "-t", file_id).strip() == b"blob"
-        fits = is_file and int(self.run("cat-file", "-s", file_id)) <= MAX_FILE_BYTES
-        return self.run("cat-file", "blob", file_id) if fits else None
+    def read_file(self, access: Access, blob_id: str) -> bytes | None:
+        """Fetches the blob if need be. None if it is too large to be a manifest."""
+        fits = int(self._ask(access, "cat-file", "-s", blob_id)) <= MAX_FILE_BYTES
+        return self.run("cat-file", "blob", blob_id) if fits else None
 
     def merge_base(self, one: str, other: str) -> str | None:
         return self.attempt("merge-base", one, other).stdout.decode().strip() or None

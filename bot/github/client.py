@@ -42,21 +42,21 @@ class GitHub:
 
     async def token(self, settings: Settings, project: Project) -> str | None:
         """The token for git and for the API, on any forge: the App's where there is one."""
+        try:
+            return await self._token(settings, project)
+        except NotSent as error:
+            raise GitError(f"the GitHub App got no token for {project.location.repository}: {error}") from None
+
+    async def _token(self, settings: Settings, project: Project) -> str | None:
         if not settings.uses_github_app(project):
             return settings.git_token(project)
         token, expires_at = self._tokens.get(project.repository_key, ("", 0))
         if time.time() > expires_at - RENEW_MARGIN_SECONDS:
-            try:
-                grant = await self._installation_token(settings, project)
-            except NotSent as error:
-                raise GitError(f"the GitHub App got no token for {project.location.repository}: {error}") from None
+            grant = await self._installation_token(settings, project)
             forget_secret(token)
             token = grant["token"]
             keep_secret([token])
-            self._tokens[project.repository_key] = (
-                token,
-                datetime.fromisoformat(grant["expires_at"]).timestamp(),
-            )
+            self._tokens[project.repository_key] = (token, datetime.fromisoformat(grant["expires_at"]).timestamp())
         return token
 
     def forget_token(self, project: Project) -> None:
@@ -77,11 +77,7 @@ class GitHub:
     @asynccontextmanager
     async def api(self, settings: Settings, project: Project) -> AsyncIterator[Api]:
         """Any failure inside comes out as a NotSent."""
-        try:
-            token = await self.token(settings, project)
-        except GitError as error:
-            raise Blocked(str(error)) from None
-        async with self._calling(settings, project, token) as api:
+        async with self._calling(settings, project, await self._token(settings, project)) as api:
             yield api
 
     @asynccontextmanager

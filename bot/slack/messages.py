@@ -30,7 +30,8 @@ async def wrap(bot: Bot, entries: list[Entry]) -> Parcel:
         request = await bot.db.read(requests.get, first.payload["key"])
         assert request is not None
         drawn = card(request, pages, project.approvers if project else ())
-        return Parcel(request.channel if request.message_ts else first.lane, drawn, request.message_ts, request.key)
+        # If the project has moved, its old channel may be dead, so the card is posted anew.
+        return Parcel(first.lane, drawn, request.message_ts if request.channel == first.lane else None, request.key)
     if len(entries) > 1:
         return Parcel(first.lane, notices.digest(first.project, [each.payload for each in entries]))
     return Parcel(first.lane, notices.BY_KIND[first.kind](first.project, first.payload, pages))

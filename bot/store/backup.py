@@ -17,13 +17,16 @@ def back_up(connection: Connection, path: Path) -> int:
     """Write one consistent snapshot, while the bot runs. Returns the number of rows."""
     if path.exists():
         raise InputError(f"{path} exists. Name a new file.")
+    partial = path.with_name(f"{path.name}.{os.getpid()}.partial")
+    try:
+        partial.touch(0o600)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
     if connection.dialect.name == "postgresql":
         connection.exec_driver_sql("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
-    partial = path.with_name(f"{path.name}.{os.getpid()}.partial")
     try:
         if schema.revision(connection) != REVISION:
             raise InputError("The database is empty or has an older schema. Start `scalver serve` on it once.")
-        partial.touch(0o600)
         with _file(partial) as target:
             schema.migrate(target)
             rows = _copy(connection, target)

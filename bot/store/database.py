@@ -39,6 +39,8 @@ class Signals:
 class Database(ABC):
     """Every method raises StoreUnavailable when the database is down or the disk is full."""
 
+    has_replicas = False
+
     def __init__(self) -> None:
         self.signals = Signals()
 

@@ -33,12 +33,16 @@ class Stuck(NamedTuple):
 _HEADS = select(outbox.c.lane, outbox.c.not_before).where(
     outbox.c.id.in_(select(func.min(outbox.c.id)).where(_PENDING).group_by(outbox.c.lane))
 )
+# What cannot be sent without a person's help: dead entries, and all that wait behind a blocked one.
+_STUCK = (outbox.c.state == "dead") | (
+    _PENDING & outbox.c.lane.in_(select(outbox.c.lane).where(_PENDING, outbox.c.blocked).correlate(None))
+)
 _QUEUE = select(*(outbox.c[name] for name in Entry._fields)).where(_PENDING).order_by(outbox.c.id)
 
 
-def card(request: Request) -> Entry:
+def card(request: Request, channel: str) -> Entry:
     """The card is drawn when it is sent, so it always shows the request as it is by then."""
-    return Entry(request.channel, request.project, "card", {"key": request.key})
+    return Entry(channel, request.project, "card", {"key": request.key})
 
 
 def add(connection: Connection, entries: Sequence[Entry]) -> None:
@@ -65,6 +69,17 @@ def lanes(connection: Connection) -> list[tuple[str, float]]:
 
 def queue(connection: Connection, lane: str, limit: int) -> list[Entry]:
     return [Entry(*row) for row in connection.execute(_QUEUE.where(outbox.c.lane == lane).limit(limit))]
+
+
+def lease(connection: Connection, entry: Entry, seconds: float) -> bool:
+    """Keep an entry from other replicas while it is being sent, even if the lane's lock is lost."""
+    free = (outbox.c.id == entry.id) & _PENDING & (outbox.c.not_before <= time.time())
+    return connection.execute(update(outbox).where(free).values(not_before=time.time() + seconds)).rowcount == 1
+
+
+def discard(connection: Connection, lane: str) -> int:
+    """Drop a lane's undeliverable entries, on a person's word."""
+    return connection.execute(delete(outbox).where(outbox.c.lane == lane, _STUCK)).rowcount
 
 
 def mark_sent(connection: Connection, ids: Collection[int]) -> None:
@@ -108,11 +123,8 @@ def depth(connection: Connection) -> int:
 
 
 def stuck(connection: Connection) -> list[Stuck]:
-    """What cannot be sent without a person's help: dead entries, and all that wait behind a blocked one."""
-    lane, number, error = outbox.c.lane, func.count(), func.max(outbox.c.error)
-    blocked_lanes = select(lane).where(_PENDING, outbox.c.blocked).correlate(None)
-    unsent = (outbox.c.state == "dead") | (_PENDING & lane.in_(blocked_lanes))
-    return [Stuck(*row) for row in connection.execute(select(lane, number, error).where(unsent).group_by(lane))]
+    query = select(outbox.c.lane, func.count(), func.max(outbox.c.error)).where(_STUCK).group_by(outbox.c.lane)
+    return [Stuck(*row) for row in connection.execute(query)]
 
 
 def prune(connection: Connection, before: float) -> int:

@@ -50,6 +50,8 @@ def _outages() -> Iterator[None]:
 
 
 class PostgreSQL(Database):
+    has_replicas = True
+
     def __init__(self, url: str) -> None:
         super().__init__()
         self._url = url

@@ -32,7 +32,7 @@ def create(connection: Connection, request: Request) -> tuple[Request, bool]:
         return _find(connection, requests.c.key == request.key)[0], False
     request = replace(request, id=number)
     _log(connection, Step(request, "requested", request.requester))
-    outbox.add(connection, [outbox.card(request)])
+    outbox.add(connection, [outbox.card(request, request.channel)])
     signal(connection, DEADLINES)
     return request, True
 
@@ -47,8 +47,8 @@ def change(connection: Connection, key: str, decide: Callable[[Request], Outcome
     if changed := {name: value for name, value in _columns(after).items() if value != old[name]}:
         connection.execute(update(requests).where(requests.c.key == key), changed)
     _log(connection, step)
-    if changed.keys() - {"tag_object", "tag_id"}:
-        outbox.add(connection, [outbox.card(after)])
+    if changed.keys() - {"tag_object", "tag_ids"}:
+        outbox.add(connection, [outbox.card(after, project.channel if project else after.channel)])
     if project and changed.get("state") == State.APPROVED:
         repositories.hint(connection, project.repository_key)
     if project and changed.get("state") == State.TAGGED and project.create_release:
@@ -71,8 +71,8 @@ def in_states(
 
 
 def pushed_as(connection: Connection, project: str, names: Collection[str]) -> list[Request]:
-    """The requests that have made a tag object, narrowed to these tag names where they are few."""
-    condition = (requests.c.project == project) & requests.c.tag_id.is_not(None)
+    """The requests that may have pushed one of these tags. For many names, it may return others too."""
+    condition = (requests.c.project == project) & (requests.c.tag_object.is_not(None) | (requests.c.attempt > 0))
     return _find(connection, condition & requests.c.tag.in_(names) if len(names) < 100 else condition)
 
 

@@ -106,7 +106,7 @@ requests = Table(
     Column("closed_by", Text),
     Column("attempt", Integer, nullable=False),
     Column("tag_object", Text),
-    Column("tag_id", Text),
+    Column("tag_ids", JSON, nullable=False),
     Column("message_ts", Text),
     Index("requests_by_state", "state", "project"),
     Index("requests_by_tag", "project", "tag"),

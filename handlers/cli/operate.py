@@ -87,7 +87,7 @@ def log_command(path: Path, project: str | None, since: datetime | None) -> None
 
 @click.group("db", short_help="Back up, restore, or move to PostgreSQL.")
 def db_command() -> None:
-    """Copy everything between the configured database and a SQLite file.
+    """Copy everything between the configured database and a SQLite file, or drop what cannot be sent.
 
     \b
     Examples:
@@ -124,6 +124,17 @@ def restore_command(file: Path, path: Path) -> None:
             raise InputError(f"A bot is still running on {file}. Stop it first, so that nothing is left behind.")
         click.get_current_context().with_resource(lock)
     output.say(f"Restored {count(_with_database(path, fill, must_exist=False), 'row')} from {file}.")
+
+
+@db_command.command("discard")
+@click.argument("lane")
+@config_option
+def discard_command(lane: str, path: Path) -> None:
+    """Drop the undeliverable messages for LANE, a channel or queue that `scalver doctor` names."""
+    from bot.store.outbox import discard
+
+    dropped = _with_database(path, lambda db: db.write(discard, lane))
+    output.say(f"Discarded {count(dropped, 'undeliverable message')}.")
 
 
 def _with_database(path: Path, use: Callable[["Database"], Awaitable[T]], must_exist: bool = True) -> T:

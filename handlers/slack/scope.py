@@ -10,7 +10,7 @@ from handlers.slack.parser import Command
 
 async def projects_in_scope(bot: Bot, call: Call, command: Command) -> list[Project]:
     """The named project, else the channel's, else all of them."""
-    named = bot.project(command.project) if command.project else None
+    named = bot.config.by_name.get(command.project or "")
     projects = [named] if named else bot.config.by_channel.get(call.channel, bot.config.projects)
     if projects[0].channel != call.channel and not await bot.people.is_full_member(call.user):
         raise InputError("Outside a project's own channel, only full members get answers about it.")

@@ -44,7 +44,7 @@ def one_tag_or_a_reason(storm, stored, ledger):
     tags = storm.world.remote.tags()
     cards = {each.ts: each for each in storm.world.slack.messages}
     for request in stored:
-        times = pushed[f"refs/tags/{request.tag}", request.tag_id]
+        times = sum(pushed[f"refs/tags/{request.tag}", tag_id] for tag_id in request.tag_ids)
         if times != (request.state == State.TAGGED) or (times and tags.get(request.tag) != request.commit):
             yield f"1: request {request.id} is {request.state}, and its tag was created {times} times"
         card = cards.get(request.message_ts)
@@ -53,7 +53,7 @@ def one_tag_or_a_reason(storm, stored, ledger):
 
 
 def no_tag_unapproved(storm, stored, ledger):
-    by_object = {request.tag_id: request for request in stored if request.state == State.TAGGED}
+    by_object = {tag_id: each for each in stored if each.state == State.TAGGED for tag_id in each.tag_ids}
     allowed = set(storm.world.project["approvers"])
     for who, old, new, ref in ledger:
         if who == "person":

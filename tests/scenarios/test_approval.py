@@ -178,8 +178,7 @@ async def test_a_failed_push_shows_the_reason_and_can_be_retried(world):
     hook.unlink()
     await world.click(card, "Retry")
     await world.shows(card, "is tagged")
-    pushed = [line.split()[1] for line in attempts.read_text().splitlines()]
-    assert pushed == [world.remote.git("rev-parse", NEXT)] * 2
+    assert len(attempts.read_text().splitlines()) == 2
 
 
 async def test_a_commit_that_left_the_branch_is_not_tagged(world):
@@ -349,3 +348,15 @@ async def test_the_whole_flow_over_socket_mode(world):
     # With no secrets set, nothing gets in over HTTP.
     assert (await world.send(world.signed(command_payload(world.slack, REQUESTER, CHANNEL, "next"))))[0] == 401
     assert (await world.send(world.signed_webhook()))[0] == 401
+
+
+async def test_a_retry_signs_with_a_key_that_was_set_meanwhile(world):
+    await world.start(FIRST)
+    world.remote.hook("pre-receive", "read old new ref; git cat-file tag $new | grep -q 'BEGIN SSH SIGNATURE'")
+    card = await world.request()
+    await world.click(card, "Approve")
+    await world.shows(card, "hook declined")
+    world.project["signing_key"] = str(make_key(world.folder / "key"))
+    await world.restart()
+    await world.click(card, "Retry")
+    await world.shows(card, "is tagged")

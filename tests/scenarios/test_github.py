@@ -176,3 +176,19 @@ async def test_every_pushed_head_gets_a_status_that_protection_can_require(world
         await world.hears(f"on `{branch}` shrinks DATE")
     await world.settle()
     assert world.unread() == []
+
+
+async def test_a_wait_for_checks_outlasts_an_outage_and_a_retry_checks_again(world, github):
+    await world.start(FIRST, require_checks=["build"])
+    world.remote.hook("pre-receive", "exit 1")
+    card = await approved(world)
+    await world.shows(card, "Waiting for `build`")
+    github.git_is_down = True
+    await world.settle()
+    github.git_is_down = False
+    runs = github.check_runs[world.work.git("rev-parse", "HEAD")] = {"build": "success"}
+    await world.webhook()
+    await world.shows(card, "hook declined")
+    runs["build"] = "failure"
+    await world.click(card, "Retry")
+    await world.shows(card, "These checks failed")

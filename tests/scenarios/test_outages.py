@@ -229,17 +229,40 @@ async def test_pruning_keeps_the_audit_trail_and_what_is_unsent(world):
 
 
 @on_postgresql
-async def test_a_database_restart_just_after_slack_has_a_message_does_not_repeat_it(world, postgres):
-    await world.start(FIRST)
+async def test_a_database_restart_while_slack_has_a_message_does_not_repeat_it(world, postgres):
+    await world.start_process(FIRST)
+    await world.spawn()
 
-    async def crash_once(method):
+    async def answer_slowly(method):
         world.slack.interfere = None
         await asyncio.to_thread(postgres.crash)
+        await asyncio.to_thread(postgres.start)
+        await asyncio.sleep(5)  # long enough for the other replica to take the channel's lock
 
-    world.slack.interfere = crash_once
+    world.slack.interfere = answer_slowly
     await world.push_tag(NEXT)
     await world.hears("is out")
-    await asyncio.to_thread(postgres.start)
-    await eventually(lambda: world.metric("scalver_database_up"))
     await world.settle()
     assert world.unread() == []
+
+
+async def test_an_open_card_follows_its_project_out_of_a_dead_channel(world):
+    await world.start(FIRST)
+    await world.request()
+    world.slack.channels[CHANNEL] = "is_archived"
+    await world.say("cancel")
+    world.project["channel"] = ELSEWHERE
+    await world.restart()
+    assert (await world.hears("was cancelled")).channel == ELSEWHERE
+    await world.push_tag(NEXT)
+    assert (await world.hears("is out")).channel == ELSEWHERE
+
+
+@on_both
+async def test_messages_that_can_never_be_sent_can_be_discarded(world):
+    world.prepare(FIRST, channel="C0GONE")
+    await world.restart()
+    await eventually(lambda: world.metric("scalver_outbox_undeliverable"))
+    assert "scalver db discard C0GONE" in (await world.command_line("doctor")).stdout
+    assert "Discarded 1 " in (await world.command_line("db", "discard", "C0GONE")).stdout
+    assert await world.metric("scalver_outbox_undeliverable") == 0

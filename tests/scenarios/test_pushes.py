@@ -182,3 +182,24 @@ async def test_a_version_file_that_follows_the_releases_is_no_fault_but_going_ba
     world.push()
     await world.webhook()
     await world.hears("repeats a version")
+
+
+@on_both
+async def test_changes_that_coincide_with_new_settings_are_still_reported(world):
+    await world.start(*(f"v1.{YEAR}.{patch}" for patch in range(3)))
+    await world.stop()
+    world.push(f"+HEAD:refs/tags/v1.{YEAR}.1", f":refs/tags/v1.{YEAR}.2", "HEAD:refs/tags/v1.2001.0")
+    world.project["ignore"] = ["*-nightly"]
+    await world.restart()
+    for news in ("Now watching", "was moved", "was deleted", "goes back in time"):
+        await world.hears(news)
+    await world.restart()
+    assert f"`v1.{YEAR}.3`" in words(await world.say("next"))
+
+
+async def test_a_version_file_that_is_no_file_is_that_branchs_fault_alone(world):
+    await world.start("v1.2025.0", version_file="VERSION")
+    world.work.git("update-index", "--add", "--cacheinfo", f"160000,{'1' * 40},VERSION")
+    await world.push_tag("v1.2025.1")
+    await world.hears("is out")
+    await world.hears("VERSION is not a file")

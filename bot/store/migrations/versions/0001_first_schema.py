@@ -116,7 +116,7 @@ def upgrade() -> None:
         sa.Column("closed_by", sa.Text(), nullable=True),
         sa.Column("attempt", sa.Integer(), nullable=False),
         sa.Column("tag_object", sa.Text(), nullable=True),
-        sa.Column("tag_id", sa.Text(), nullable=True),
+        sa.Column("tag_ids", sa.JSON(), nullable=False),
         sa.Column("message_ts", sa.Text(), nullable=True),
         sa.PrimaryKeyConstraint("id"),
         sa.UniqueConstraint("key"),
