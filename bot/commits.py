@@ -1,7 +1,7 @@
 """Conventional Commits: what a range of commits changes, once reverts are taken out."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from bot.text import one_line
@@ -19,7 +19,7 @@ _SQUASH_SUBJECT = "Squashed commit of the following:"
 class Message(NamedTuple):
     commit: str
     text: str
-    is_merge: bool = False
+    parents: tuple[str, ...] = ()
 
 
 class Change(NamedTuple):
@@ -35,7 +35,7 @@ class _Entry(NamedTuple):
     is_silent: bool  # a merge, or a title that the list below it repeats
 
 
-def changes(messages: Iterable[Message]) -> list[Change]:
+def changes(messages: Sequence[Message]) -> list[Change]:
     """The changes that still stand. `messages` and the result are newest first."""
     entries = [entry for message in messages for entry in _entries(message)]
     by_commit: dict[str, list[int]] = {}
@@ -44,6 +44,7 @@ def changes(messages: Iterable[Message]) -> list[Change]:
         by_commit.setdefault(change.commit[:7], []).append(index)
         by_subject.setdefault(_plain(change.subject), []).append(index)
 
+    parents = {message.commit: message.parents for message in messages}
     undone: set[int] = set()
     standing = []
     for index, (change, undoes, _, is_silent) in enumerate(entries):
@@ -60,10 +61,27 @@ def changes(messages: Iterable[Message]) -> list[Change]:
             namesakes = (at for at in by_subject.get(_plain(inner), ()) if at > index and at not in undone)
             if (at := next(namesakes, None)) is not None:
                 targets = by_commit[entries[at].change.commit[:7]] if entries[at].is_title else [at]
+        for commit in {entries[at].change.commit for at in targets}:
+            undone.update(at for merged in _merged_by(commit, parents) for at in by_commit[merged[:7]])
         undone.update(targets)
         if not targets and not is_silent:
             standing.append(change._replace(breaking=change.breaking or _restores_breaking(change.subject)))
     return standing
+
+
+def _merged_by(commit: str, parents: dict[str, tuple[str, ...]]) -> set[str]:
+    """The commits in the range that a merge brought in. Reverting it takes them all back."""
+
+    def ancestors(starts: tuple[str, ...]) -> set[str]:
+        found, waiting = set[str](), list(starts)
+        while waiting:
+            if (each := waiting.pop()) in parents and each not in found:
+                found.add(each)
+                waiting += parents[each]
+        return found
+
+    brought = ancestors(parents[commit][1:])
+    return brought and brought - ancestors(parents[commit][:1])
 
 
 def _entries(message: Message) -> Iterator[_Entry]:
@@ -89,7 +107,9 @@ def _entries(message: Message) -> Iterator[_Entry]:
         undoes = _REVERTS.findall(text)
         if heading.startswith("revert"):
             undoes += re.findall("[0-9a-f]{7,64}", " ".join(_REFERS.findall(text)))
-        is_silent = position == 0 and not breaking and (message.is_merge or (title_repeats and len(sections) > 1))
+        is_silent = (
+            position == 0 and not breaking and (len(message.parents) > 1 or (title_repeats and len(sections) > 1))
+        )
         yield _Entry(Change(message.commit, heading, breaking), undoes, position == 0, is_silent)
 
 

@@ -151,6 +151,8 @@ async def _git(bot: Bot, project: Project) -> AsyncIterator[Result]:
     if branch not in mirror.current.branches:
         yield Result(subject, f"the remote has no branch {code(branch)}", "Push it, or correct `branch`.")
         return
+    for path in await bot.mirrors.call(mirror.untouched, project.rules.paths, mirror.current.branches[branch]):
+        yield Result(f"{project.name}: paths", f"no commit has touched {code(path)}", "Correct `paths`.")
     try:
         await bot.mirrors.call(
             mirror.push_tag,

@@ -55,4 +55,4 @@ def test_a_squash_lists_its_changes_without_repeating_its_title():
 
 def test_a_reverted_pair_and_a_merge_are_left_out_of_the_notes():
     assert standing("fix: a", "fix: b", 'Revert "fix: a"') == [("fix: b", False)]
-    assert changes([Message(A, "Merge branch 'x'", is_merge=True)]) == []
+    assert changes([Message(A, "Merge branch 'x'", (B, "c" * 40))]) == []

@@ -128,14 +128,19 @@ class Reader(ABC):
     def changes(self, since: str | None, commit: str, paths: Sequence[str] = ()) -> list[Change]:
         """What `commit` adds to `since`, newest first, counting only commits that touch `paths`."""
         data = self.run(
-            *("rev-list", "--topo-order", "--full-history", "--encoding=UTF-8", "--format=%P%n%B%x00"),
+            *("rev-list", "--topo-order", "--full-history", "--parents", "--encoding=UTF-8", "--format=%B%x00"),
             *(commit, *([f"^{since}"] if since else []), "--", *(f":(top){path}" for path in paths)),
         )
         messages = []
         for record in data.decode(errors="replace").split("\0\n")[:-1]:
-            header, parents, text = record.split("\n", 2)
-            messages.append(Message(header.removeprefix("commit "), text, " " in parents))
+            header, text = record.split("\n", 1)
+            _, sha, *parents = header.split()
+            messages.append(Message(sha, text, tuple(parents)))
         return changes(messages)
+
+    def untouched(self, paths: Sequence[str], commit: str) -> list[str]:
+        """The paths that nothing up to `commit` has changed, and so are probably mistyped."""
+        return [path for path in paths if commit and not self.run("rev-list", "-1", commit, "--", f":(top){path}")]
 
     def commit(self, sha: str, paths: Sequence[str] = ()) -> "GitCommit":
         return GitCommit(self, sha, paths)

@@ -26,7 +26,7 @@ class History(Generic[V]):
     def __init__(self, rules: Rules, tags: Iterable[Tag] = (), deleted: Iterable[Tag] = ()) -> None:
         self.rules = rules
         self.scheme: Scheme[V] = rules.load_scheme()
-        self.format = rules.format
+        self.format = self._last_format = rules.format
         self.tags: dict[str, Tag] = {}
         self.by_identity: dict[Key, Release[V]] = {}
         self.by_commit: dict[str, Release[V]] = {}
@@ -73,7 +73,10 @@ class History(Generic[V]):
         release = Release(tag, version)
         self.by_identity.setdefault(version.identity, release)
         self.by_commit[tag.commit] = release
-        self.format = self.rules.format or version.format
+        # One stray tag does not change an established format, but two in a row do.
+        if not self.rules.format and (version.format == self._last_format or len(self.by_identity) <= 2):
+            self.format = version.format
+        self._last_format = version.format
         releases = self._by_kind.setdefault(version.kind, [])
         if releases and version.key < releases[-1].version.key:
             insort(releases, release, key=_key)
@@ -155,9 +158,24 @@ def in_creation_order(rules: Rules, tags: Iterable[Tag]) -> list[Tag]:
     own = [tag for tag in tags if rules.owns(tag.name)]
     if not all(tag.created for tag in own):
         own = in_version_order(rules, own)
-    time = 0
+    time, promoted = 0, _promotions(rules, own)
     for tag in own:
-        time = tag.created or time  # a tag with no time of its own follows the version below it
+        # A tag with no time of its own follows the version below it.
+        time = promoted.get(tag.name) or tag.created or time
         by_time.setdefault(time, []).append(tag)
     groups = (by_time[time] for time in sorted(by_time))
     return [tag for tied in groups for tag in (in_version_order(rules, tied) if len(tied) > 1 else tied)]
+
+
+def _promotions(rules: Rules, tags: list[Tag]) -> dict[str, int]:
+    """Times for lightweight tags that promote an annotated pre-release: their commit's would put them first."""
+    annotated = {tag.commit for tag in tags if tag.object != tag.commit}
+    shared = annotated & {tag.commit for tag in tags if tag.object == tag.commit}
+    blank: History[Version] = History(rules)
+    candidate_times, times = dict[str, int](), dict[str, int]()
+    for tag in in_version_order(rules, (tag for tag in tags if tag.commit in shared)):
+        if tag.object == tag.commit:
+            times[tag.name] = candidate_times.get(tag.commit, 0)
+        elif isinstance(version := blank.parse(tag.name), Version) and version.prerelease:
+            candidate_times[tag.commit] = tag.created
+    return times

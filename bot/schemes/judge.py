@@ -26,7 +26,11 @@ def check(name: str, case: Case[Any]) -> list[Finding]:
         return [finding("ignored", "An `ignore` pattern matches it.", tag=name)]
     existing = history.tags.get(name)
     if existing is None or existing.commit != case.commit.sha:
-        return with_fixes(judge(name, history.parse(name, case.commit.sha), case), case)
+        findings = judge(name, history.parse(name, case.commit.sha), case)
+        if existing and existing.commit and findings and findings[0].code == "duplicate":
+            hint = f"It exists, on {_place(existing.commit)}. To judge it there, add {code(f'--ref {name}')}."
+            findings[0] = findings[0]._replace(message=hint)
+        return with_fixes(findings, case)
     tags = list(history.tags.values())
     before: History[Any] = History(history.rules, tags[: tags.index(existing)], history.deleted_tags)
     findings = judge(name, before.parse(name, existing.commit), case._replace(history=before))
@@ -39,10 +43,14 @@ def propose(options: Options, case: Case[Any]) -> Proposal:
     for option, value in options._asdict().items():
         if value is not None and option not in scheme.options:
             known = ", ".join(f"`--{each}`" for each in scheme.options)
-            raise InputError(f"{scheme.title} has no `--{option}`. Its options are {known}.")
+            raise InputError(f"{scheme.title} has no `--{'no-' * (value is False)}{option}`. Its options are {known}.")
     if options.pre is not None and not re.fullmatch("[A-Za-z][0-9A-Za-z]{0,31}", options.pre):
         raise InputError(f"`--pre` takes a word such as `rc` or `beta`, not {code(options.pre)}.")
-    return _explained(_vetted(scheme.next(options, case), case), case)
+    proposal = _explained(_vetted(scheme.next(options, case), case), case)
+    if case.history.tags and not case.history.by_identity:
+        doubt = f"None of the project's {len(case.history.tags):,} tags is {scheme.title}. Is `scheme` right?"
+        proposal.findings.append(Finding(next(reversed(case.history.tags)), "malformed", "warning", doubt))
+    return proposal
 
 
 def migrate(case: Case[Any]) -> Proposal:
@@ -104,7 +112,7 @@ def _vetted(candidate: Candidate | Finding, case: Case[Any]) -> Proposal:
         else:
             caveats = [candidate.caveat._replace(tag=name)] if candidate.caveat else []
             return Proposal(name, candidate.reason, caveats + findings)
-    refusal = error._replace(tag=None, message=f"{code(name)} would be next, but it {error.headline}. {error.message}")
+    refusal = error._replace(tag=None, message=f"{code(name)} would be next, but does not pass. {error.message}")
     return Proposal(None, refusal.message, [refusal])
 
 

@@ -62,7 +62,9 @@ def make_rules(settings: Mapping[str, object]) -> Rules:
         raise InputError(f"`prefix`: no tag can start with {code(rules.prefix)}. Use one like `v` or `api/v`.")
     if any(not path or path.startswith("/") or ".." in path.split("/") for path in rules.paths):
         raise InputError("`paths` must be folders inside the repository, such as `services/api`.")
-    return rules
+    # git takes `./api` literally, and finds nothing there.
+    paths = ["/".join(part for part in re.split(r"[/\\]", path) if part not in ("", ".")) for path in rules.paths]
+    return rules._replace(paths=tuple(paths) if all(paths) else ())
 
 
 def _checked(key: str, value: object) -> object:

@@ -63,7 +63,7 @@ def proposal(seen: View, answer: Proposal, target: Target, release: str | None, 
     project, lead = seen.project.name, "The answer has changed. " * changed
     if answer.tag is None:
         refusal = answer.findings[0]
-        headline = f"{lead}{project}: no version fits"
+        headline = f"{lead}{project}: that version is refused"
         body = section(f"🛑 *{headline}*", escape(refusal.message), refusal.fix and escape(refusal.fix))
         return message(headline, body, _footer(seen, target, f"`{refusal.code}`"))
     headline = f"{lead}{project}: next is {name(answer.tag)}"

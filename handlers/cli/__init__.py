@@ -42,7 +42,10 @@ class Scalver(click.Group):
         except BrokenPipeError:
             raise
         except (InputError, GitError, StoreUnavailable, OSError) as error:
-            output.failure(str(error), as_json=ctx.meta.get("json", False))
+            message = str(error)
+            if isinstance(error, OSError) and error.filename:
+                message = f"{error.filename}: {error.strerror}."
+            output.failure(message, as_json=ctx.meta.get("json", False))
             sys.exit(2)
 
 

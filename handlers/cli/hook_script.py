@@ -8,6 +8,7 @@ from pathlib import Path
 from bot.errors import InputError
 
 MARK = "# Written by `scalver hook install`."
+_CALL_END = ' -- "$@" || exit'
 KEPT_SUFFIX = ".before-scalver"
 
 
@@ -21,13 +22,14 @@ def install(folder: str, name: str, flags: list[str]) -> tuple[Path, Path | None
             raise InputError(f"Both {hook} and {kept} hold hooks of your own. Merge or remove one, then try again.")
         hook.rename(kept)
     # -P: a project's own `bot` or `handlers` folder must not be imported in place of ours.
-    command = shlex.join([sys.executable, "-P", "-m", "handlers.cli", "hook", name, *flags])
+    program = [sys.executable, "-P", "-m", "handlers.cli", "hook", name]
+    projects = {_prefix(each): each for each in [*_installed_flags(hook, name), flags]}
     lines = [
         "#!/bin/sh",
         f"{MARK} To undo that, {f'move {kept.name} over' if kept.exists() else 'delete'} this file.",
         "refs=$(cat)",
         """replay() { [ -z "$refs" ] || printf '%s\\n' "$refs"; }""",
-        f'replay | {command} -- "$@" || exit',
+        *(f"replay | {shlex.join(program + each)}{_CALL_END}" for each in projects.values()),
     ]
     if kept.exists():
         lines += [
@@ -38,6 +40,20 @@ def install(folder: str, name: str, flags: list[str]) -> tuple[Path, Path | None
     hook.write_text("\n".join(lines) + "\n")
     hook.chmod(0o755)
     return hook, kept if kept.exists() else None
+
+
+def _installed_flags(hook: Path, name: str) -> list[list[str]]:
+    """A monorepo's hook has a line for each prefix."""
+    lines = hook.read_text().splitlines() if hook.exists() else []
+    return [
+        shlex.split(line.removesuffix(_CALL_END).partition(f" hook {name}")[2])
+        for line in lines
+        if line.endswith(_CALL_END)
+    ]
+
+
+def _prefix(flags: list[str]) -> str | None:
+    return next((flag for flag in flags if flag.startswith("--prefix=")), None)
 
 
 def _call(kept: Path) -> str:

@@ -36,7 +36,7 @@ def install_command(source: Source) -> None:
     """Install pre-push in a checkout, or pre-receive in a bare repository.
 
     A hook that is there already is kept, and runs after this one. --scheme, --format, --prefix,
-    --ignore and --path are written into the hook.
+    --ignore and --path are written into the hook. In a monorepo, run this once for each prefix.
     """
     if not os.path.isdir(source.repo):
         raise InputError(f"A hook needs a repository on this machine, and {code(source.repo)} is no folder.")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 import click
 
 from bot.errors import InputError
-from bot.text import count
+from bot.text import code, count
 from handlers.cli import output
 from handlers.cli.serve import config_option
 
@@ -81,6 +81,8 @@ def log_command(path: Path, project: str | None, since: datetime | None) -> None
             for event in page:
                 click.echo(json.dumps({**event, "at": datetime.fromtimestamp(event["at"], UTC).isoformat()}))
             after = page[-1]["id"]
+        if not after:
+            output.say(f"Nothing is recorded{f' for {code(project)}' if project else ''}.", err=True)
 
     _with_database(path, export)
 

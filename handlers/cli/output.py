@@ -26,7 +26,7 @@ def say(text: str, *, label: str = "", err: bool = False) -> None:
 
 def show(findings: Iterable[Finding], *, err: bool = False) -> None:
     for each in findings:
-        subject = f"{code(each.tag)} {each.headline}" if each.tag else "no version fits"
+        subject = f"{code(each.tag)} {each.headline}" if each.tag else "refused"
         say(f"{subject} [{each.code}]", label=each.severity, err=err)
         say(f"  {each.message}", err=err)
         if each.fix:

@@ -81,7 +81,10 @@ class Source:
 
     def case(self) -> Case[Any]:
         history: History[Any] = History(self.rules, in_creation_order(self.rules, self.tags))
-        return Case(history, self.commit_at(self.checkout.head(self.ref)), self.today)
+        head = self.checkout.head(self.ref)
+        for path in self.checkout.untouched(self.rules.paths, head):
+            output.say(f"No commit has touched {code(path)}. Is it spelled right?", label="warning", err=True)
+        return Case(history, self.commit_at(head), self.today)
 
     def _defaults(self) -> tuple[str, dict[str, Any]]:
         """The nearest settings: a bare repository's are those committed on HEAD."""

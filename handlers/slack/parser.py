@@ -106,6 +106,8 @@ def _argument(verb: str, arguments: list[str], nearby: Collection[str]) -> str |
     if verb == "check" and len(arguments) == 1 and not arguments[0].startswith("-"):
         strays = []
     if strays := strays or arguments[verb in _ARGUMENT_OF :]:
+        if strays[0].lower().lstrip("-") in ("minor", "patch"):
+            raise InputError(f"Leave out {code(strays[0])}: the date and the history decide that part.")
         known = [*nearby, *((*_FLAGS, *_EXAMPLES) if verb in ("next", "release") else ())]
         advice = did_you_mean(strays[0].lstrip("-"), known) if known else "`/scalver help` shows what it takes."
         raise InputError(f"`{verb}` knows no project or option {code(strays[0])}. {advice}")

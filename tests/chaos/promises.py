@@ -4,9 +4,7 @@ import re
 from collections import Counter
 
 from bot.approval import State
-from bot.settings import Settings, load_settings
 from bot.store import requests
-from bot.store.database import connect
 from tests.support.slack import words
 
 ENDINGS = {
@@ -21,9 +19,7 @@ ENDINGS = {
 
 async def broken_promises(storm):
     world = storm.world
-    db = connect(Settings(load_settings(world.config_file).config, world.environment).database)
-    stored = await db.read(requests.in_states, list(State))
-    await db.close()
+    stored = await world.query(requests.in_states, list(State))
     storm.counts.update(f"requests {request.state}" for request in stored)
     ledger = [line.split() for line in storm.ledger.read_text().splitlines()]
     broken = [*one_tag_or_a_reason(storm, stored, ledger), *no_tag_unapproved(storm, stored, ledger)]

@@ -122,3 +122,13 @@ def test_the_ci_recipes_run_the_same_check(repo, tmp_path, scalver_on_path, reci
         script = "\n".join(yaml.safe_load((ROOT / "deploy" / "gitlab-ci.yml").read_text())["scalver"]["script"])
     env = {**os.environ, "SCALVER": "scalver", "TAG": tag, "CI_COMMIT_TAG": tag, "IGNORE": "*-old\n*-older"}
     assert subprocess.run(["bash", "-ec", script], cwd=repo.path, env=env).returncode == status
+
+
+def test_a_monorepo_installs_once_for_each_prefix(guarded, repo, scalver):
+    for prefix, scheme in (("api/v", "solover"), ("web/v", "scalver"), ("api/v", "scalver")):
+        scalver("hook", "install", "--repo", guarded[0].path, "--prefix", prefix, "--scheme", scheme)
+    repo.release("api/v1.20250301.0", "web/v1.20250301.0")
+    repo.git("push", "origin", "--tags")
+    for name in ("api/v1.2025.0", "web/v1.2025.0"):
+        repo.release(name)
+        assert "[date-shrink]" in repo.attempt("push", "origin", name).stderr

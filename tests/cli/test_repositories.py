@@ -72,7 +72,9 @@ def test_paths_limit_the_breaking_changes(repo, ask):
     repo.release("api/v1.2026.0")
     repo.commit("feat!: a break", {"web/file": "x"})
     assert ask(repo, "next", "--prefix", "api/v", "--path", "api").stdout == "api/v1.2026.1\n"
-    assert ask(repo, "next", "--prefix", "api/v", "--path", "web").stdout == "api/v2.2026.0\n"
+    for path in ("web", "./web/", "."):
+        assert ask(repo, "next", "--prefix", "api/v", "--path", path).stdout == "api/v2.2026.0\n"
+    assert "No commit has touched `wbe`" in ask(repo, "next", "--path", "wbe").stderr
 
 
 @pytest.mark.parametrize("options", ["--depth=1", "--no-tags", "--single-branch"])
@@ -99,7 +101,7 @@ def test_a_tag_on_its_own_commit_is_judged_against_those_before_it(repo, ask):
     verdicts = {name: ask(repo, "check", name, "--ref", name).exit_code for name in repo.tags()}
     assert verdicts == {"v1.20250301.0": 0, "v1.2026.0": 1, "v1.20260301.0": 0}
     assert ask(repo, "check", "v1.20260301.0+linux.amd64").exit_code == 0
-    assert "[duplicate]" in ask(repo, "check", "v1.20250301.0").stdout
+    assert "add `--ref v1.20250301.0`" in ask(repo, "check", "v1.20250301.0").stdout
 
 
 @pytest.mark.parametrize("name", [".scalver.toml", "pyproject.toml"])
@@ -125,3 +127,36 @@ def test_what_cannot_be_read_exits_2_and_names_the_cause(repo, ask, tmp_path):
         (ask(repo, "next", "--hotfix"), "ScalVer has no `--hotfix`"),
     ):
         assert (result.exit_code, result.stdout, cause in result.stderr) == (2, "", True), result.stderr
+
+
+@pytest.mark.parametrize("options", [[], ["--path", "api"]])
+def test_reverting_a_merge_takes_back_only_what_it_brought_in(repo, ask, options):
+    repo.commit(files={"api/first": "x"})
+    repo.git("tag", "v1.2026.0")
+    repo.git("switch", "--create", "topic")
+    repo.commit("feat!: a break", {"api/file": "x"})
+    repo.commit("docs: elsewhere", {"docs": "x"})
+    repo.git("switch", "main")
+    repo.git("merge", "--no-ff", "--no-edit", "topic")
+    repo.git("revert", "--no-edit", "--mainline=1", "HEAD")
+    assert ask(repo, "next", *options).stdout == "v1.2026.1\n"
+    repo.git("revert", "--no-edit", "HEAD")
+    assert ask(repo, "next", *options).stdout == "v2.2026.0\n"
+    repo.git("switch", "--create", "harmless")
+    repo.commit("fix: small", {"api/other": "x"})
+    repo.git("switch", "main")
+    repo.git("merge", "--no-ff", "--no-edit", "harmless")
+    repo.git("revert", "--no-edit", "--mainline=1", "HEAD")
+    assert ask(repo, "next", *options).stdout == "v2.2026.0\n"
+
+
+def test_a_lightweight_tag_can_promote_an_annotated_candidate(repo, ask):
+    repo.commit()
+    repo.git("tag", "--message=candidate", "v1.2026.0-rc.1")
+    repo.git("tag", ask(repo).stdout.strip())
+    assert ask(repo, "audit").exit_code == 0
+
+
+def test_next_doubts_the_scheme_when_it_can_read_no_tag(repo, ask):
+    repo.release("2026.01.01", "2026.02.01")
+    assert "Is `scheme` right?" in ask(repo).stderr

@@ -57,6 +57,7 @@ def test_what_was_meant(text, expected):
     [
         ("relase", "Did you mean `/scalver release`?"),
         ("zzz", "`/scalver help`"),
+        ("next minor", "Leave out `minor`"),
         ("next majr", "Did you mean `major`?"),
         ("release apo", "Did you mean `api`?"),
         ("next --pre", "as in `pre rc`"),

@@ -13,7 +13,10 @@ from pathlib import Path
 
 import aiohttp
 
-from bot.settings import load_settings
+from bot.config import load_config
+from bot.settings import Settings
+from bot.store import outbox, repositories
+from bot.store.database import connect
 from handlers.sandbox import senders
 from handlers.server import bind, listening, running
 from tests.support.repos import IDENTITY, Repo
@@ -119,6 +122,9 @@ class World:
 
         self.config_file.write_text(table(self.top) + "".join(f"[[project]]\n{table(each)}" for each in self.projects))
 
+    def settings(self):
+        return Settings(load_config(self.config_file), self.environment)
+
     def child_environment(self):
         ours = ("SLACK_", "SCALVER_", "GITHUB_")
         return (
@@ -152,11 +158,9 @@ class World:
     async def restart(self):
         await self.stop()
         self.write_config()
-        settings = load_settings(self.config_file)
-        settings = type(settings)(settings.config, self.environment)
         listener = bind("127.0.0.1", 0)
         self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
-        self.bot = await self._bot_stack.enter_async_context(running(settings, listener))
+        self.bot = await self._bot_stack.enter_async_context(running(self.settings(), listener))
 
     async def stop(self):
         await self._bot_stack.aclose()
@@ -190,13 +194,23 @@ class World:
         lines = (await self.get("/metrics"))[1].splitlines()
         return sum(float(line.rpartition(" ")[2]) for line in lines if line.startswith((f"{name} ", f"{name}{{")))
 
+    async def query(self, query, *arguments):
+        """Read the bot's database from outside."""
+        db = connect(self.settings().database)
+        try:
+            return await db.read(query, *arguments)
+        finally:
+            await db.close()
+
     async def settle(self):
-        """Wait for one more sync, and for all that it has to say."""
-        before = await self.metric("scalver_syncs_total")
+        """Wait for one more sync, by any replica, and for all that it has to say."""
         await self.webhook()
+        key = self.settings().config.projects[0].repository_key
+        ticket = (await self.query(repositories.get, key)).hints
 
         async def quiet():
-            return await self.metric("scalver_syncs_total") > before and not await self.metric("scalver_outbox_depth")
+            await asyncio.sleep(0.05)
+            return (await self.query(repositories.get, key)).served >= ticket and not await self.query(outbox.depth)
 
         await eventually(quiet)
 

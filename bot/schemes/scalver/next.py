@@ -30,7 +30,7 @@ def next_version(options: Options, case: Case[ScalVer]) -> Candidate | Finding:
     if obstacle := _obstacle(line, options, case):
         if stays:
             return obstacle
-        line, why = top_line + 1, f"{obstacle.message} That takes a new MAJOR."
+        line, why = top_line + 1, f"{obstacle.message} As it stands, a new MAJOR is needed."
     result = _on_line(line, options, case)
     if why and isinstance(result, Candidate):
         return result._replace(reason=f"{why} {result.reason}")
@@ -64,7 +64,8 @@ def _obstacle(line: int, options: Options, case: Case[ScalVer]) -> Finding | Non
     if legacy := history.highest(line, kind="legacy"):
         stamp = max(stamp_of(case.today, _cadence(line, options, history)), newest.version.date if newest else 0)
         if legacy.version.date > stamp:
-            return finding("minor-overflow", f"The legacy tag {code(legacy.tag.name)} sorts above {code(stamp)}.")
+            message = f"{code(legacy.tag.name)} has no valid DATE, and sorts above {code(stamp)}."
+            return finding("minor-overflow", f"{message} If it is a typo, delete it or add it to `ignore`.")
     return None
 
 
