@@ -1,7 +1,6 @@
 """Sync: fetch a repository, judge what changed, and store it with its messages in one transaction."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from bot import approval
 from bot.comparison import Comparison, compare
@@ -11,15 +10,12 @@ from bot.git.credentials import Access
 from bot.git.mirror import Mirror
 from bot.histories import Stored
 from bot.logs import log
+from bot.reports import report
 from bot.runtime import Bot
-from bot.schemes.findings import problems
 from bot.schemes.model import Tag
 from bot.schemes.review import Verdict
-from bot.store import branches, events, outbox, projects, repositories, requests
+from bot.store import branches, projects, requests
 from bot.store.database import Transaction
-from bot.store.outbox import Entry
-
-SUMMARY_FINDINGS = 5
 
 
 async def sync(bot: Bot, group: Sequence[Project]) -> list[Project]:
@@ -72,12 +68,7 @@ def _store(transaction: Transaction, stored: Stored, comparison: Comparison, set
     projects.save_tags(transaction, comparison.summary, verdicts, comparison.replaced)
     branches.save(transaction, project.name, comparison.heads, comparison.newly_warned)
     approved = _close_requests(transaction, project, verdicts) if verdicts else {}
-    has_news = comparison.news or comparison.newly_warned
-    pushers = repositories.pushers(transaction, project.repository_key) if has_news else {}
-    entries = [_summary(project, comparison)] if comparison.is_first else []
-    entries += _report_tags(transaction, project, comparison, pushers, approved)
-    entries += _report_branches(project, comparison, pushers, sets_statuses)
-    outbox.add(transaction, entries)
+    report(transaction, project, comparison, approved, sets_statuses)
 
 
 def _close_requests(transaction: Transaction, project: Project, verdicts: list[Verdict]) -> dict[str, list[str]]:
@@ -89,59 +80,3 @@ def _close_requests(transaction: Transaction, project: Project, verdicts: list[V
             requests.change(transaction, request.key, approval.landed, project)
             approvers[request.tag] = [each.id for each in request.approvals]
     return approvers
-
-
-def _summary(project: Project, comparison: Comparison) -> Entry:
-    found = [
-        each for verdict in comparison.verdicts if verdict.change == "added" for each in problems(verdict.findings)
-    ]
-    latest = comparison.history.last_final()
-    payload = {
-        "tags": len(comparison.history.tags),
-        "latest": latest and latest.tag.name,
-        "next": comparison.upcoming.tag,
-        "problems": len(found),
-        "findings": found[: -SUMMARY_FINDINGS - 1 : -1],
-    }
-    return Entry(project.channel, project.name, "summary", payload)
-
-
-def _report_tags(
-    transaction: Transaction,
-    project: Project,
-    comparison: Comparison,
-    pushers: dict[tuple[str, str], str],
-    approved: dict[str, list[str]],
-) -> list[Entry]:
-    entries, trail = [], []
-    for change, tag, findings in comparison.news:
-        targets = ("",) if change == "deleted" else (tag.object, tag.commit)
-        pusher = next(filter(None, (pushers.get((f"refs/tags/{tag.name}", each)) for each in targets)), None)
-        found = problems(findings)
-        codes = " ".join(each.code for each in found) or None
-        trail.append(events.Event(project.name, f"tag-{change}", tag.name, tag.commit, actor_name=pusher, detail=codes))
-        if found or project.announce:
-            payload: dict[str, Any] = {
-                "tag": tag.name,
-                "commit": tag.commit,
-                "findings": found,
-                "pusher": pusher,
-            }
-            payload |= {"change": change, "approvers": approved.get(tag.name, []), "previous": None}
-            if not found and (previous := comparison.history.previous_final(tag.name)):
-                payload["previous"] = previous.tag.name
-            entries.append(Entry(project.channel, project.name, "tag", payload))
-    events.add(transaction, trail)
-    return entries
-
-
-def _report_branches(
-    project: Project, comparison: Comparison, pushers: dict[tuple[str, str], str], sets_statuses: bool
-) -> Iterator[Entry]:
-    for verdict in comparison.branch_verdicts:
-        payload = {**verdict._asdict(), "file": project.version_file}
-        if (verdict.branch, verdict.version) in comparison.newly_warned:
-            pusher = pushers.get((f"refs/heads/{verdict.branch}", verdict.commit))
-            yield Entry(project.channel, project.name, "version", {**payload, "pusher": pusher})
-        if sets_statuses:
-            yield Entry(f"github:status:{project.name}", project.name, "status", payload)

@@ -96,6 +96,8 @@ def _finish(
     started: float,
 ) -> None:
     failures_before = repositories.finish(transaction, seen.key, seen.hints, due_at, error, started)
-    if failures_before + 1 == FAILURES_BEFORE_NOTICE if error else failures_before >= FAILURES_BEFORE_NOTICE:
+    went_down = error and failures_before + 1 == FAILURES_BEFORE_NOTICE
+    came_back = not error and failures_before >= FAILURES_BEFORE_NOTICE
+    if went_down or came_back:
         kind = "outage" if error else "recovery"
         outbox.add(transaction, [outbox.Entry(each.channel, each.name, kind, {"error": error}) for each in group])

@@ -19,7 +19,7 @@ needs_browser = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), re
 def browser_at(url):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM or "chromium")
-        page = browser.new_page(viewport={"width": 1280, "height": 930})
+        page = browser.new_page(viewport={"width": 1280, "height": 940})
         faults = []
         page.on("pageerror", lambda error: faults.append(error))
         page.on("dialog", lambda dialog: faults.append(dialog.message))
@@ -47,19 +47,20 @@ def test_all_three_flows(tmp_path):
         log = page.get_by_role("log")
         expect(page.get_by_text("A local stand-in for Slack")).to_be_visible()
         expect(log).to_contain_text("Now watching api")
-        submit(page, "Push a tag", f"v1.{YEAR}.9")
-        expect(log).to_contain_text(f"Tag v1.{DAY}.0 instead, or v2.{YEAR}.0 to go back to yearly.")
         submit(page, "Message", "/scalver next")
         expect(log).to_contain_text(f"api: next is v1.{DAY}.0")
         page.get_by_role("button", name="Request release").click()
         expect(log).to_contain_text("Needs 1 approval from @Approver")
+        pinned = repository.git("rev-parse", "main")
+        submit(page, "Push a tag", f"v1.{YEAR}.9")
+        expect(log).to_contain_text(f"Tag v1.{DAY}.0 instead, or v2.{YEAR}.0 to go back to yearly.")
         if screenshot := os.environ.get("SANDBOX_SCREENSHOT"):
             page.screenshot(path=screenshot)
         page.get_by_role("button", name="Approve", exact=True).click()
         expect(log).to_contain_text("someone else must approve")
         approve(page)
         expect(log).not_to_contain_text("someone else must approve")
-        assert repository.tags()[f"v1.{DAY}.0"] == repository.git("rev-parse", "main")
+        assert repository.tags()[f"v1.{DAY}.0"] == pinned
 
         clone = repository.clone(tmp_path / "clone")
         clone.release(f"v1.{DAY}.1")
