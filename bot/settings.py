@@ -23,7 +23,6 @@ SECRETS = {
     "GITHUB_APP_ID": "the App ID from the GitHub App's settings",
     "GITHUB_APP_PRIVATE_KEY": "the GitHub App's private key, as PEM text or the path of its file",
 }
-ADDRESSES = ("SCALVER_DATABASE_URL", "SLACK_API_URL", "GITHUB_API_URL")
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import yaml
 
 from bot.config import CONFIG_KEYS, PROJECT_KEYS, make_config
 from bot.schemes.findings import CODES
-from bot.settings import ADDRESSES, SECRETS
+from bot.settings import SECRETS
 from bot.slack.answers import USAGE
 from bot.slack.manifest import SCOPES, manifest
 from handlers.cli import MODULES
@@ -39,7 +39,7 @@ def test_every_configuration_key_and_variable_is_documented():
     text = page("configuration")
     assert set(first_column(text, "## The bot")) == set(CONFIG_KEYS)
     assert set(first_column(text, "## A project", "### ")) == set(PROJECT_KEYS)
-    assert set(first_column(text, "## Environment")) == {*SECRETS, *ADDRESSES}
+    assert set(first_column(text, "## Environment")) == {*SECRETS, *re.findall(r'self\.get\("([A-Z_]+)"', SOURCE)}
 
 
 def test_every_example_configuration_is_valid():

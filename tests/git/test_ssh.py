@@ -33,7 +33,7 @@ def port(tmp_path):
         f"AuthorizedKeysFile={tmp_path}/good.pub",
         "StrictModes=no",
         "PidFile=none",
-        "UsePAM=yes",
+        f"UsePAM={'yes' if os.geteuid() == 0 else 'no'}",
     ]
     log = tmp_path / "sshd.log"
     with subprocess.Popen(

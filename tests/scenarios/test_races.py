@@ -2,6 +2,9 @@
 
 import asyncio
 
+import pytest
+
+from bot.store import projects
 from handlers.sandbox.senders import buttons_of
 from tests.support.marks import on_both, on_postgresql
 from tests.support.repos import YEAR
@@ -130,3 +133,14 @@ async def test_approve_racing_expiry_has_one_outcome(world):
     for number in range(1, 5):
         actions = [each["action"] for each in trail if each["request"] == number]
         assert actions in (["requested", "approved", "tagged"], ["requested", "expired"])
+
+
+@on_both
+async def test_a_sync_that_another_has_overtaken_stores_nothing(world):
+    await world.start(FIRST)
+    stale = (await world.bot.histories.load(world.bot.project("api"))).summary
+    await world.push_tag(NEXT)
+    await world.settle()
+    for revision in (1, stale.revision + 1):
+        with pytest.raises(projects.Overtaken):
+            await world.bot.db.write(projects.save_summary, stale._replace(revision=revision))
