@@ -53,7 +53,7 @@ class Courier:
 
     async def _send(self, entries: list[Entry], holds: dict[str, float]) -> float:
         bot, lane, now = self._bot, entries[0].lane, time.time()
-        if lane.startswith("github:"):
+        if lane.startswith(outbox.GITHUB_LANES):
             await send_to_github(bot, entries[0])
             await bot.db.write(outbox.mark_sent, [entries[0].id])
             return 0
@@ -63,7 +63,7 @@ class Courier:
             return wait
         if bot.db.has_replicas and not await bot.db.write(outbox.lease, entries[0], HTTP_SECONDS + 1):
             return RECORD_RETRY_SECONDS
-        ts = await bot.slack.send(parcel.channel, parcel.message, parcel.ts)
+        ts = await bot.slack.send(lane, parcel.message, parcel.ts)
         paced_until = max(holds.get(lane, 0), time.time()) + POST_SECONDS
         while True:  # Slack has the message, so giving up on the database here would send it again
             try:
@@ -112,8 +112,9 @@ def _next_up(transaction: Transaction, lane: str) -> tuple[list[Entry], dict[str
 
 
 def _sent(transaction: Transaction, entries: list[Entry], parcel: Parcel, ts: str, paced_until: float) -> None:
+    channel = entries[0].lane
     if parcel.request_key and ts != parcel.ts:
-        requests.place_card(transaction, parcel.request_key, parcel.channel, ts)
+        requests.place_card(transaction, parcel.request_key, channel, ts)
     outbox.mark_sent(transaction, [each.id for each in entries])
     if parcel.ts is None:
-        outbox.hold(transaction, parcel.channel, paced_until)
+        outbox.hold(transaction, channel, paced_until)

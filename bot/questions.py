@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
 from bot.clock import today
@@ -65,12 +66,9 @@ async def ask(
     paths, summary = seen.project.rules.paths, seen.summary
     if ref is None:
         case = Case(seen.history, RecordedCommit(summary.head, paths, summary.facts), today())
-        try:
-            return await asyncio.to_thread(question, case) if slow else question(case), Target(
-                summary.head, summary.branch
-            )
-        except Unrecorded:
-            pass
+        with suppress(Unrecorded):
+            answer = await asyncio.to_thread(question, case) if slow else question(case)
+            return answer, Target(summary.head, summary.branch)
     mirror = await mirror_for(bot, seen, fetch=ref is not None)
     target = await bot.mirrors.call(locate, seen, mirror, ref)
     return await bot.mirrors.call(question, Case(seen.history, mirror.commit(target.commit, paths), today())), target

@@ -82,4 +82,4 @@ def _report_branches(
             pusher = pushers.get((f"refs/heads/{verdict.branch}", verdict.commit))
             yield Entry(project.channel, project.name, "version", {**payload, "pusher": pusher})
         if sets_statuses:
-            yield Entry(f"github:status:{project.name}", project.name, "status", payload)
+            yield outbox.for_github(project.name, "status", payload)

@@ -1,4 +1,4 @@
-"""Turning outbox entries into a Slack message and its address."""
+"""Turning outbox entries into a Slack message for their lane."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,6 @@ from bot.store.outbox import Entry
 
 
 class Parcel(NamedTuple):
-    channel: str
     message: Message
     ts: str | None = None  # the message to edit
     request_key: str | None = None
@@ -31,7 +30,7 @@ async def wrap(bot: Bot, entries: list[Entry]) -> Parcel:
         assert request is not None
         drawn = card(request, pages, project.approvers if project else ())
         # If the project has moved, its old channel may be dead, so the card is posted anew.
-        return Parcel(first.lane, drawn, request.message_ts if request.channel == first.lane else None, request.key)
+        return Parcel(drawn, request.message_ts if request.channel == first.lane else None, request.key)
     if len(entries) > 1:
-        return Parcel(first.lane, notices.digest(first.project, [each.payload for each in entries]))
-    return Parcel(first.lane, notices.BY_KIND[first.kind](first.project, first.payload, pages))
+        return Parcel(notices.digest(first.project, [each.payload for each in entries]))
+    return Parcel(notices.BY_KIND[first.kind](first.project, first.payload, pages))

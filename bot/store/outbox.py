@@ -11,6 +11,7 @@ from bot.store.database import signal, upsert
 from bot.store.tables import holds, outbox
 
 MAIL = "mail"
+GITHUB_LANES = "github:"  # any other lane is a Slack channel
 _PENDING = outbox.c.state == "pending"
 
 
@@ -43,6 +44,11 @@ _QUEUE = select(*(outbox.c[name] for name in Entry._fields)).where(_PENDING).ord
 def card(request: Request, channel: str) -> Entry:
     """The card is drawn when it is sent, so it always shows the request as it is by then."""
     return Entry(channel, request.project, "card", {"key": request.key})
+
+
+def for_github(project: str, kind: str, payload: dict[str, Any]) -> Entry:
+    """Each kind has its own lane, so that a token that may not set statuses still publishes Releases."""
+    return Entry(f"{GITHUB_LANES}{kind}:{project}", project, kind, payload)
 
 
 def add(connection: Connection, entries: Sequence[Entry]) -> None:
@@ -98,7 +104,9 @@ def give_up(connection: Connection, ids: Collection[int], error: str) -> None:
 
 def reroute(connection: Connection, channels: Mapping[str, str]) -> None:
     """After a start or a reload: follow projects to their channels, and try what was blocked again."""
-    waiting = select(outbox.c.project, outbox.c.lane).where(_PENDING, outbox.c.lane.not_like("github:%")).distinct()
+    waiting = (
+        select(outbox.c.project, outbox.c.lane).where(_PENDING, outbox.c.lane.not_like(f"{GITHUB_LANES}%")).distinct()
+    )
     for project, lane in connection.execute(waiting).all():
         if channels.get(project, lane) != lane:
             moving = update(outbox).where(_PENDING, outbox.c.project == project, outbox.c.lane == lane)

@@ -54,7 +54,7 @@ def change(connection: Connection, key: str, decide: Callable[[Request], Outcome
     if project and changed.get("state") == State.TAGGED and project.create_release:
         outbox.add(
             connection,
-            [outbox.Entry(f"github:release:{project.name}", project.name, "release", {"key": key})],
+            [outbox.for_github(project.name, "release", {"key": key})],
         )
     return step
 

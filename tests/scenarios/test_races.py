@@ -104,6 +104,13 @@ async def test_a_tag_that_lands_during_the_bots_push_is_never_replaced(world):
     assert world.remote.git("rev-parse", NEXT) == theirs
 
 
+async def assert_each_was_tagged_or(world, ending):
+    trail = await world.trail()
+    for number in range(1, 5):
+        actions = [each["action"] for each in trail if each["request"] == number]
+        assert actions in (["requested", "approved", "tagged"], ["requested", ending])
+
+
 @on_both
 async def test_approve_racing_reject_has_one_outcome(world):
     await world.start(FIRST, announce=False)
@@ -113,10 +120,7 @@ async def test_approve_racing_reject_has_one_outcome(world):
         await asyncio.gather(*map(world.deliver, clicks[:: 1 if turn % 2 else -1]))
         await ended(card)
         assert len(set(world.remote.tags()) - before) == ("is tagged" in card.text)
-    trail = await world.trail()
-    for number in range(1, 5):
-        actions = [each["action"] for each in trail if each["request"] == number]
-        assert actions in (["requested", "approved", "tagged"], ["requested", "rejected"])
+    await assert_each_was_tagged_or(world, "rejected")
 
 
 @on_both
@@ -129,10 +133,7 @@ async def test_approve_racing_expiry_has_one_outcome(world):
             await world.deliver(click)
         await ended(card)
         assert len(set(world.remote.tags()) - before) == ("is tagged" in card.text)
-    trail = await world.trail()
-    for number in range(1, 5):
-        actions = [each["action"] for each in trail if each["request"] == number]
-        assert actions in (["requested", "approved", "tagged"], ["requested", "expired"])
+    await assert_each_was_tagged_or(world, "expired")
 
 
 @on_both
