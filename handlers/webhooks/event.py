@@ -6,7 +6,7 @@ import re
 from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Mapping
-from functools import cache, cached_property
+from functools import cache
 from itertools import accumulate
 from typing import Any, NamedTuple, TypeVar
 from urllib.parse import unquote_to_bytes
@@ -57,6 +57,7 @@ class Webhook(ABC):
 
     def __init__(self, headers: Mapping[str, str], body: bytes) -> None:
         self.headers, self.body = headers, body
+        self._json: bytes | None = None
 
     @abstractmethod
     def signed_with(self, secret: str) -> bool: ...
@@ -76,15 +77,13 @@ class Webhook(ABC):
                 return self.headers[name]
         return ""
 
-    @cached_property
+    @property
     def json_bytes(self) -> bytes:
         """The body, or the `payload` field of a form."""
-        body = self.body
-        start = 0 if body.startswith(b"payload=") else body.find(b"&payload=")
-        if start < 0 or body.find(b"{", 0, start) >= 0:
-            return body
-        start, end = body.index(b"=", start) + 1, body.find(b"&", start + 1)
-        return _unquote(body, start, len(body) if end < 0 else end)
+        # No `cached_property`: before Python 3.12 all instances share its lock, so a thread could stop the loop.
+        if self._json is None:
+            self._json = self.body if self.body.startswith(b"{") else _form_payload(self.body)
+        return self._json
 
     @abstractmethod
     def claimed_repository(self) -> str:
@@ -114,6 +113,14 @@ class Webhook(ABC):
 @cache
 def _only(path: tuple[str, ...]) -> Any:
     return msgspec.defstruct("Only", [(path[0], _only(path[1:]))]) if path else msgspec.Raw
+
+
+def _form_payload(body: bytes) -> bytes:
+    start = 0 if body.startswith(b"payload=") else body.find(b"&payload=")
+    if start < 0 or body.find(b"{", 0, start) >= 0:
+        return body
+    start, end = body.index(b"=", start) + 1, body.find(b"&", start + 1)
+    return _unquote(body, start, len(body) if end < 0 else end)
 
 
 def _unquote(form: bytes, start: int, end: int) -> bytes:

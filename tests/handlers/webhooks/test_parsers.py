@@ -1,4 +1,6 @@
 import json
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -64,3 +66,20 @@ def test_the_claimed_repository_is_the_events_and_a_long_form_is_read_whole(forg
     webhook = received(sign(forge, event, payload, "secret", form))
     assert json.loads(webhook.json_bytes) == payload
     assert webhook.claimed_repository() == webhook.event().repository
+
+
+def test_a_large_form_on_a_thread_does_not_hold_up_another_webhook(monkeypatch):
+    begun, other_is_read = threading.Event(), threading.Event()
+
+    def slowly(*_):
+        begun.set()
+        return b"in time" if other_is_read.wait(10) else b"the other had to wait"
+
+    monkeypatch.setattr("handlers.webhooks.event._unquote", slowly)
+    form, plain = (received(sign("gitea", "push", {}, "secret", is_form)) for is_form in (True, False))
+    with ThreadPoolExecutor() as pool:
+        decoding = pool.submit(lambda: form.json_bytes)
+        assert begun.wait(10)
+        assert plain.json_bytes == b"{}"
+        other_is_read.set()
+    assert decoding.result() == b"in time"
