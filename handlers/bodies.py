@@ -33,10 +33,14 @@ class Body:
     async def receive(self, limit: int) -> bool:
         """False if it is too large, which an honest Content-Length reveals before the rest is read."""
         stream = self._request.content
-        if (self._request.content_length or 0) > limit:
-            return False
         try:
-            self._keep(stream.read_nowait())
+            first = stream.read_nowait()
+            if stream.at_eof() and len(first) <= SMALL_BYTES:  # the doorman counted it along with the headers
+                self._file, self.size = io.BytesIO(first), len(first)
+                return self.size <= limit
+            if (self._request.content_length or 0) > limit:
+                return False
+            self._keep(first)
             if not stream.at_eof():
                 async with asyncio.timeout(UPLOAD_SECONDS):
                     while self.size <= limit and (part := await stream.readany()):

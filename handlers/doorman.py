@@ -15,6 +15,7 @@ from typing import Any
 from aiohttp import StreamReader, web
 
 from bot.basics.logs import log
+from bot.basics.text import count_rare
 
 MEMORY_BYTES = 64 * 1024 * 1024
 DISK_BYTES = 512 * 1024 * 1024
@@ -155,7 +156,7 @@ class Visit(asyncio.BufferedProtocol):
         if self._body is None or self._body.is_eof():  # else the handler is reading it, and says what it keeps
             end = data.find(b"\r\n\r\n")
             head = nbytes if end < 0 else end
-            cost = nbytes + (_HEADER_WEIGHT - 1) * head + _LINE_BYTES * data.count(b"\r\n")
+            cost = nbytes + (_HEADER_WEIGHT - 1) * head + _LINE_BYTES * count_rare(b"\r", data)
             if doorman.can_afford(cost):
                 self._charge(cost)
             else:

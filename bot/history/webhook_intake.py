@@ -1,6 +1,7 @@
 """Storing webhooks. Those that arrive during one commit share the next, and so one flush to disk."""
 
 import asyncio
+import time
 from collections.abc import Iterable
 
 from bot.basics.errors import StoreUnavailable
@@ -11,6 +12,9 @@ from bot.store.repositories import Push, Site
 
 # Gitea gives up after 5 seconds, and should hear a 503 before that.
 PATIENCE_SECONDS = 4
+GATHER_SECONDS = 0.02
+# Of the event loop, from a socket's bytes to `store`.
+_TURNS_TO_ARRIVE = 3
 
 
 class Intake:
@@ -35,9 +39,18 @@ class Intake:
             self._bot.spawn(self._write_all())
         return stored
 
+    async def _gather(self) -> None:
+        """A commit costs as much as ten webhooks, so let those that are already being read join it."""
+        seen, until = 0, time.monotonic() + GATHER_SECONDS
+        while seen < len(self._waiters) and time.monotonic() < until:
+            seen = len(self._waiters)
+            for _ in range(_TURNS_TO_ARRIVE):
+                await asyncio.sleep(0)
+
     async def _write_all(self) -> None:
         try:
             while self._waiters:
+                await self._gather()
                 batch, waiters, sites = self._batch, self._waiters, self._sites
                 self._batch, self._waiters, self._sites = {}, [], {}
                 written = False

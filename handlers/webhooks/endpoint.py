@@ -35,6 +35,7 @@ class Accepted(NamedTuple):
     site: Site
 
 
+_STORED = Answer(202, "Stored.")
 _UNSIGNED = Answer(401, "The signature is missing or wrong.")
 _NO_FORGE = Answer(401, "No header names a forge's event, so there is no signature to check.")
 
@@ -48,8 +49,10 @@ def own_secrets(webhook: Webhook, settings: Settings) -> Collection[str | None] 
 
 def admit(webhook: Webhook, settings: Settings, secrets: Iterable[str | None]) -> Accepted | Answer:
     """The event and the repositories whose own secret signed it. Nothing is parsed before one of `secrets` fits."""
-    signer = next((secret for secret in secrets if secret and webhook.signed_with(secret)), None)
-    if signer is None:
+    for signer in secrets:
+        if signer and webhook.signed_with(signer):
+            break
+    else:
         return _UNSIGNED
     try:
         event = webhook.event()
@@ -89,7 +92,7 @@ class WebhookEndpoint:
         if isinstance(verdict, Answer):
             return verdict
         if await self._intake.store(verdict.repository_keys, verdict.pushes, verdict.site):
-            return Answer(202, "Stored.")
+            return _STORED
         return Answer(503, "The database is unavailable, so this was not stored.")
 
     async def _admit(self, headers: Mapping[str, str], body: Body, settings: Settings) -> Accepted | Answer:
