@@ -91,9 +91,9 @@ class Visit(asyncio.BufferedProtocol):
     @staticmethod
     def of(request: web.Request) -> "Visit":
         """Call this first in a handler. Until `verified`, the handler ends with its connection, and frees the body."""
-        if request.transport is None:
+        if (transport := request.transport) is None:
             raise web.HTTPBadRequest(text="The connection is closed.\n")
-        visit = request.transport.get_protocol()
+        visit = transport.get_protocol()
         assert isinstance(visit, Visit)
         visit._handler, visit._body = asyncio.current_task(), request.content
         return visit
@@ -112,8 +112,7 @@ class Visit(asyncio.BufferedProtocol):
         doorman.memory -= self.memory
         doorman.disk -= self.disk
         self._handler = self._body = None
-        self.memory = self.disk = self._body_memory = 0
-        self.seconds = 0
+        self.seconds = self.memory = self.disk = self._body_memory = 0
 
     def drop(self) -> None:
         self._end()

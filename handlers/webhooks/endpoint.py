@@ -13,6 +13,7 @@ from bot.history.webhook_intake import Intake
 from bot.runtime import Bot
 from bot.store.repositories import Push, Site
 from handlers.bodies import SMALL_BYTES, Body
+from handlers.fixed_answer import FixedAnswer
 from handlers.webhooks import recognise
 from handlers.webhooks.event import Unreadable, Webhook
 
@@ -36,6 +37,8 @@ class Accepted(NamedTuple):
 
 
 _STORED = Answer(202, "Stored.")
+_NOT_STORED = Answer(503, "The database is unavailable, so this was not stored.")
+_TOO_LARGE = Answer(413, "The body is over 25 MB.")
 _UNSIGNED = Answer(401, "The signature is missing or wrong.")
 _NO_FORGE = Answer(401, "No header names a forge's event, so there is no signature to check.")
 
@@ -75,25 +78,22 @@ class WebhookEndpoint:
         self._bot, self._intake = bot, Intake(bot)
         self._ordinary_turn, self._huge_turn, self._search_turn = asyncio.Lock(), asyncio.Lock(), asyncio.Lock()
         self._searches = 0
+        self._stored = FixedAnswer(_STORED.status, f"{_STORED.reason}\n")
         self._counters = {status: bot.metrics.deliveries.labels(status) for status in (200, 202, 400, 401, 413, 503)}
 
-    async def handle(self, request: web.Request) -> web.Response:
-        status, reason = await self._receive(request)
-        self._counters[status].inc()
-        return web.Response(status=status, text=f"{reason}\n")
-
-    async def _receive(self, request: web.Request) -> Answer:
+    async def handle(self, request: web.Request) -> web.StreamResponse:
         with Body(request, self._bot.config.data_dir) as body:
-            if not await body.receive(MAX_BODY_BYTES):
-                return Answer(413, "The body is over 25 MB.")
-            verdict = await self._admit(request.headers, body, self._bot.settings)
-            if verdict not in (_UNSIGNED, _NO_FORGE):
-                body.visit.verified()
-        if isinstance(verdict, Answer):
-            return verdict
-        if await self._intake.store(verdict.repository_keys, verdict.pushes, verdict.site):
-            return _STORED
-        return Answer(503, "The database is unavailable, so this was not stored.")
+            verdict: Accepted | Answer = _TOO_LARGE
+            if await body.receive(MAX_BODY_BYTES):
+                verdict = await self._admit(request.headers, body, self._bot.settings)
+                if verdict is not _UNSIGNED and verdict is not _NO_FORGE:
+                    body.visit.verified()
+        if isinstance(verdict, Accepted):
+            verdict = _STORED if await self._intake.store(*verdict) else _NOT_STORED
+        self._counters[verdict.status].inc()
+        if verdict is _STORED and FixedAnswer.suits(request):
+            return self._stored
+        return web.Response(status=verdict.status, text=f"{verdict.reason}\n")
 
     async def _admit(self, headers: Mapping[str, str], body: Body, settings: Settings) -> Accepted | Answer:
         def by_own_secrets() -> Accepted | Answer | None:

@@ -1,5 +1,7 @@
 """What the two public routes accept and refuse."""
 
+import asyncio
+import email.utils
 import json
 import random
 import time
@@ -206,3 +208,32 @@ async def test_signed_nonsense_never_gets_a_500(world):
         )
         assert "went wrong" not in words(await world.say(text, MEMBER))
     assert {200, 202, 400} <= seen <= {200, 202, 400, 404}
+
+
+@pytest.mark.parametrize(
+    ("version", "connection", "answers"),
+    [("1.1", "keep-alive", 3), ("1.1", "close", 1), ("1.0", "keep-alive", 3), ("1.0", "close", 1)],
+)
+async def test_webhooks_on_one_connection_are_answered_in_order_while_it_stays_open(
+    world, version, connection, answers
+):
+    await world.start("v1.2025.0")
+    good = world.signed_webhook()
+
+    def request(body):
+        headers = {**good.headers, "Host": "x", "Connection": connection, "Content-Length": len(body)}
+        lines = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
+        return f"POST /webhooks HTTP/{version}\r\n{lines}\r\n".encode() + body
+
+    reader, writer = await asyncio.open_connection("127.0.0.1", world.url.rpartition(":")[2])
+    writer.write(b"".join([request(good.body), request(good.body + b" "), request(good.body)][:answers]))
+    for expected in ("202 Accepted", "401 Unauthorized", "202 Accepted")[:answers]:
+        status, _, lines = (await reader.readuntil(b"\r\n\r\n")).decode().partition("\r\n")
+        headers = email.message_from_string(lines)
+        text = await reader.readexactly(int(headers["Content-Length"]))
+        assert status == f"HTTP/{version} {expected}"
+        assert (text == b"Stored.\n") == expected.startswith("202")
+        assert email.utils.parsedate_to_datetime(headers["Date"]).tzinfo
+    if connection == "close":
+        assert await reader.read() == b""
+    writer.close()
