@@ -62,13 +62,13 @@ def megabytes(pid):
 
 
 async def webhooks_beside_probot(bench):
-    """Signed tag webhooks on 64 connections; the median of three 6 s turns each, after a warm-up."""
+    """Signed tag webhooks on 64 connections; the median of eleven 2 s turns each, after a warm-up."""
     async with bench.world(100) as world:
         server = await world.spawn()
         await world.greetings()
         with probot(bench) as empty, probot(bench, world.folder / "probot.db") as durable:
             ours, peers = [], {"Probot storing each": (*durable, []), "Probot storing nothing": (*empty, [])}
-            for seconds in (3, 6, 6, 6):
+            for seconds in (3, *[2] * 11):  # short turns, so that all three meet the same drift of the machine
                 ours.append(await wrk(world.folder, server.url, seconds))
                 for url, _, loads in peers.values():
                     loads.append(await wrk(world.folder, url, seconds))
