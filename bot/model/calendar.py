@@ -18,8 +18,9 @@ _AMOUNT = (
 )
 _CLOCK = re.compile(
     r"(?<!\S)(?P<hour>[0-9]{1,2})(?=:| ?[ap]m)(?::(?P<minute>[0-9]{2})(?::00)?)? ?(?P<half>[ap]m)? ?"
-    r"(?P<zone>utc|z|[+-][0-9:]{2,5})?$"
+    r"(?P<zone>utc|z|[+-][0-9:]{2,5})?(?!\S)"
 )
+_FILLER = re.compile(r"(?<=[0-9])(?:t(?=[0-9])|(?:st|nd|rd|th)\b)|\b(?:at|on|the|of)\b|,")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
@@ -74,10 +75,12 @@ def end_of_freeze(typed: str, zone: tzinfo, now: float) -> float:
 
 
 def _moment(text: str, now: datetime) -> datetime | None:
-    text = re.sub(r"(?<=[0-9])t(?=[0-9])|\bat\b|,", " ", text)
+    text = _FILLER.sub(" ", text).replace("noon", "12pm")
     clock = _CLOCK.search(text)
     with suppress(ValueError, OverflowError):
-        day = " ".join(text[: clock.start() if clock else None].split())
+        day = " ".join(_CLOCK.sub(" ", text, count=1).split())
+        if not (day or clock):
+            return None
         last = _day(day, now.date())
         if not clock:
             return datetime.combine(last + timedelta(1), time(), now.tzinfo)
@@ -98,7 +101,8 @@ def _day(text: str, today: date) -> date:
     for number, name in enumerate(_DAYS):
         if len(text) > 2 and name.startswith(text):
             return today + timedelta((number - today.weekday()) % 7)
-    if named := re.fullmatch(r"([a-z]{3})[a-z]* ([0-9]{1,2})", " ".join(sorted(text.split(), reverse=True))):
-        this_year = date(today.year, _MONTHS.index(named[1]) + 1, int(named[2]))
-        return this_year if this_year >= today else this_year.replace(year=today.year + 1)
+    month_day_year = " ".join(sorted(text.split(), key=lambda word: (word.isdigit(), len(word))))
+    if named := re.fullmatch(r"([a-z]{3})[a-z]* ([0-9]{1,2})(?: ([0-9]{4}))?", month_day_year):
+        day = date(int(named[3] or today.year), _MONTHS.index(named[1]) + 1, int(named[2]))
+        return day if named[3] or day >= today else day.replace(year=today.year + 1)
     return date.fromisoformat(text)

@@ -51,13 +51,26 @@ def test_a_bad_schedule_gets_an_example(cron):
         ("Jan 4", "2027-01-04T23:00Z"),
         ("2027-01-04 09:00 UTC", "2027-01-04T09:00Z"),
         ("tomorrow at 17:30", "2026-12-19T16:30Z"),
+        ("5pm tomorrow", "2026-12-19T16:00Z"),
+        ("9:30 UTC on Monday", "2026-12-21T09:30Z"),
+        ("Jan 4th", "2027-01-04T23:00Z"),
+        ("9am on the 2nd of January", "2027-01-02T08:00Z"),
+        ("August 1st", "2027-08-01T22:00Z"),
+        ("Jan 4, 2027", "2027-01-04T23:00Z"),
+        ("noon", "2026-12-19T11:00Z"),
     ],
 )
 def test_the_end_of_a_freeze(typed, end):
     assert end_of_freeze(typed, BERLIN, at("2026-12-18T12:00Z")) == at(end)
 
 
-@pytest.mark.parametrize("typed", ["3", "0h", "2 months", "2026-12-01", "2062-01-01", "1/4/2027", "25pm", "9999-12-31"])
+@pytest.mark.parametrize(
+    "typed",
+    [
+        *("3", "0h", "2 months", "2026-12-01", "2062-01-01", "1/4/2027", "25pm", "9999-12-31"),
+        *("5pm PST", "monday 9am friday", "9am 5pm", "Jan 4 2026", "next friday", "the", "4th"),
+    ],
+)
 def test_an_unclear_past_or_far_end_is_refused(typed):
     with pytest.raises(InputError):
         end_of_freeze(typed, BERLIN, at("2026-12-18T12:00Z"))
