@@ -8,6 +8,7 @@ from bot.schemes.findings import Finding
 from bot.schemes.model import Case, Options
 from bot.schemes.names import vetted
 from bot.schemes.publishing import unpublishable
+from bot.schemes.tag_order import release_to_float_on
 
 Offers = dict[Options, str | None]
 
@@ -48,9 +49,11 @@ def _fixed(error: Finding, case: Case[Any], offers: Offers, pre: str | None) -> 
     alternative = scheme.alternative(error.code, version) if readable else None
     if alternative and (other := offer(alternative[0])) and other != best:
         fix, suggested = f"Tag {code(best)} instead, or {code(other)} {alternative[1]}.", [best, other]
-    caveats = (
+    caveats = [
         f"For {code(name)}: {each.fix}" for name in suggested for each in history.rules.heard(unpublishable(name, case))
-    )
+    ]
+    if not readable and (release := release_to_float_on(history, error.tag or "")):
+        caveats.append(f"If it is a floating tag, move it to {code(release)}.")
     return error._replace(fix=" ".join([fix, *caveats]), suggested=tuple(suggested))
 
 

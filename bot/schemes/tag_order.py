@@ -25,8 +25,21 @@ def aliases(rules: Rules, tags: Iterable[Tag]) -> dict[str, str]:
         tag.name: other.name
         for tag in floating
         for other in beside[tag.commit]
-        if re.match(rf"{re.escape(rules.version_text(tag.name) or '')}\.[0-9]", rules.version_text(other.name) or "")
+        if _stands_for(rules, tag.name, other.name)
     }
+
+
+def release_to_float_on(history: History[Any], name: str) -> str | None:
+    """The highest release that a tag of this name could be an alias of."""
+    if not _FLOATING.fullmatch(history.rules.version_text(name) or ""):
+        return None
+    finals = (each.tag.name for each in history.descending() if not each.version.prerelease)
+    return next((each for each in finals if _stands_for(history.rules, name, each)), None)
+
+
+def _stands_for(rules: Rules, floating: str, release: str) -> bool:
+    start = re.escape(rules.version_text(floating) or "")
+    return re.match(rf"{start}\.[0-9]", rules.version_text(release) or "") is not None
 
 
 def in_version_order(history: History[Any], tags: Sequence[Tag]) -> list[Tag]:

@@ -143,6 +143,10 @@ def test_a_floating_tag_is_an_alias_only_on_its_own_release(repo, judged):
     assert judged("audit")["problems"] == []
     repo.git("tag", "v2")
     assert judged("audit")["problems"] == ["malformed"]
+    assert "floating" not in judged("check", "v2")["findings"][0]["fix"]
+    repo.commit()
+    repo.git("tag", "--force", "v1")
+    assert judged("check", "v1")["findings"][0]["fix"].endswith("If it is a floating tag, move it to `v1.2026.1`.")
 
 
 def test_an_audit_of_old_faults(repo, scalver, judged):
