@@ -40,39 +40,51 @@ class Accounts(NamedTuple):
 
 
 def account(project: Project, comparison: Comparison, mirror: Mirror, on_record: OnRecord) -> Accounts:
-    """Adds to the comparison's verdicts what only the bot can know."""
-    history, pushed, flagged = comparison.history, on_record.pushed, on_record.flagged
-    arrived = {each.tag.name: each.tag.object for each in comparison.verdicts if each.change != "deleted"}
-    made_by = {each.tag: each for each in pushed if arrived.get(each.tag) in each.tag_ids}
-    restored = [each for each in pushed if each.restored and each.tag not in made_by and each.tag in arrived]
-    claimed = claims(restored, history, mirror)
-    made_by |= {each.tag: each for each in restored if each.key in {claim.request_key for claim in claimed}}
-
-    known = {each.name: each for each in flagged}
+    """Also adds to the comparison's verdicts what only the bot can know."""
+    made_by, claimed = _own_tags(comparison, on_record.pushed, mirror)
+    known = {each.name: each for each in on_record.flagged}
     if comparison.is_first:
         _carry_over(comparison.verdicts, known)
-    settled = []
     for change, tag, findings in comparison.news:
         if change == "added" and tag.name not in made_by:
             findings.extend(project.rules.heard(_by_hand(project, tag, on_record)))
-        elif change == "deleted" and tag.name in known:
-            if _is_disowned(known[tag.name]):
-                findings[:] = [each._replace(fix=LEAVE_DELETED) for each in findings]
-            settled.append(Settled(tag.name, tag.commit, "deleted"))
-        elif tag.name in made_by and problems(findings) and not unseen(findings, made_by[tag.name]):
-            settled.append(Settled(tag.name, tag.commit, "accepted"))
+        elif change == "deleted" and tag.name in known and _is_disowned(known[tag.name]):
+            findings[:] = [each._replace(fix=LEAVE_DELETED) for each in findings]
+    settled = list(_settled(comparison, known, made_by, mirror))
+    threads = {each.name for each in known.values() if each.has_thread and not each.settled and _is_disowned(each)}
+    return Accounts(claimed, made_by, _offers(project, comparison, mirror), settled, threads)
 
-    bad = {} if comparison.is_first else {each.name: each for each in flagged if each.name in history.tags}
+
+def _own_tags(comparison: Comparison, pushed: list[Request], mirror: Mirror) -> tuple[dict[str, Request], list[Claim]]:
+    """The request behind each of the bot's tags, and the claims among them of requests from a backup."""
+    arrived = {each.tag.name: each.tag.object for each in comparison.verdicts if each.change != "deleted"}
+    made_by = {each.tag: each for each in pushed if arrived.get(each.tag) in each.tag_ids}
+    restored = [each for each in pushed if each.restored and each.tag not in made_by and each.tag in arrived]
+    claimed = claims(restored, comparison.history, mirror)
+    made_by |= {each.tag: each for each in restored if each.key in {claim.request_key for claim in claimed}}
+    return made_by, claimed
+
+
+def _settled(
+    comparison: Comparison, known: dict[str, Flagged], made_by: dict[str, Request], mirror: Mirror
+) -> Iterator[Settled]:
+    """The findings that need nobody's attention any more."""
+    for change, tag, findings in comparison.news:
+        if change == "deleted" and tag.name in known:
+            yield Settled(tag.name, tag.commit, "deleted")
+        elif tag.name in made_by and problems(findings) and not unseen(findings, made_by[tag.name]):
+            yield Settled(tag.name, tag.commit, "accepted")
+
+    history = comparison.history
+    bad = {} if comparison.is_first else {name: each for name, each in known.items() if name in history.tags}
     for change, tag, findings in comparison.verdicts:
         if change in ("added", "moved") and (found := problems(findings)):
             bad[tag.name] = Flagged(tag.name, tag.commit, found)
-    settled += _replaced(history, bad.values(), mirror)
-    accepted = (
-        {(each.name, each.commit) for each in flagged if each.settled == "accepted"} if comparison.is_first else ()
-    )
-    settled += [Settled(name, commit, "accepted") for name, commit in accepted]  # so that a greeting leaves them out
-    threads = {each.name for each in flagged if each.has_thread and not each.settled and _is_disowned(each)}
-    return Accounts(claimed, made_by, _offers(project, comparison, mirror), settled, threads)
+    yield from _replaced(history, bad.values(), mirror)
+    if comparison.is_first:  # so that a greeting leaves them out
+        yield from (
+            Settled(each.name, each.commit, "accepted") for each in known.values() if each.settled == "accepted"
+        )
 
 
 def _carry_over(verdicts: list[Verdict], known: dict[str, Flagged]) -> None:
