@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import click
@@ -32,6 +32,19 @@ def hook_command() -> None:
     """
 
 
+def _hiding(*names: str) -> Callable[[click.Command], click.Command]:
+    """Shared options that mean nothing to a command are still taken, and left out of its help."""
+
+    def hide(command: click.Command) -> click.Command:
+        for option in command.params:
+            if isinstance(option, click.Option) and option.name in names:
+                option.hidden = True
+        return command
+
+    return hide
+
+
+@_hiding("ref", "today", "as_json")
 @hook_command.command("install")
 @strict_option
 @reads_tags
@@ -55,6 +68,7 @@ def install_command(source: Source) -> None:
         output.say(f"The hook that was there still runs, from {kept}.")
 
 
+@_hiding("ref", "today", "as_json", "scheme", "format", "ignore", "paths")
 @hook_command.command("uninstall")
 @reads_tags
 def uninstall_command(source: Source) -> None:

@@ -177,3 +177,9 @@ def test_uninstall_takes_out_one_prefix_or_puts_the_earlier_hook_back(repo, scal
     assert [part in hook.read_text() for part in ("api/v", "web/v", "before-scalver")] == [False, True, True]
     scalver("hook", "uninstall", "--repo", repo.path)
     assert (hook.read_text(), list(hook.parent.iterdir())) == (original, [hook])
+
+
+@pytest.mark.parametrize("command", ["install", "uninstall"])
+def test_help_offers_only_the_options_that_matter(scalver, command):
+    offered = scalver("hook", command, "--help").stdout
+    assert ("--repo" in offered, "--today" in offered, "--ref" in offered) == (True, False, False)
