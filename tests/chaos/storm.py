@@ -95,7 +95,8 @@ class Storm:
         if chance.random() < 0.6:  # before, between or after the votes
             deeds.insert(chance.choice([3, 4, 4, 5]), chance.choice([self._reload, self._roll, self._change_group]))
         if chance.random() < 0.25:
-            deeds.insert(chance.choice([3, 4, len(deeds)]), self._freeze)
+            deeds.insert(chance.choice([3, 3, 4, len(deeds)]), self._freeze)
+            deeds += [self._override] * (chance.random() < 0.7)
         for deed in [self._free_a_held_card, self._report_pipelines, *deeds]:
             await deed()
         await asyncio.sleep(chance.choice([0, 0.03, 0.08, 0.15, 0.25, 0.4, 1]) * chance.random())
@@ -190,8 +191,11 @@ class Storm:
             return
         user = self.chance.choice([REQUESTER, MEMBER])
         await self._send(self.world.signed(command_payload(self.world.slack, user, CHANNEL, "release anyway")))
+        await self._await_a_card("Approve")
+
+    async def _await_a_card(self, label):
         with suppress(AssertionError):
-            await eventually(lambda: self._cards("Approve"), 2)
+            await eventually(lambda: self._cards(label), 2)
 
     def _cards(self, label):
         return [
@@ -223,6 +227,10 @@ class Storm:
 
     async def _free_a_held_card(self):
         await self._click(self.chance.choice(["Release despite the freeze", "Release now"]), SECOND)
+
+    async def _override(self):
+        await self._await_a_card("Release despite the freeze")
+        await self._click("Release despite the freeze", SECOND)
 
     def _newest_tags(self):
         fields = "--format=%(refname:strip=2) %(*objectname)"
