@@ -52,7 +52,7 @@ async def broken_promises(storm):
     stored = await world.query(requests.in_states, list(State))
     storm.counts.update(f"requests {request.state}" for request in stored)
     ledger = [line.split() for line in storm.ledger.read_text().splitlines()]
-    trail = await world.trail()
+    trail = await world.exported_trail()
     storm.counts.update(COUNTED[each["action"]] for each in trail if each["action"] in COUNTED)
     broken = [*one_tag_or_a_reason(storm, stored, ledger), *no_tag_unapproved(storm, stored, ledger, trail)]
     broken += [*judged_once_and_told(storm, trail), *no_tag_in_a_freeze(storm, trail)]

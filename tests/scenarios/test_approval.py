@@ -47,7 +47,7 @@ async def test_an_approved_request_makes_an_annotated_tag_at_the_pinned_commit(w
     assert "too late" not in notes
     assert "Approved by Approver" in words(await world.thread(card, "is out"))
     assert "No requests" in words(await world.say("pending"))
-    assert [(each["action"], each["actor"], each["tag"], each["commit"]) for each in await world.trail()] == [
+    assert [(each["action"], each["actor"], each["tag"], each["commit"]) for each in await world.exported_trail()] == [
         (action, actor, NEXT, pinned)
         for action, actor in (("requested", REQUESTER), ("approved", APPROVER), ("tagged", None), ("tag-added", None))
     ]

@@ -15,7 +15,7 @@ import aiohttp
 
 from bot.config.environment import Settings
 from bot.config.scalver_toml import load_config
-from bot.store import outbox, repositories
+from bot.store import events, outbox, repositories
 from bot.store.backends import connect
 from handlers.listener import bind, listening
 from handlers.sandbox import senders
@@ -204,6 +204,10 @@ class World:
         )
 
     async def trail(self):
+        """The start of it, without the cost of a process."""
+        return await self.query(events.page, 0)
+
+    async def exported_trail(self):
         done = await self.command_line("log")
         assert done.returncode == 0, done.stderr
         return [json.loads(line) for line in done.stdout.splitlines()]

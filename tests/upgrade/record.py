@@ -71,7 +71,7 @@ async def make_requests(world, github):
 
 async def leave_messages_unsent(world, pending):
     async def trail_has(action, tag):
-        return (action, tag) in [(each["action"], each["tag"]) for each in await world.trail()]
+        return (action, tag) in [(each["action"], each["tag"]) for each in await world.exported_trail()]
 
     world.slack.channels[CHANNEL] = "not_in_channel"
     await world.click(pending, "Approve")

@@ -40,7 +40,7 @@ async def surface(world):
     await world.shows(card, "is tagged")
     await world.settle()
     found = {*_commands(main, "scalver"), *_json_keys(world.work.path), *_documented()}
-    found |= {f"log key: {key}" for key in (await world.trail())[0]}
+    found |= {f"log key: {key}" for key in (await world.exported_trail())[0]}
     for route in ROUTES:
         method, path = route.split()
         async with world.http.request(method, world.url + path) as response:

@@ -90,10 +90,10 @@ def card_of(world, tag):
 
 async def assert_the_trail_is_whole(world):
     made_by = {each["tag"]: each["request"] for each in trail() if each["action"] == "tagged"}
-    for was, now in zip(trail(), await world.trail(), strict=False):
+    for was, now in zip(trail(), await world.exported_trail(), strict=False):
         tie = {"request": made_by.get(was["tag"])} if was["action"] == "tag-added" else {}
         assert now | was | tie == now
-    assert len(await world.trail()) >= len(trail())
+    assert len(await world.exported_trail()) >= len(trail())
 
 
 async def assert_it_says_what_was_unsent_and_no_more(world, github, unsent=UNSENT):
@@ -146,7 +146,7 @@ def plain(row):
 async def test_unsent_messages_go_out_and_no_project_is_greeted_again(upgraded, github):
     world = upgraded
     await assert_it_says_what_was_unsent_and_no_more(world, github)
-    assert len(await world.trail()) == len(trail())
+    assert len(await world.exported_trail()) == len(trail())
     audit = words(await world.say("audit api"))
     assert "`v1.2024.0` goes back in time" in audit
     assert "never offered again: `v1.2025.2`" in audit
