@@ -26,10 +26,11 @@ class Intake:
         self._stored_sites: dict[str, Site] = {}
         self._writing = False
 
-    def store(self, repository_keys: Iterable[str], pushes: list[Push], site: Site) -> asyncio.Future[bool]:
+    def store(self, repository_keys: Iterable[str], pushes: list[Push], sites: dict[str, Site]) -> asyncio.Future[bool]:
         """Resolves to True once the pushes are on disk, and to False if that cannot be promised."""
         for key in repository_keys:
             self._batch.setdefault(key, []).extend(pushes)
+        for key, site in sites.items():
             if self._stored_sites.get(key) != site:
                 self._sites[key] = site
         stored: asyncio.Future[bool] = asyncio.get_running_loop().create_future()

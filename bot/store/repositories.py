@@ -153,8 +153,9 @@ def record(connection: Connection, batch: Mapping[str, list[Push]], sites: Mappi
     for key, pushes in batch.items():
         connection.execute(_RECORD, {"repository": key, "pushes": pushes, "received_at": time.time()})
         if nudge(connection, key) and key in sites:
-            stored[key] = sites[key]
-            connection.execute(_UPDATE, {"wanted": key, **sites[key]._asdict()})
+            forge, web_url = stored[key] = sites[key]
+            if web_url or get(connection, key).forge != forge:  # some events give no address
+                connection.execute(_UPDATE, {"wanted": key, "forge": forge, "web_url": web_url})
     return stored
 
 

@@ -33,7 +33,7 @@ class Answer(NamedTuple):
 class Accepted(NamedTuple):
     repository_keys: set[str]
     pushes: list[Push]
-    site: Site
+    sites: dict[str, Site]  # by repository key
 
 
 _STORED = Answer(202, "Stored.")
@@ -70,7 +70,18 @@ def admit(webhook: Webhook, settings: Settings, secrets: Iterable[str | None]) -
         log.warning("a webhook names an unknown repository", repository=event.repository)
         return Answer(200, "Ignored: no project has this `repository`.")
     pushes = [Push(webhook.delivery, ref, target, event.actor) for ref, target in event.changes]
-    return Accepted(doors[signer], pushes, Site(webhook.forge, event.web_url))
+    senders = _senders(doors[signer], event.web_url, settings)
+    return Accepted(doors[signer], pushes, dict.fromkeys(senders, Site(webhook.forge, event.web_url)))
+
+
+def _senders(keys: set[str], web_url: str | None, settings: Settings) -> Collection[str]:
+    """Namesakes on several hosts are all synced, and only the one at the event's address learns from it."""
+    if len(keys) == 1:
+        return keys
+    hosts = {key: settings.config.by_repository_key[key][0].location.site for key in keys}
+    if len(set(hosts.values())) == 1:
+        return keys
+    return [key for key, host in hosts.items() if (web_url or "").startswith(f"{host}/")]
 
 
 class WebhookEndpoint:

@@ -56,6 +56,26 @@ async def test_each_forge_leads_to_a_message_with_its_own_links(world, forge, se
     assert "compare" in message
 
 
+async def test_an_event_that_names_no_address_leaves_the_links_alone(world):
+    await world.start("v1.2025.0")
+    event, push = tag_push("gitlab", "v1.2025.0", world.remote.tags()["v1.2025.0"])
+    pipeline = {"object_kind": "pipeline", "project": {"path_with_namespace": "acme/api"}}
+    for each in ((event, push), ("Pipeline Hook", pipeline)):
+        assert (await world.send(sign("gitlab", *each, WEBHOOK_SECRET)))[0] == 202
+        assert "<https://forge.example/acme/api/" in words(await world.say("history"))
+
+
+async def test_namesakes_on_two_forges_keep_their_own_links(world):
+    homes = {"api": "http://127.0.0.1:9/acme/api", "twin": "http://localhost:9/acme/api"}
+    world.projects[:] = [{**world.project, "name": name, "url": f"{home}.git"} for name, home in homes.items()]
+    await world.restart()
+    event, push = tag_push("gitlab", "v1.2025.0", "a" * 40)
+    push["project"]["web_url"] = homes["api"]
+    assert (await world.send(sign("gitlab", event, push, WEBHOOK_SECRET)))[0] == 202
+    stored = [await world.query(repositories.get, each.repository_key) for each in world.bot.config.projects]
+    assert [(each.forge, each.web_url) for each in stored] == [("gitlab", homes["api"]), (None, None)]
+
+
 CAPTURED = {
     "github-push": "dev/Hello-World",
     "github-": "dev/drone-test-go",
