@@ -51,9 +51,10 @@ async def compose(bot: Bot, entries: list[Entry]) -> Outgoing | None:
 
 async def _about_warning(bot: Bot, entry: Entry, payload: Settled | OffersEnded, pages: Links) -> Outgoing | None:
     thread = await bot.db.read(warned_tags.thread, entry.project, payload.tag, payload.commit)
-    if thread is None or thread.channel != entry.lane:
+    if thread is None:
         return None
+    warning_ts = thread.message_ts if thread.channel == entry.lane else None  # else the project has moved
     if isinstance(payload, Settled):
-        return Outgoing(notices.settled(entry.project, payload, pages), thread_ts=thread.message_ts)
+        return Outgoing(notices.settled(entry.project, payload, pages), thread_ts=warning_ts)
     plain = notices.tag(entry.project, replace(thread.notice, offers=[]), pages)
-    return Outgoing(plain, thread.message_ts) if thread.notice.offers else None
+    return Outgoing(plain, warning_ts) if warning_ts and thread.notice.offers else None

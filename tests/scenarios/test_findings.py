@@ -8,7 +8,7 @@ from handlers.sandbox.senders import buttons_of
 from tests.support.marks import on_both
 from tests.support.repos import DAY, YEAR
 from tests.support.slack import words
-from tests.support.world import APPROVER, MEMBER, REQUESTER, eventually
+from tests.support.world import APPROVER, ELSEWHERE, MEMBER, REQUESTER, eventually
 
 FIRST, BAD, RIGHT = f"v1.{DAY}.0", f"v1.{YEAR}.9", f"v1.{DAY}.1"
 
@@ -113,3 +113,16 @@ async def test_a_button_whose_version_has_been_taken_offers_the_next(world):
     await world.click(second, f"Request {RIGHT}", REQUESTER)
     await world.click(await world.hears("repeats a version", REQUESTER), f"Request v1.{DAY}.2", REQUESTER)
     await world.hears("Requested by")
+
+
+async def test_a_warning_is_settled_in_the_channel_that_the_project_has_moved_to(world):
+    await world.start(FIRST)
+    await world.push_tag(BAD)
+    await world.hears("shrinks DATE")
+    await world.settle()
+    await world.reload(channel=ELSEWHERE)
+    world.push(f":refs/tags/{BAD}")
+    await world.settle()
+    assert [(each.channel, each.thread_ts) for each in world.unread() if "It was deleted" in words(each)] == [
+        (ELSEWHERE, None)
+    ]
