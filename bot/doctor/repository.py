@@ -52,7 +52,7 @@ def _unmatched_prefix(project: Project, mirror: Mirror, subject: str) -> list[Re
 def _version_file(project: Project, path: str, mirror: Mirror, branch: str) -> Result:
     subject = f"{project.name}: version file"
     try:
-        data = mirror.read(mirror.current.branches[branch], path.removeprefix("./"))
+        data = mirror.read_manifest(mirror.current.branches[branch], path)
         if data is None:
             fix = "Set `version_file` to its path from the top of the repository."
             return Result(subject, f"{code(branch)} has no file {code(path)}", fix)

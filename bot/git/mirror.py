@@ -8,10 +8,11 @@ import re
 import shutil
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from bot.basics.errors import GitError, GitTimeout
+from bot.basics.errors import GitError, GitTimeout, InputError
 from bot.basics.logs import log, redact
 from bot.basics.text import one_line
 from bot.git.credentials import Access, remote_environment
@@ -162,14 +163,19 @@ class Mirror(Reader):
         return (fields[1].decode(), fields[2].decode()) if fields else None
 
     def read(self, commit: str, path: str) -> bytes | None:
-        kind, blob_id = self.entry(commit, path) or ("", "")
-        return self.read_file(blob_id) if kind == "blob" else None
+        with suppress(InputError):
+            return self.read_manifest(commit, path)
+        return None
 
-    def read_file(self, blob_id: str) -> bytes | None:
-        """Fetches the blob if need be, as the last update did. None if it is too large to be a manifest."""
+    def read_manifest(self, commit: str, path: str) -> bytes | None:
+        """None if nothing is there. Fetches the blob if need be, as the last update did."""
         assert self._access
-        fits = int(self._ask(self._access, "cat-file", "-s", blob_id)) <= MAX_FILE_BYTES
-        return self.run("cat-file", "blob", blob_id) if fits else None
+        if (entry := self.entry(commit, path.removeprefix("./"))) is None:
+            return None
+        kind, blob_id = entry
+        if kind != "blob" or int(self._ask(self._access, "cat-file", "-s", blob_id)) > MAX_FILE_BYTES:
+            raise InputError(f"{path} is not a file, or is larger than 1 MB.")
+        return self.run("cat-file", "blob", blob_id)
 
     def merge_base(self, one: str, other: str) -> str | None:
         return self.attempt("merge-base", one, other).stdout.decode().strip() or None

@@ -62,14 +62,12 @@ class BranchWatch:
 
     def _declared(self, commit: str | None) -> Found:
         entry = self._mirror.entry(commit, self._path) if commit else None
-        if entry is None:
+        if commit is None or entry is None:
             return None
-        kind, file_id = entry
+        _, file_id = entry
         if file_id not in self._read:
-            data = self._mirror.read_file(file_id) if kind == "blob" else None
             try:
-                if data is None:
-                    raise InputError(f"{self._path} is not a file, or is larger than 1 MB.")
+                data = self._mirror.read_manifest(commit, self._path) or b""
                 self._read[file_id] = declared_version(self._path, data, self._history.rules.version_pattern)
             except InputError as error:
                 self._read[file_id] = finding("version-unreadable", str(error), "Mend the file and push again.")

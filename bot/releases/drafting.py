@@ -125,8 +125,8 @@ def _draft(seen: View, mirror: Mirror, wish: Wish, requester: Actor, key: str, c
 
 def _against_file(name: str, path: str, case: Case[Any], mirror: Mirror) -> list[Finding]:
     """A missing file and a dynamic version are passed over, as on a push."""
-    data = mirror.read(case.commit.sha, path.removeprefix("./"))
     try:
+        data = mirror.read_manifest(case.commit.sha, path)
         declared = None if data is None else declared_version(path, data, case.history.rules.version_pattern)
     except InputError as error:
         return [finding("version-mismatch", str(error), "Mend the file first.", name)]

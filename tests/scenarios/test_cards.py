@@ -66,6 +66,13 @@ async def test_nothing_new_and_another_version_in_the_file_need_anyway(world):
     assert "`version-mismatch`" in words(await world.request("--anyway"))
 
 
+async def test_a_version_file_that_is_too_large_is_not_taken_for_missing(world):
+    world.work.commit("chore: start", {"VERSION": f"1.{YEAR}.5" + "\n" * 1_100_000})
+    await world.start(FIRST, version_file="VERSION")
+    assert "larger than 1 MB" in words(await world.say("release"))
+    assert "larger than 1 MB" in (await world.command_line("doctor")).stdout
+
+
 async def test_a_request_that_would_drop_a_later_release_is_superseded(world):
     await world.start(FIRST)
     card = await world.request("major")
