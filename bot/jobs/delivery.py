@@ -47,10 +47,13 @@ class Courier:
 
     async def _due(self) -> list[Job]:
         lanes = await self._bot.db.read(outbox.lanes)
-        return [
-            Job(lane, at, host="forge" if lane.startswith(outbox.FORGE_LANES) else "Slack")
-            for lane, at in lanes.items()
-        ]
+        return [Job(lane, at, host=self._host(lane)) for lane, at in lanes.items()]
+
+    def _host(self, lane: str) -> str:
+        if not lane.startswith(outbox.FORGE_LANES):
+            return "Slack"
+        project = self._bot.project(lane.rpartition(":")[2])
+        return (project and self._bot.settings.api_url(project)) or ""
 
     async def _empty(self, lane: str) -> float:
         """Send until the lane is empty or must wait, and return for how long."""

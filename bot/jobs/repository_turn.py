@@ -60,10 +60,9 @@ class Worker:
         return [self._job(each, configured[each.key][0].location.site) for each in due if each.key in configured]
 
     def _job(self, due: Due, host: str) -> Job:
-        if due.has_approval:
-            return Job(due.key, due.at, Room.APPROVAL, host)
-        if due.asked:
-            return Job(due.key, self._streaks.get(due.key, _Streak()).rests_until, Room.ASKED_FOR, host)
+        if due.has_approval or due.asked:
+            rests_until = 0 if due.is_newly_approved else self._streaks.get(due.key, _Streak()).rests_until
+            return Job(due.key, max(due.at, rests_until), Room.APPROVAL if due.has_approval else Room.ASKED_FOR, host)
         config = self._bot.config
         spacing = min(WIDEST_SPACING_SECONDS, config.poll_seconds / config.repositories_on[host] / CATCHING_UP)
         return Job(due.key, due.at, Room.BACKGROUND, host, spacing)

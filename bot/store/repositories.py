@@ -33,6 +33,7 @@ class Due(NamedTuple):
     at: float
     asked: bool
     has_approval: bool
+    is_newly_approved: bool  # and not yet found to be waiting for checks or for Slack
 
 
 class Site(NamedTuple):
@@ -68,11 +69,13 @@ _UNLESS_LOCKED = repositories.c.key.in_(
 )
 _NUDGE = _RAISE.where(_UNLESS_LOCKED)
 _ASKED = (repositories.c.hints > repositories.c.served) | repositories.c.key.in_(select(late_hints.c.repository))
-_HAS_APPROVAL = repositories.c.key.in_(select(requests.c.repository).where(requests.c.state == State.APPROVED))
+_APPROVED = select(requests.c.repository).where(requests.c.state == State.APPROVED)
+_HAS_APPROVAL = repositories.c.key.in_(_APPROVED).label("has_approval")
+_NEWLY_APPROVED = repositories.c.key.in_(_APPROVED.where(requests.c.detail == ""))
 _DUE = (
-    select(repositories.c.key, repositories.c.due_at, _ASKED.label("asked"), _HAS_APPROVAL.label("has_approval"))
+    select(repositories.c.key, repositories.c.due_at, _ASKED.label("asked"), _HAS_APPROVAL, _NEWLY_APPROVED)
     .where(or_(_ASKED, repositories.c.due_at < bindparam("horizon")))
-    .order_by(desc("has_approval"), desc("asked"), repositories.c.failures, repositories.c.due_at)
+    .order_by(desc("has_approval"), desc("asked"), repositories.c.due_at)
 )
 _UPDATE = update(repositories).where(_BY_KEY)
 _LATE_HINT = select(late_hints.c.id).where(late_hints.c.repository == bindparam("wanted")).limit(1)
@@ -117,7 +120,7 @@ def everything(connection: Connection) -> dict[str, Repository]:
 def due(connection: Connection, horizon: float) -> list[Due]:
     """The most pressing first."""
     rows = connection.execute(_DUE, {"horizon": horizon})
-    return [Due(key, 0 if asked else at, asked, has_approval) for key, at, asked, has_approval in rows]
+    return [Due(key, 0 if asked else at, asked, *approval) for key, at, asked, *approval in rows]
 
 
 def hint(connection: Connection, key: str) -> int:

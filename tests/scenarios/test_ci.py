@@ -1,5 +1,6 @@
 """Releases follow CI: before the tag, and after it."""
 
+import asyncio
 import json
 import os
 import re
@@ -193,3 +194,15 @@ async def test_the_run_for_a_release_does_not_hide_the_tags_own(world, github):
     github.run_for(NEXT, head(world), "failure")["event"] = "push"
     github.run_for(NEXT, head(world), "success")["event"] = "release"
     await world.thread(await tagged(world), "Its pipeline failed")
+
+
+async def test_ci_webhooks_fold_into_few_syncs_while_an_approval_waits(world, github):
+    await world.start(FIRST, require_checks=True)
+    github.check_runs[head(world)] = {"unit": None}
+    await world.click(card := await world.request(), "Approve")
+    await world.shows(card, "is approved")
+    before, began = await world.metric("scalver_syncs_total"), time.monotonic()
+    for _ in range(60):
+        await world.send(sign("github", "status", REPOSITORY, WEBHOOK_SECRET))
+        await asyncio.sleep(0.05)
+    assert await world.metric("scalver_syncs_total") - before < 14 + (time.monotonic() - began)

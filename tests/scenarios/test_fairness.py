@@ -1,10 +1,12 @@
-"""An approval goes ahead of other work."""
+"""An approval goes ahead of other work, and no work starves."""
 
 import asyncio
 
 import pytest
 from aiohttp import web
 
+from bot.store import outbox, repositories
+from bot.store.payloads import CommitStatus
 from handlers.sandbox.senders import command_payload
 from tests.support.repos import YEAR
 from tests.support.slack import words
@@ -67,3 +69,38 @@ async def test_a_burst_of_bad_tags_costs_a_few_git_calls(world, monkeypatch, nam
     await world.settle()
     assert f"Tag `v1.{YEAR}.1` instead" in words(await world.hears("300 tags added"))
     assert trace.read_text().count("built-in: git") < 60
+
+
+async def test_a_failed_poll_keeps_its_place_in_the_queue(world):
+    await world.start(FIRST)
+
+    def order(connection):
+        repositories.add(connection, ["failed", "sound"])
+        for key, due_at, error in (("failed", 1, "no answer"), ("sound", 2, None)):
+            repositories.finish(connection, repositories.get(connection, key), due_at, error, 0)
+        return [each.key for each in repositories.due(connection, 3) if not each.asked]
+
+    assert await world.bot.db.write(order) == ["failed", "sound"]
+
+
+async def test_a_forge_that_hangs_holds_up_no_other_forges_statuses(world, github):
+    release, waiting = asyncio.Event(), []
+
+    async def hang(request):
+        waiting.append(request)
+        await release.wait()
+        return web.Response(status=503)
+
+    url = await world.host([web.route("*", "/{path:.*}", hang)])
+    world.projects += [{**world.project, "name": f"hung{n}", "api_url": url} for n in range(3)]
+    world.top["connections_per_host"] = 4
+    await world.start(FIRST)
+    status = CommitStatus("main", world.work.git("rev-parse", "HEAD"), "VERSION", FIRST, None)
+    try:
+        await world.bot.db.write(outbox.add, [outbox.for_forge(f"hung{n}", status) for n in range(3)])
+        await eventually(lambda: len(waiting) == 3)
+        await world.bot.db.write(outbox.add, [outbox.for_forge("api", status)])
+        await eventually(lambda: github.statuses)
+        assert await world.metric('scalver_messages_total{outcome="failed"}') == 0  # none of the three has timed out
+    finally:
+        release.set()
