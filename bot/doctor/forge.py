@@ -1,8 +1,10 @@
 """A project's forge: each read that its settings need, and what the forge does not have."""
 
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import suppress
 
 from bot.basics.call_failures import NotSent
+from bot.basics.errors import GitError
 from bot.basics.text import code
 from bot.config.scalver_toml import Project
 from bot.doctor.result import Result, network_fix
@@ -37,10 +39,11 @@ async def examine_forge(bot: Bot, project: Project) -> AsyncIterator[Result]:
         renamed = f"{code(configured)} is now called {code(name)}, so its webhooks are ignored"
         yield Result(f"{project.name}: repository", renamed, "Put the new name in `url`, or in `repository`.")
 
-    branches = bot.mirrors[project.repository_key].current.branches
-    branch = project.branch or next(
-        (each for each in ("main", "master") if each in branches), min(branches, default="")
-    )
+    mirror = bot.mirrors[project.repository_key]
+    branches, branch = mirror.current.branches, project.branch or ""
+    if branches and not branch:
+        with suppress(GitError):  # the test of git has said so
+            branch = await bot.mirrors.call(mirror.default_branch, await bot.access(project))
     reads: dict[str, Callable[[Forge], Awaitable[object]]] = {}
     if project.require_checks:
         reads["checks"] = lambda forge: forge.checks(branches[branch], branch)

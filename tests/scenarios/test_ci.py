@@ -206,3 +206,14 @@ async def test_ci_webhooks_fold_into_few_syncs_while_an_approval_waits(world, gi
         await world.send(sign("github", "status", REPOSITORY, WEBHOOK_SECRET))
         await asyncio.sleep(0.05)
     assert await world.metric("scalver_syncs_total") - before < 14 + (time.monotonic() - began)
+
+
+async def test_doctor_reads_the_checks_of_the_default_branch(world, github):
+    world.prepare(FIRST, require_checks=True)
+    world.work.commit()
+    world.push("HEAD:refs/heads/develop")
+    world.remote.git("symbolic-ref", "HEAD", "refs/heads/develop")
+    asked = []
+    github.refuse = lambda request: asked.append(request.path)
+    await world.command_line("doctor")
+    assert f"/repos/acme/api/commits/{head(world)}/check-runs" in "".join(asked)
