@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections import defaultdict
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
@@ -28,14 +28,22 @@ class Stored(NamedTuple):
     history: History[Any] | None
 
 
+@dataclass
+class _Refresh:
+    """The last sync that was waited for. It is kept only while someone is waiting for the next."""
+
+    turn: asyncio.Lock = field(default_factory=asyncio.Lock)
+    began_at: float = 0
+    stored: Stored | None = None
+
+
 class Histories:
     def __init__(self, db: Database) -> None:
         self._db = db
         self._cache: dict[str, tuple[int, History[Any]]] = {}
-        self._refreshed: dict[str, tuple[float, Stored]] = {}
         self._short: dict[str, None] = {}  # the cached histories that are cheap to read again, oldest first
         self._loading = WeakValueDictionary[str, asyncio.Lock]()
-        self._refreshing: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+        self._refreshing = WeakValueDictionary[str, _Refresh]()
 
     async def load(self, project: Project) -> Stored:
         stored = await self.state(project)
@@ -69,12 +77,11 @@ class Histories:
 
     async def refresh(self, project: Project) -> Stored:
         """Ask for a sync, by whichever replica, and wait for it. All who ask during one share the next."""
-        asked_at = time.monotonic()
-        async with self._refreshing[project.name]:
-            began_at, stored = self._refreshed.get(project.name, (0, None))
-            if stored is None or began_at < asked_at or stored.project is not project:
-                began_at, stored = self._refreshed[project.name] = time.monotonic(), await self._await_sync(project)
-            return stored
+        asked_at, last = time.monotonic(), self._refreshing.setdefault(project.name, _Refresh())
+        async with last.turn:
+            if last.stored is None or last.began_at < asked_at or last.stored.project is not project:
+                last.began_at, last.stored = time.monotonic(), await self._await_sync(project)
+            return last.stored
 
     async def _await_sync(self, project: Project) -> Stored:
         key = project.repository_key
