@@ -61,9 +61,7 @@ class Bot:
         return self.in_force is self.settings
 
     def project(self, name: str) -> Project | None:
-        """By the exact name that rows are stored under."""
-        project = self.config.by_name.get(name.lower())
-        return project if project and project.name == name else None
+        return self.config.project(name)
 
     def works_by(self, project: Project) -> bool:
         """Whether these settings are still in force. If not, the work is due again, and starts from the new ones."""

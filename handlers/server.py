@@ -18,7 +18,8 @@ from bot.basics.call_failures import Blocked, NotSent
 from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.logs import log
 from bot.config.environment import Settings, load_settings
-from bot.jobs.calendar import calendar, ci_watcher
+from bot.jobs.calendar import calendar
+from bot.jobs.ci_watcher import ci_watcher
 from bot.jobs.delivery import Courier
 from bot.jobs.housekeeping import housekeeper
 from bot.jobs.presence import Presence

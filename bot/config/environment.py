@@ -78,9 +78,13 @@ class Settings:
 
     def can_call_forge(self, project: Project) -> bool:
         """The shared token may be another forge's, so a project that git reaches over ssh must ask for the API."""
-        sets_statuses = project.version_file and project.known_forge in ("github", None)
+        has_github_statuses = project.version_file and project.known_forge in ("github", None)
         asks = (
-            project.url.startswith("http") or project.token_env or project.needs_api or project.api_url or sets_statuses
+            project.url.startswith("http")
+            or project.token_env
+            or project.needs_api
+            or project.api_url
+            or has_github_statuses
         )
         return bool(self.api_url(project) and (self.uses_github_app(project) or (asks and self.git_token(project))))
 

@@ -252,6 +252,11 @@ class Config(_Table):
         """Keyed in lower case."""
         return {project.name.lower(): project for project in self.projects}
 
+    def project(self, name: str) -> Project | None:
+        """By the exact name that rows are stored under."""
+        project = self.by_name.get(name.lower())
+        return project if project and project.name == name else None
+
     @cached_property
     def by_repository_key(self) -> dict[str, list[Project]]:
         return self._grouped(lambda project: project.repository_key)

@@ -125,9 +125,9 @@ class History(Generic[V]):
         walks = (_downward(each, bisect_left(each, start, key=_key), _end(each, start)) for each in self._shelves(kind))
         return merge(*walks, key=_key, reverse=True)
 
-    def above(self, key: Key, kind: str = "release") -> Iterator[Release[V]]:
-        """The releases of one kind that sort above `key`, lowest first."""
-        releases = self._by_kind.get(kind, [])
+    def above(self, key: Key) -> Iterator[Release[V]]:
+        """The versions of kind `release` that sort above `key`, lowest first."""
+        releases = self._by_kind.get("release", [])
         return (releases[index] for index in range(bisect_right(releases, key, key=_key), len(releases)))
 
     def last_final(self, *start: int) -> Release[V] | None:

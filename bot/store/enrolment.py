@@ -30,7 +30,7 @@ def take_effect(connection: Connection, config: Config) -> None:
     schedules.enrol(connection, config)
     outbox.reroute(connection, {project.name: project.channel for project in config.projects})
     for request in requests.in_states(connection, [State.PENDING]):
-        if (project := config.by_name.get(request.project.lower())) and project.name == request.project:
+        if project := config.project(request.project):
             requests.change(connection, request.key, partial(restate, rule=project.approval_rule), project)
             requests.redraw(connection, request, project.channel)  # it names the approvers
     signal(connection, requests.DEADLINES)
