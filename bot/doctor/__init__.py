@@ -67,7 +67,9 @@ async def _database(bot: Bot) -> AsyncIterator[Result]:
     except InputError as error:
         yield Result("database", "it cannot be used as it is", str(error))
         return
-    yield Result("database", "up to date" if revision == REVISION else "reachable; `scalver serve` will set it up")
+    states = {REVISION: "up to date", None: "reachable; `scalver serve` will set it up"}
+    earlier = "from an earlier release; `scalver serve` will upgrade it, so take a backup first"
+    yield Result("database", states.get(revision, earlier))
     for lane, messages, cause in stuck:
         fix = (
             f"{SLACK_FIXES.get(cause, 'Mend the cause.')} Blocked messages are tried again within five minutes. "

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from sqlalchemy import URL, Connection, NullPool, create_engine, func, insert, select
+from sqlalchemy import JSON, URL, Connection, MetaData, NullPool, Table, create_engine, func, insert, select
 from sqlalchemy.exc import DatabaseError
 
 from bot.basics.errors import InputError
@@ -28,12 +28,13 @@ def back_up(connection: Connection, path: Path) -> int:
     if connection.dialect.name == "postgresql":
         connection.exec_driver_sql("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
     try:
-        if schema.revision(connection) != REVISION:
-            raise InputError("The database is empty or has an older schema. Start `scalver serve` on it once.")
+        if (revision := schema.revision(connection)) is None:
+            raise InputError("The database is empty, so there is nothing to back up.")
         with _file(partial) as target:
-            schema.migrate(target)
-            rows = _copy(connection, target)
-            _hold_requests(target)  # here too, since a backup can also be put in place as a plain file
+            schema.migrate(target, revision)  # one taken before an upgrade is the way back from it
+            rows = _copy(connection, target, _TABLES if revision == REVISION else _earlier_tables(target))
+            if revision == REVISION:
+                _hold_requests(target)  # here too, since a backup can also be put in place as a plain file
             target.commit()
         partial.rename(path)
         return rows
@@ -55,7 +56,7 @@ def restore(connection: Connection, path: Path) -> int:
         if schema.revision(source) is None:
             raise InputError(f"{path} is not a scalver database or backup.")
         schema.migrate(source)
-        rows = _copy(source, connection)
+        rows = _copy(source, connection, _TABLES)
     if connection.dialect.name == "postgresql":
         for table in metadata.sorted_tables:
             if "id" in table.c:
@@ -80,9 +81,18 @@ def _file(path: Path) -> Iterator[Connection]:
         raise InputError(f"Cannot copy with {path}: {error.orig}.") from None
 
 
-def _copy(source: Connection, target: Connection) -> int:
+def _earlier_tables(connection: Connection) -> list[Table]:
+    earlier = MetaData()
+    earlier.reflect(connection)
+    for column in (column for table in earlier.sorted_tables for column in table.c):
+        if isinstance(column.type, JSON):
+            column.type = JSON(none_as_null=True)
+    return [table for table in earlier.sorted_tables if table.name not in ("alembic_version", replicas.name)]
+
+
+def _copy(source: Connection, target: Connection, tables: list[Table]) -> int:
     rows = 0
-    for table in _TABLES:
+    for table in tables:
         for part in source.execute(select(table)).mappings().partitions(5000):
             target.execute(insert(table), [dict(row) for row in part])
             rows += len(part)

@@ -39,12 +39,12 @@ def revision(connection: Connection) -> str | None:
     return stored
 
 
-def migrate(connection: Connection) -> bool:
+def migrate(connection: Connection, to: str = REVISION) -> bool:
     """Returns whether there was anything to do. Replicas that start together take turns."""
     if connection.dialect.name == "postgresql":
         wait_for_locks(connection)
         connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
-    if revision(connection) == REVISION:
+    if revision(connection) == to:
         return False
     if connection.dialect.name == "postgresql":
         _require_no_other_release(connection)
@@ -53,7 +53,7 @@ def migrate(connection: Connection) -> bool:
 
     config = Config(attributes={"connection": connection, "version_table": _version_table(connection)})
     config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
-    command.upgrade(config, "head")
+    command.upgrade(config, to)
     return True
 
 

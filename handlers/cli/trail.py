@@ -50,13 +50,17 @@ def log_command(path: Path, project: str | None, since: datetime | None, until: 
 
     async def export(db: "Database") -> None:
         after, write = 0, _csv_writer(table.c.keys()) if as_csv else _print_json
-        is_set_up = await db.read(schema.revision) is not None
-        while is_set_up and (page := await db.read(events.page, after, start, project, end)):
+        revision = await db.read(schema.revision)
+        if revision == "0001":
+            doubt = "Until `scalver serve` has upgraded this database, its `tag-added` entries name no request."
+            output.say(doubt, label="warning", err=True)
+        while revision and (page := await db.read(events.page, after, start, project, end)):
             for event in page:
                 write({**event, "at": datetime.fromtimestamp(event["at"], UTC).isoformat()})
             after = page[-1]["id"]
         if not after:
-            output.say(f"Nothing is recorded{f' for {code(project)}' if project else ''}.", err=True)
+            about, when = f" for {code(project)}" if project else "", " in that time" if since or until else ""
+            output.say(f"Nothing is recorded{about}{when}.", err=True)
 
     with_database(path, export)
 

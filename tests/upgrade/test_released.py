@@ -134,6 +134,22 @@ async def test_every_row_survives_the_migrations(upgraded, tmp_path):
     await assert_the_trail_is_whole(upgraded)
 
 
+@on_both
+async def test_before_the_upgrade_a_backup_is_one_that_the_released_version_can_open(upgraded, tmp_path):
+    done = await upgraded.command_line("db", "backup", tmp_path / "backup.db")
+    assert done.returncode == 0, done.stderr
+    released, backup = sqlite3.connect(write_sqlite(tmp_path / "released.db")), sqlite3.connect(tmp_path / "backup.db")
+    tables = "SELECT name FROM sqlite_master WHERE type = 'table' ORDER BY name"
+    assert backup.execute(tables).fetchall() == released.execute(tables).fetchall()
+    for (table,) in released.execute(tables).fetchall():
+        names = [column[0] for column in released.execute(f"SELECT * FROM {table}").description]
+        query = f"SELECT {', '.join(json.dumps(name) for name in names if name != 'expires_at')} FROM {table}"
+        assert sorted(map(plain, backup.execute(query))) == sorted(map(plain, released.execute(query))), table
+    assert await upgraded.query(schema.revision) == "0001"
+    assert "name no request" in (await upgraded.command_line("log")).stderr
+    assert "will upgrade it" in (await upgraded.command_line("doctor")).stdout
+
+
 def plain(row):
     """Alike on both databases, which differ in how they give JSON, booleans and the last digits of a time."""
     return [
