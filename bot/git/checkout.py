@@ -98,7 +98,7 @@ class Checkout(Reader):
         relative = os.fsdecode(self.run("rev-parse", "--git-path", "hooks").removesuffix(b"\n"))
         return os.path.realpath(os.path.join(self.path, relative))
 
-    def head(self, revision: str | None) -> str:
+    def head(self, revision: str | None, option: str = "--ref") -> str:
         """The commit to judge. A branch wins over a tag of its name. Empty before the first commit."""
         if revision is None:
             if commit := self.resolve("HEAD"):
@@ -109,7 +109,7 @@ class Checkout(Reader):
         for candidate in (f"refs/heads/{revision}", revision, f"refs/remotes/origin/{revision}"):
             if commit := self.resolve(candidate):
                 return commit
-        raise InputError(f"`--ref`: no branch, tag or commit here is called {code(revision)}.")
+        raise InputError(f"`{option}`: no branch, tag or commit here is called {code(revision)}.")
 
     @cached_property
     def tag_ids(self) -> dict[str, str]:

@@ -31,7 +31,7 @@ def notes_command(source: Source, since: str | None) -> None:
     case, checkout = source.case(), source.checkout
     if not case.commit.sha:
         raise InputError("There are no commits yet.")
-    starts: dict[str | None, str | None] = {since: checkout.head(since) if since else None}
+    starts: dict[str | None, str | None] = {since: checkout.head(since, "--since") if since else None}
     if not since and (bases := _bases(case)):
         starts = {each.tag.name: each.tag.commit for each in bases}
     paths = source.rules.paths
