@@ -16,7 +16,7 @@ from bot.schemes.judge import with_warnings
 from bot.schemes.model import Case, Commit, Tag, Version
 from bot.schemes.names import judge
 from bot.schemes.rules import Rules
-from bot.schemes.tag_order import aliases, in_creation_order, in_version_order
+from bot.schemes.tag_order import aliases, ancestors_first, in_creation_order, in_version_order
 
 CommitAt = Callable[[str], Commit]
 # Working out a fix reads every commit since the last release, so only this many commits get their own.
@@ -59,7 +59,7 @@ def audit(
 
     `arrivals` names tags in the order in which they are known to have come, which their dates may not show.
     """
-    ordered = in_creation_order(rules, tags)
+    ordered = ancestors_first(in_creation_order(rules, tags), commit_at)
     turn = {name: position for position, name in enumerate(arrivals)}
     known = iter(sorted((tag for tag in ordered if tag.name in turn), key=lambda tag: turn[tag.name]))
     ordered = [next(known) if tag.name in turn else tag for tag in ordered]
@@ -104,7 +104,8 @@ def review_changes(
         history = History(history.rules, kept, [*history.deleted_tags, *gone])
     else:
         history = history.extended()
-    added = in_creation_order(history.rules, (tag for tag in changed if tag.name not in replaced))
+    new = (tag for tag in changed if tag.name not in replaced)
+    added = ancestors_first(in_creation_order(history.rules, new), commit_at)
     if not history.tags and len(added) > 1:
         history = History(history.rules, deleted=history.deleted_tags, like=added)
     verdicts += _admit(added, history, commit_at, today)

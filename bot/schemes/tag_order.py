@@ -1,15 +1,18 @@
 """Putting tags in the order in which they were made, or in which they sort."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
 from typing import Any
 
 from bot.schemes.findings import Finding
 from bot.schemes.history import History
-from bot.schemes.model import Key, Tag, Version
+from bot.schemes.model import Commit, Key, Tag, Version
 from bot.schemes.rules import Rules
 
 _FLOATING = re.compile(r"[0-9]+(\.[0-9]+)?")
+# Each pair costs a look at the commit graph.
+_LARGEST_TIE, _NEWEST_UNTIED = 8, 200
 
 
 def aliases(rules: Rules, tags: Iterable[Tag]) -> dict[str, str]:
@@ -72,6 +75,19 @@ def in_creation_order(rules: Rules, tags: Iterable[Tag]) -> list[Tag]:
         by_time.setdefault(time, []).append(tag)
     groups = (by_time[time] for time in sorted(by_time))
     return [tag for tied in groups for tag in (_by_version(blank, tied) if len(tied) > 1 else tied)]
+
+
+def ancestors_first(ordered: list[Tag], commit_at: Callable[[str], Commit]) -> list[Tag]:
+    """A script or a rebase makes several commits in a second, and a lightweight tag has only its commit's time."""
+    result = ordered[:-_NEWEST_UNTIED]
+    for _, group in groupby(ordered[-_NEWEST_UNTIED:], key=lambda tag: tag.created):
+        waiting = list(group)
+        is_tie = len(waiting) <= _LARGEST_TIE and all(tag.object == tag.commit for tag in waiting)
+        while is_tie and len(commits := {tag.commit for tag in waiting}) > 1:
+            descends = [any(map(commit_at(tag.commit).contains, commits - {tag.commit})) for tag in waiting]
+            result.append(waiting.pop(descends.index(min(descends))))
+        result += waiting
+    return result
 
 
 def _promotions(blank: History[Version], tags: list[Tag]) -> dict[str, int]:

@@ -94,11 +94,15 @@ class Repo:
     def load(self, commits, branched=None):
         """Append (message, time, tag or None, annotated) commits to main in one go.
 
-        `branched` maps a tag to the tag that its commit branches from.
+        `branched` maps a tag to the tag that its commit branches from. With no message, a tag shares the last commit.
         """
         stream, marks = [], {}
         start = "from refs/heads/main^0\n" if self.git("branch", "--list", "main") else ""
         for mark, (message, time, tag, annotated) in enumerate(commits, start=1):
+            if message is None:
+                marks[tag] = next(reversed(marks.values()))
+                stream.append(f"reset refs/tags/{tag}\nfrom :{marks[tag]}\n")
+                continue
             who = f"dev <dev@example.com> {time} +0000"
             base = (branched or {}).get(tag)
             branch, parent = (f"fix-{mark}", f"from :{marks[base]}\n") if base else ("main", start)
@@ -113,14 +117,10 @@ class Repo:
         self.git("pack-refs", "--all")
 
     def replay(self, history_file, branched=None):
-        """A commit for each tag of a real project, and one more."""
-        commits = [
-            (
-                "fix: a bug",
-                int(datetime.fromisoformat(row["created"]).timestamp()),
-                row["tag"],
-                row["kind"] == "annotated",
-            )
-            for row in csv.DictReader(history_file.read_text().splitlines(), delimiter="\t")
-        ]
+        """A commit for each tag of a real project, and one more. Lightweight tags of one time are on one commit."""
+        commits = []
+        for row in csv.DictReader(history_file.read_text().splitlines(), delimiter="\t"):
+            time, annotated = int(datetime.fromisoformat(row["created"]).timestamp()), row["kind"] == "annotated"
+            shares = commits and not annotated and commits[-1][1::2] == (time, False)
+            commits.append((None if shares else "fix: a bug", time, row["tag"], annotated))
         self.load([*commits, ("fix: one more", commits[-1][1] + 60, None, False)], branched)
