@@ -31,6 +31,7 @@ CODES: dict[str, tuple[Severity, str]] = {
     "unapproved": ("warning", "was tagged without approval"),
     "during-freeze": ("warning", "was pushed during a freeze"),
     "unpublishable": ("warning", "will not publish as it is"),
+    "spelling-changed": ("warning", "is spelled unlike the release before it"),
     "other-prefix": ("warning", "passes over tags with another prefix"),
     "major-gap": ("warning", "skips a MAJOR"),
     "eol-sorts-low": ("warning", "sorts below the line it ends"),

@@ -9,7 +9,7 @@ from bot.schemes.contents import contents
 from bot.schemes.findings import Finding, finding, first_error
 from bot.schemes.fixes import with_fixes
 from bot.schemes.history import History
-from bot.schemes.model import Candidate, Case, Options, Release, Tag
+from bot.schemes.model import Candidate, Case, Options, Release, Tag, Version
 from bot.schemes.names import Proposal, judge, place, vetted
 from bot.schemes.publishing import unpublishable
 from bot.schemes.strays import stray_finding
@@ -50,7 +50,21 @@ def with_warnings(name: str, findings: list[Finding], case: Case[Any]) -> list[F
     version = case.history.parse(name, case.commit.sha)
     if not first_error(findings) and not isinstance(version, Finding):
         findings = [*contents(name, version, case), *unpublishable(name, case), *findings]
+        findings += _respelled(name, version, case.history)
     return case.history.rules.heard(findings)
+
+
+def _respelled(name: str, version: Version, history: History[Any]) -> list[Finding]:
+    """With no `prefix`, later versions are spelled like the highest, so a slip there would stay."""
+    top = history.highest() if history.rules.prefix is None else None
+    if top is None or version.key <= top.version.key or name.startswith("v") == top.tag.name.startswith("v"):
+        return []
+    like_before = name.removeprefix("v") if name.startswith("v") else f"v{name}"
+    message = (
+        f"{code(top.tag.name)} has {'no' if name.startswith('v') else 'a'} `v`. CI triggers and tag protection "
+        "may miss this tag, and the next ones will follow it."
+    )
+    return [finding("spelling-changed", message, f"Tag {code(like_before)} instead, unless the change is meant.", name)]
 
 
 def propose(options: Options, case: Case[Any]) -> Proposal:

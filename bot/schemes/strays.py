@@ -22,7 +22,8 @@ def strays(rules: Rules, names: Iterable[str]) -> list[str]:
         elif (shape := _SHAPE.fullmatch(name)) and not rules.ignores(name):
             others.setdefault(shape[1], []).append(name)
     if own or rules.prefix is not None:
-        others = {prefix: found for prefix, found in others.items() if _subject(prefix) == _subject(rules.prefix or "")}
+        ours, fits = _subject(rules.prefix or ""), str.__eq__ if own else _may_be_mistyped
+        others = {prefix: found for prefix, found in others.items() if fits(ours, _subject(prefix))}
     if not others:
         return []
     top = max((_numbers(rules.version_text(name) or "") for name in own), default=[])
@@ -40,6 +41,20 @@ def stray_finding(stray: str) -> Finding:
 def _subject(prefix: str) -> str:
     """What a prefix names: `api` for `api/v` and `API-release-`, and nothing for `V` or `release-`."""
     return _FILLER.sub("", prefix.lower()).strip("-_/.@")
+
+
+def _may_be_mistyped(one: str, other: str) -> bool:
+    """Equal, or one slip apart. Short names and numbered ones, as `api`, `app` and `api2`, differ that little."""
+    typed, meant = one, other
+    while typed and typed[:1] == meant[:1]:
+        typed, meant = typed[1:], meant[1:]
+    while typed and typed[-1:] == meant[-1:]:
+        typed, meant = typed[:-1], meant[:-1]
+    if any(map(str.isdigit, typed + meant)):
+        return False
+    is_long = len(other.rpartition("/")[2]) > 4
+    is_swap = len(typed) == 2 and typed == meant[::-1]
+    return one == other or is_swap or (is_long and max(len(typed), len(meant)) == 1)
 
 
 def _numbers(text: str) -> list[int]:

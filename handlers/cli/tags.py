@@ -123,14 +123,15 @@ def audit_command(source: Source, page: str | None, notes: bool, since: str | No
     from bot.schemes.review import audit
 
     review = audit(source.rules, source.tags, source.commit_at, source.checkout.head(source.ref), source.today)
-    for misfit in source.rules.heard(misfits(review.history, strays(source.rules, source.checkout.tag_ids))):
+    doubts = source.rules.heard(misfits(review.history, strays(source.rules, source.checkout.tag_ids)))
+    for misfit in doubts:
         source.doubt(f"{misfit.message} {misfit.fix}")
     if since is not None:
         names, since = [each.tag.name for each in review.verdicts], since.strip().removeprefix("refs/tags/")
         if since not in names:
             raise InputError(f"`--since`: the project has no tag {code(since)}. {did_you_mean(since, names[-1000:])}")
         review = review._replace(verdicts=review.verdicts[names.index(since) + 1 :])
-    findings = review.findings
+    findings = [*review.findings, *(each._replace(severity="warning") for each in doubts)]
     if page:
         from handlers.cli.report import write_report
 
@@ -139,7 +140,7 @@ def audit_command(source: Source, page: str | None, notes: bool, since: str | No
     if source.as_json:
         output.print_verdict(None, findings, source.passes(findings), tags=len(review.verdicts))
     else:
-        output.show_runs(findings if notes else problems(findings))
+        output.show_runs(review.findings if notes else problems(review.findings))
         totals = (count(sum(each.severity == kind for each in findings), kind) for kind in ("error", "warning", "note"))
         output.say(f"{count(len(review.verdicts), 'tag')}: {', '.join(totals)}")
     sys.exit(0 if source.passes(findings) else 1)

@@ -104,12 +104,53 @@ def test_init_takes_the_settings_that_fit(repo, scalver, monkeypatch):
         (["release-1.2025.0", "v1.2026.0"], [], False),
         (["v1.2026.0", "chart-9.0.0", "sdk/v3.0.0"], [], False),
         (["web/v1.2026.0"], ["--prefix", "api/v"], False),
+        (["web/v1.2026.0"], ["--prefix", "wbe/v"], True),
+        (["billing/v1.2026.0"], ["--prefix", "biling/v"], True),
+        (["packages/search@1.2026.0"], ["--prefix", "packages/seerch@"], True),
+        (["packages/core@1.2026.0"], ["--prefix", "packages/cord@"], False),
+        (["app/v1.2026.0", "api2/v1.2026.0"], ["--prefix", "api/v"], False),
+        (["web/v1.2026.0", "wbe/v0.2026.0"], ["--prefix", "wbe/v"], False),
     ],
 )
 def test_another_prefix_is_pointed_out_unless_it_is_anothers_or_given_up(repo, judged, tags, options, warns):
     repo.release(*tags)
     repo.commit()
     assert ("other-prefix" in judged("next", *options)["problems"]) == warns
+
+
+def test_an_audit_counts_its_doubt_about_the_prefix(repo, judged, scalver):
+    repo.release("web/v1.2026.0")
+    options = ["--prefix", "wbe/v", "--repo", repo.path]
+    assert judged("audit", *options)["problems"] == ["other-prefix"]
+    assert "0 errors, 1 warning" in scalver("audit", *options).stdout
+    assert "`--prefix web/v`" in scalver("hook", "install", *options).stderr
+
+
+@pytest.mark.parametrize(
+    ("before", "name", "fix"),
+    [
+        ("v1.2025.0", "1.2026.0", "`v1.2026.0`"),
+        ("1.2025.0", "v1.2026.0", "`1.2026.0`"),
+        ("v2.2025.0", "1.2026.0", None),  # an older line may keep its own habit
+        ("v1.2025.0", "v1.2026.0", None),
+    ],
+)
+def test_a_v_that_comes_or_goes_is_a_warning(repo, judged, before, name, fix):
+    repo.release(before)
+    repo.commit()
+    found = [each for each in judged("check", name)["findings"] if each["code"] == "spelling-changed"]
+    assert [fix in each["fix"] for each in found] == ([True] if fix else [])
+
+
+def test_ancestry_orders_the_tags_of_commits_made_in_one_second(repo, judged):
+    names = ("v1.2026.0", "v1.2026.1", "v1.2025.7")
+    repo.load([("fix: a bug", 1_770_000_000, name, False) for name in names])
+    assert [(each["tag"], each["code"]) for each in judged("audit")["findings"]] == [("v1.2025.7", "date-regressed")]
+
+
+def test_notes_names_the_option_that_is_wrong(repo, judged):
+    repo.commit()
+    assert judged("notes", "--since", "nope")["error"].startswith("`--since`")
 
 
 @pytest.mark.parametrize(
