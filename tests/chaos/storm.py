@@ -88,6 +88,8 @@ class Storm:
     async def _round(self):
         """Some work, sometimes an outage, and a kill while the last of it is under way."""
         chance = self.chance
+        if chance.random() < 0.8:
+            await self._let_the_channel_catch_up()
         self.github.git_is_down = chance.random() < 0.1
         self.counts["git outages"] += self.github.git_is_down
         deeds = [self._push_tag, self._push_tag, self._delete_tag, self._request, self._meddle, self._retry]
@@ -106,6 +108,13 @@ class Storm:
             await asyncio.to_thread(self.postgres.start)
             self.counts["database restarts"] += 1
         await self._replace_a_server()
+
+    async def _let_the_channel_catch_up(self):
+        """A channel takes one post a second. Behind a long queue, requests would expire before their cards appear."""
+        for _ in range(30):
+            if await self.world.metric("scalver_outbox_depth") < 2:
+                return
+            await asyncio.sleep(0.3)
 
     async def _replace_a_server(self):
         victim = self.chance.randrange(len(self._servers))
