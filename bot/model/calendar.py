@@ -21,7 +21,12 @@ _CLOCK = re.compile(
     r"(?P<zone>utc|z|[+-][0-9:]{2,5})?(?!\S)"
 )
 _FILLER = re.compile(r"(?<=[0-9])(?:t(?=[0-9])|(?:st|nd|rd|th)\b)|\b(?:at|on|the|of)\b|,")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+# A day that has only just gone by is a slip, and not a wish to freeze for a year.
+_JUST_PAST = timedelta(60)
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
@@ -75,34 +80,37 @@ def end_of_freeze(typed: str, zone: tzinfo, now: float) -> float:
 
 
 def _moment(text: str, now: datetime) -> datetime | None:
-    text = _FILLER.sub(" ", text).replace("noon", "12pm")
-    clock = _CLOCK.search(text)
+    plain = _FILLER.sub(" ", text).replace("noon", "12pm")
+    clock, day = _CLOCK.search(plain), " ".join(_CLOCK.sub(" ", plain, count=1).split())
     with suppress(ValueError, OverflowError):
-        day = " ".join(_CLOCK.sub(" ", text, count=1).split())
-        if not (day or clock):
-            return None
-        last = _day(day, now.date())
         if not clock:
-            return datetime.combine(last + timedelta(1), time(), now.tzinfo)
-        if clock["half"] and int(clock["hour"]) > 12:
+            return datetime.combine(_day(day, now.date()) + timedelta(1), time(), now.tzinfo) if day else None
+        offset = (clock["zone"] or "").upper().replace("UTC", "Z")
+        may_be_a_range = offset.startswith("-") and not re.search("[0-9]t[0-9]", text)
+        if may_be_a_range or (clock["half"] and int(clock["hour"]) > 12):
             return None
         hour = int(clock["hour"]) % 12 + 12 * (clock["half"] == "pm") if clock["half"] else int(clock["hour"])
-        offset = (clock["zone"] or "").upper().replace("UTC", "Z")
         at = time.fromisoformat(f"{hour:02}:{clock['minute'] or '00'}{offset}")
-        moment = datetime.combine(last, at, at.tzinfo or now.tzinfo)
+        zone = at.tzinfo or now.tzinfo
+        moment = datetime.combine(_day(day, now.date()) if day else now.astimezone(zone).date(), at, zone)
         comes_again = 1 if not day else 7 if any(name.startswith(day) for name in _DAYS) else 0
         return moment + timedelta(comes_again) if moment <= now else moment
     return None
 
 
 def _day(text: str, today: date) -> date:
-    if text in ("", "today", "tomorrow"):
+    if text in ("today", "tomorrow"):
         return today + timedelta(text == "tomorrow")
-    for number, name in enumerate(_DAYS):
-        if len(text) > 2 and name.startswith(text):
-            return today + timedelta((number - today.weekday()) % 7)
+    if weekday := _place_among(_DAYS, text):
+        return today + timedelta((weekday - today.isoweekday()) % 7)
     month_day_year = " ".join(sorted(text.split(), key=lambda word: (word.isdigit(), len(word))))
-    if named := re.fullmatch(r"([a-z]{3})[a-z]* ([0-9]{1,2})(?: ([0-9]{4}))?", month_day_year):
-        day = date(int(named[3] or today.year), _MONTHS.index(named[1]) + 1, int(named[2]))
-        return day if named[3] or day >= today else day.replace(year=today.year + 1)
+    if named := re.fullmatch(r"([a-z]+) ([0-9]{1,2})(?: ([0-9]{4}))?", month_day_year):
+        earliest = today - _JUST_PAST
+        day = date(int(named[3] or earliest.year), _place_among(_MONTHS, named[1]), int(named[2]))
+        return day if named[3] or day >= earliest else day.replace(year=earliest.year + 1)
     return date.fromisoformat(text)
+
+
+def _place_among(names: tuple[str, ...], start: str) -> int:
+    """From 1, or 0 if it starts none of them."""
+    return next((place for place, name in enumerate(names, 1) if len(start) > 2 and name.startswith(start)), 0)

@@ -57,6 +57,8 @@ def test_a_bad_schedule_gets_an_example(cron):
         ("9am on the 2nd of January", "2027-01-02T08:00Z"),
         ("August 1st", "2027-08-01T22:00Z"),
         ("Jan 4, 2027", "2027-01-04T23:00Z"),
+        ("2027-01-04T09:00-05:00", "2027-01-04T14:00Z"),
+        ("4 Sept", "2027-09-04T22:00Z"),
         ("noon", "2026-12-19T11:00Z"),
     ],
 )
@@ -69,8 +71,14 @@ def test_the_end_of_a_freeze(typed, end):
     [
         *("3", "0h", "2 months", "2026-12-01", "2062-01-01", "1/4/2027", "25pm", "9999-12-31"),
         *("5pm PST", "monday 9am friday", "9am 5pm", "Jan 4 2026", "next friday", "the", "4th"),
+        *("tomorrow 14:00-16:00", "2027-01-04 09:00-11:00", "dec 17", "junk 4", "maybe 3"),
     ],
 )
 def test_an_unclear_past_or_far_end_is_refused(typed):
     with pytest.raises(InputError):
         end_of_freeze(typed, BERLIN, at("2026-12-18T12:00Z"))
+
+
+def test_a_time_with_a_zone_is_the_next_one_in_that_zone():
+    end = end_of_freeze("2am utc", ZoneInfo("America/Los_Angeles"), at("2026-12-18T04:00Z"))
+    assert end == at("2026-12-19T02:00Z")
