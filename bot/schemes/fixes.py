@@ -8,7 +8,7 @@ from bot.schemes.findings import Finding
 from bot.schemes.model import Case, Options
 from bot.schemes.names import vetted
 from bot.schemes.publishing import unpublishable
-from bot.schemes.tag_order import release_to_float_on
+from bot.schemes.tag_order import floating_advice
 
 Offers = dict[Options, str | None]
 
@@ -52,8 +52,7 @@ def _fixed(error: Finding, case: Case[Any], offers: Offers, pre: str | None) -> 
     caveats = [
         f"For {code(name)}: {each.fix}" for name in suggested for each in history.rules.heard(unpublishable(name, case))
     ]
-    if not readable and (release := release_to_float_on(history, error.tag or "")):
-        caveats.append(f"If it is a floating tag, move it to {code(release)}.")
+    caveats += floating_advice(error.tag or "", case)
     return error._replace(fix=" ".join([fix, *caveats]), suggested=tuple(suggested))
 
 

@@ -153,6 +153,11 @@ class History(Generic[V]):
         top = self.highest()
         return "v" + text if top is None or top.tag.name.startswith("v") else text
 
+    def is_spelled_as_usual(self, name: str) -> bool:
+        """With a `v` or without, as most of the highest few are. In a tie, the older habit counts."""
+        habits = [each.tag.name.startswith("v") for each in islice(self.descending(), 5)]
+        return bool(habits) and name.startswith("v") == max(reversed(habits), key=habits.count)
+
     def _shelves(self, kind: str | None) -> Iterable[list[Release[V]]]:
         return self._by_kind.values() if kind is None else (self._by_kind.get(kind, []),)
 

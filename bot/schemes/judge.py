@@ -59,12 +59,16 @@ def _respelled(name: str, version: Version, history: History[Any]) -> list[Findi
     top = history.highest() if history.rules.prefix is None else None
     if top is None or version.key <= top.version.key or name.startswith("v") == top.tag.name.startswith("v"):
         return []
+    if history.is_spelled_as_usual(name):  # back from a slip
+        return []
     like_before = name.removeprefix("v") if name.startswith("v") else f"v{name}"
     message = (
         f"{code(top.tag.name)} has {'no' if name.startswith('v') else 'a'} `v`. CI triggers and tag protection "
         "may miss this tag, and the next ones will follow it."
     )
-    return [finding("spelling-changed", message, f"Tag {code(like_before)} instead, unless the change is meant.", name)]
+    return [
+        finding("spelling-changed", message, f"Tag {code(like_before)} instead, or set `prefix` if it is meant.", name)
+    ]
 
 
 def propose(options: Options, case: Case[Any]) -> Proposal:

@@ -16,7 +16,7 @@ from bot.schemes.judge import with_warnings
 from bot.schemes.model import Case, Commit, Tag, Version
 from bot.schemes.names import judge
 from bot.schemes.rules import Rules
-from bot.schemes.tag_order import aliases, ancestors_first, in_creation_order, in_version_order
+from bot.schemes.tag_order import aliases, ancestors_first, floating_advice, in_creation_order, in_version_order
 
 CommitAt = Callable[[str], Commit]
 # Working out a fix reads every commit since the last release, so only this many commits get their own.
@@ -72,7 +72,8 @@ def audit(
         if error := first_error(findings):
             old = tag.created and tag.commit != head and (today - rules.day_at(tag.created)).days > ADVICE_DAYS
             if (replaced or old) and error.code != "future-date":
-                verdict = verdict._replace(findings=[error._replace(fix=_OLD_MISTAKE), *findings[1:]])
+                fix = " ".join([_OLD_MISTAKE, *floating_advice(tag.name, case)])
+                verdict = verdict._replace(findings=[error._replace(fix=fix), *findings[1:]])
             verdicts[position] = _fixed(verdict, case, offers)
         elif not replaced:
             version = history.parse(tag.name, tag.commit)

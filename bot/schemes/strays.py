@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import zip_longest
 
 from bot.basics.text import code
 from bot.schemes.findings import Finding, finding
@@ -44,17 +45,22 @@ def _subject(prefix: str) -> str:
 
 
 def _may_be_mistyped(one: str, other: str) -> bool:
-    """Equal, or one slip apart. Short names and numbered ones, as `api`, `app` and `api2`, differ that little."""
-    typed, meant = one, other
+    """Equal, or one slip apart. Short words and numbered ones, as `api`, `app` and `api2`, differ that little."""
+    pairs = zip_longest(*(re.split("[-_./]", each) for each in (one, other)), fillvalue="")
+    differing = [(typed, meant) for typed, meant in pairs if typed != meant]
+    return len(differing) <= 1 and all(_is_slip(*pair) for pair in differing)
+
+
+def _is_slip(typed: str, meant: str) -> bool:
+    is_long = len(meant) > 4
     while typed and typed[:1] == meant[:1]:
         typed, meant = typed[1:], meant[1:]
     while typed and typed[-1:] == meant[-1:]:
         typed, meant = typed[:-1], meant[:-1]
     if any(map(str.isdigit, typed + meant)):
         return False
-    is_long = len(other.rpartition("/")[2]) > 4
     is_swap = len(typed) == 2 and typed == meant[::-1]
-    return one == other or is_swap or (is_long and max(len(typed), len(meant)) == 1)
+    return is_swap or (is_long and max(len(typed), len(meant)) == 1)
 
 
 def _numbers(text: str) -> list[int]:

@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 from typing import Any
 
+from bot.basics.text import code
 from bot.schemes.findings import Finding
 from bot.schemes.history import History
-from bot.schemes.model import Commit, Key, Tag, Version
+from bot.schemes.model import Case, Commit, Key, Tag, Version
 from bot.schemes.rules import Rules
 
 _FLOATING = re.compile(r"[0-9]+(\.[0-9]+)?")
-# Each pair costs a look at the commit graph.
-_LARGEST_TIE, _NEWEST_UNTIED = 8, 200
+# Each tied tag costs a walk of the commit graph.
+_NEWEST_UNTIED = 200
 
 
 def aliases(rules: Rules, tags: Iterable[Tag]) -> dict[str, str]:
@@ -32,12 +33,18 @@ def aliases(rules: Rules, tags: Iterable[Tag]) -> dict[str, str]:
     }
 
 
-def release_to_float_on(history: History[Any], name: str) -> str | None:
-    """The highest release that a tag of this name could be an alias of."""
-    if not _FLOATING.fullmatch(history.rules.version_text(name) or ""):
-        return None
-    finals = (each.tag.name for each in history.descending() if not each.version.prerelease)
-    return next((each for each in finals if _stands_for(history.rules, name, each)), None)
+def floating_advice(name: str, case: Case[Any]) -> list[str]:
+    """A sentence, if a tag of this name could be an alias of a release."""
+    history = case.history
+    if not _FLOATING.fullmatch(history.rules.version_text(name) or "") or not isinstance(history.parse(name), Finding):
+        return []
+    sound = (
+        tag.name
+        for tag, version in history.descending()
+        if not (version.prerelease or version.flaw) and (version.begins or case.today) <= case.today
+    )
+    release = next((each for each in sound if _stands_for(history.rules, name, each)), None)
+    return [f"If it is a floating tag, move it to {code(release)}."] if release else []
 
 
 def _stands_for(rules: Rules, floating: str, release: str) -> bool:
@@ -82,10 +89,13 @@ def ancestors_first(ordered: list[Tag], commit_at: Callable[[str], Commit]) -> l
     result = ordered[:-_NEWEST_UNTIED]
     for _, group in groupby(ordered[-_NEWEST_UNTIED:], key=lambda tag: tag.created):
         waiting = list(group)
-        is_tie = len(waiting) <= _LARGEST_TIE and all(tag.object == tag.commit for tag in waiting)
-        while is_tie and len(commits := {tag.commit for tag in waiting}) > 1:
-            descends = [any(map(commit_at(tag.commit).contains, commits - {tag.commit})) for tag in waiting]
-            result.append(waiting.pop(descends.index(min(descends))))
+        commits = {tag.commit for tag in waiting}
+        if len(commits) > 1 and any(tag.object == tag.commit for tag in waiting):
+            below = {each: set(filter(commit_at(each).contains, commits - {each})) for each in commits}
+            while any(below[tag.commit] & commits for tag in waiting):
+                first = min(waiting, key=lambda tag: bool(below[tag.commit] & commits))
+                result.append(waiting.pop(waiting.index(first)))
+                commits = {tag.commit for tag in waiting}
         result += waiting
     return result
 

@@ -14,7 +14,6 @@ from bot.schemes.findings import problems
 from bot.schemes.history import History
 from bot.schemes.model import Tag
 from bot.schemes.review import review_push
-from bot.schemes.strays import stray_finding, strays
 from bot.schemes.tag_order import in_creation_order
 from handlers.cli import output
 from handlers.cli.hook_script import install, uninstall
@@ -65,8 +64,7 @@ def install_command(source: Source) -> None:
         flags.append("--strict")
     hook, kept = install(source.checkout.hooks_folder(), name, flags)
     output.say(f"Installed {hook}. Pushed tags are now checked as {scheme.title}.")
-    for stray in source.rules.heard(map(stray_finding, strays(source.rules, source.checkout.tag_ids))):
-        source.doubt(f"{stray.message} {stray.fix}")
+    source.doubt_an_unmatched_prefix()
     if kept:
         output.say(f"The hook that was there still runs, from {kept}.")
 

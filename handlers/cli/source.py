@@ -17,7 +17,7 @@ from bot.schemes.findings import Finding, first_error, problems
 from bot.schemes.history import History
 from bot.schemes.model import Case, Commit, Tag
 from bot.schemes.rules import SCHEMES, Rules, layered, make_rules
-from bot.schemes.strays import strays
+from bot.schemes.strays import stray_finding, strays
 from bot.schemes.tag_order import in_creation_order
 from handlers.cli import output
 
@@ -107,6 +107,13 @@ class Source:
         if not is_url(self.repo) and (doubt := self.checkout.require_all_tags(tags, self.rules)):
             self.doubt(doubt)
         return tags
+
+    def doubt_an_unmatched_prefix(self) -> None:
+        """For the commands that have no finding for it."""
+        names = self.checkout.tag_ids
+        if self.rules.prefix is not None and not any(map(self.rules.owns, names)):
+            for stray in self.rules.heard(map(stray_finding, strays(self.rules, names))):
+                self.doubt(f"{stray.message} {stray.fix}")
 
     @cached_property
     def commit_at(self) -> Callable[[str], Commit]:

@@ -60,6 +60,8 @@ def tag_name(typed: str, history: History[Any]) -> str:
     name, prefix = typed.removeprefix("refs/tags/"), history.rules.prefix or ""
     if name in history.tags:
         return name
+    if history.rules.prefix is None and history.rules.owns(name) and history.is_spelled_as_usual(name):
+        return name
     for start in (prefix, prefix.removesuffix("v"), ""):
         if version := re.fullmatch(rf"{re.escape(start)}[vV]*([0-9].*)", name):
             return history.spell(version[1])

@@ -123,3 +123,8 @@ async def test_help_and_errors_keep_to_the_scheme(world):
 async def test_promoting_an_older_candidate_names_what_the_newer_has(world):
     await world.start(FIRST, f"{NEXT}-rc.1", f"{NEXT}-rc.2")
     assert f"Promote `{NEXT}-rc.2` instead" in words(await world.say(f"promote {NEXT}-rc.1"))
+
+
+async def test_a_typed_tag_can_bring_back_a_v_that_was_dropped(world):
+    await world.start(f"v1.{YEAR}.0", f"1.{YEAR}.1")
+    assert f"`v1.{YEAR}.2`" in (await world.request(f"v1.{YEAR}.2")).text

@@ -107,6 +107,9 @@ def test_init_takes_the_settings_that_fit(repo, scalver, monkeypatch):
         (["web/v1.2026.0"], ["--prefix", "wbe/v"], True),
         (["billing/v1.2026.0"], ["--prefix", "biling/v"], True),
         (["packages/search@1.2026.0"], ["--prefix", "packages/seerch@"], True),
+        (["sdk-js/v1.2026.0"], ["--prefix", "sdk-ts/v"], False),
+        (["worker-a/v1.2026.0"], ["--prefix", "worker-b/v"], False),
+        (["sdk-js/v1.2026.0"], ["--prefix", "sdk_js/v"], True),
         (["packages/core@1.2026.0"], ["--prefix", "packages/cord@"], False),
         (["app/v1.2026.0", "api2/v1.2026.0"], ["--prefix", "api/v"], False),
         (["web/v1.2026.0", "wbe/v0.2026.0"], ["--prefix", "wbe/v"], False),
@@ -123,7 +126,8 @@ def test_an_audit_counts_its_doubt_about_the_prefix(repo, judged, scalver):
     options = ["--prefix", "wbe/v", "--repo", repo.path]
     assert judged("audit", *options)["problems"] == ["other-prefix"]
     assert "0 errors, 1 warning" in scalver("audit", *options).stdout
-    assert "`--prefix web/v`" in scalver("hook", "install", *options).stderr
+    for command in (["hook", "install"], ["check", "--skip-others", "web/v1.2020.0"], ["notes"], ["history"]):
+        assert "`--prefix web/v`" in scalver(*command, *options).stderr
 
 
 @pytest.mark.parametrize(
@@ -133,18 +137,20 @@ def test_an_audit_counts_its_doubt_about_the_prefix(repo, judged, scalver):
         ("1.2025.0", "v1.2026.0", "`1.2026.0`"),
         ("v2.2025.0", "1.2026.0", None),  # an older line may keep its own habit
         ("v1.2025.0", "v1.2026.0", None),
+        ("v1.2025.0 1.2026.0-rc.1", "v1.2026.0", None),  # back from a slip
+        ("v1.2025.0 1.2025.1 v1.2025.2", "1.2026.0", "`v1.2026.0`"),
     ],
 )
 def test_a_v_that_comes_or_goes_is_a_warning(repo, judged, before, name, fix):
-    repo.release(before)
+    repo.release(*before.split())
     repo.commit()
     found = [each for each in judged("check", name)["findings"] if each["code"] == "spelling-changed"]
     assert [fix in each["fix"] for each in found] == ([True] if fix else [])
 
 
 def test_ancestry_orders_the_tags_of_commits_made_in_one_second(repo, judged):
-    names = ("v1.2026.0", "v1.2026.1", "v1.2025.7")
-    repo.load([("fix: a bug", 1_770_000_000, name, False) for name in names])
+    names = (*(f"v1.2026.{patch}" for patch in range(12)), "v1.2025.7")
+    repo.load([("fix: a bug", 1_770_000_000, name, name == "v1.2026.0") for name in names])
     assert [(each["tag"], each["code"]) for each in judged("audit")["findings"]] == [("v1.2025.7", "date-regressed")]
 
 
@@ -188,6 +194,9 @@ def test_a_floating_tag_is_an_alias_only_on_its_own_release(repo, judged):
     repo.commit()
     repo.git("tag", "--force", "v1")
     assert judged("check", "v1")["findings"][0]["fix"].endswith("If it is a floating tag, move it to `v1.2026.1`.")
+    repo.release("v1.2026.2", "v1.2062.0")
+    fixes = {each["tag"]: each["fix"] for each in judged("audit")["findings"]}
+    assert fixes["v1"].endswith("If it is a floating tag, move it to `v1.2026.2`.")
 
 
 def test_an_audit_of_old_faults(repo, scalver, judged):
