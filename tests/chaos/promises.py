@@ -75,7 +75,8 @@ def one_tag_or_a_reason(storm, stored, ledger):
     for request in stored:
         times = sum(pushed[f"refs/tags/{request.tag}", tag_id] for tag_id in request.tag_ids)
         if times != (request.state == State.TAGGED) or (times and tags.get(request.tag) != request.commit):
-            yield f"1: request {request.id} is {request.state}, and its tag was created {times} times"
+            moves = [line for line in ledger if line[3] == f"refs/tags/{request.tag}"]
+            yield f"1: request {request.id} for {request.commit} is {request.state}, and the remote saw {moves}"
         card = cards.get(request.message_ts)
         if not card or request.state not in ENDINGS or not card.text.endswith(ENDINGS[request.state]):
             yield f"1: request {request.id} is {request.state}, and its card says {card and card.text}"

@@ -47,7 +47,7 @@ class Storm:
         self.approvers_clicked = defaultdict(set)  # by request key
         self.ledger = world.folder / "ledger"
         self.rules, self.groups = [], []
-        self._servers, self._own_tags, self._serial = [], [], 0
+        self._servers, self._own_tags, self._deleted_tags, self._serial = [], [], set(), 0
 
     async def blow(self, kills):
         world = self.world
@@ -191,9 +191,11 @@ class Storm:
         await self._push("main")
 
     async def _delete_tag(self):
-        if live := sorted(set(self._own_tags) & set(self.world.remote.tags())):
+        """Each only once: if the bot never saw it, the name may since have become one of the bot's."""
+        if live := sorted(set(self._own_tags) - self._deleted_tags):
             self.counts["tags deleted by a person"] += 1
-            await self._push(f":refs/tags/{self.chance.choice(live)}")
+            self._deleted_tags.add(name := self.chance.choice(live))
+            await self._push(f":refs/tags/{name}")
 
     async def _request(self):
         if self.chance.random() < 0.15:  # leave room for the schedule
