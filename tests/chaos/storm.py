@@ -18,6 +18,8 @@ GROUP = "S0LEADS"
 SCHEDULE_SECONDS = 5
 # The run packs weeks of a team's releases into minutes, so Slack's limits are raised by this much.
 HURRY = 5
+# A short run may by chance tag nothing, and would then prove nothing. It goes on for up to this many rounds.
+SPARE_ROUNDS = 30
 TEAMS = [[APPROVER, SECOND, REQUESTER], [APPROVER, SECOND, REQUESTER], [APPROVER, REQUESTER], [SECOND, REQUESTER]]
 
 
@@ -61,7 +63,9 @@ class Storm:
         self._servers = [await world.spawn() for _ in range(2 if self.postgres else 1)]
         await world.greetings()
         world.slack.interfere, world.slack.lose_reply = self._slack_fault, self._lose_reply
-        for _ in range(kills):
+        for done in range(kills + SPARE_ROUNDS):
+            if done >= kills and self._has_tagged():
+                break
             await self._round()
         world.slack.interfere = world.slack.lose_reply = None
         self.github.git_is_down = False
@@ -72,6 +76,11 @@ class Storm:
         await eventually(self._calm, 900)
         await asyncio.sleep(5)  # the last pipeline's time
         await world.settle()
+
+    def _has_tagged(self):
+        return self.ledger.exists() and any(
+            line.split()[0] != "person" for line in self.ledger.read_text().splitlines()
+        )
 
     async def _calm(self):
         busy = (
