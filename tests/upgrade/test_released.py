@@ -7,6 +7,8 @@ import sqlite3
 import sys
 import time
 import tomllib
+from datetime import datetime
+from functools import cache
 from pathlib import Path
 
 import asyncpg
@@ -43,10 +45,12 @@ def trail():
     return [json.loads(line) for line in recorded("trail.jsonl").splitlines()]
 
 
+@cache
 def as_if_just_now():
-    """SQL that gives the open requests the time that they had left."""
-    start = "(SELECT min(created_at) FROM requests)"
-    return f"UPDATE requests SET expires_at = expires_at + {time.time()} - {start} WHERE state != 'expired';"
+    """SQL that gives the open requests the age and the time left that they had, so that no reminder is due."""
+    age = int(time.time() - datetime.fromisoformat(trail()[0]["at"]).timestamp())
+    moved = f"created_at = created_at + {age}, expires_at = expires_at + {age}"
+    return f"UPDATE requests SET {moved} WHERE state != 'expired';"
 
 
 def write_sqlite(path):
