@@ -93,7 +93,7 @@ def _moment(text: str, now: datetime) -> datetime | None:
         at = time.fromisoformat(f"{hour:02}:{clock['minute'] or '00'}{offset}")
         zone = at.tzinfo or now.tzinfo
         moment = datetime.combine(_day(day, now.date()) if day else now.astimezone(zone).date(), at, zone)
-        comes_again = 1 if not day else 7 if any(name.startswith(day) for name in _DAYS) else 0
+        comes_again = 1 if not day else 7 if _place_among(_DAYS, day) else 0
         return moment + timedelta(comes_again) if moment <= now else moment
     return None
 

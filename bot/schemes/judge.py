@@ -61,7 +61,7 @@ def _respelled(name: str, version: Version, history: History[Any]) -> list[Findi
         return []
     if history.is_spelled_as_usual(name):  # back from a slip
         return []
-    like_before = name.removeprefix("v") if name.startswith("v") else f"v{name}"
+    like_before = history.spell(name.removeprefix("v"))
     message = (
         f"{code(top.tag.name)} has {'no' if name.startswith('v') else 'a'} `v`. CI triggers and tag protection "
         "may miss this tag, and the next ones will follow it."
