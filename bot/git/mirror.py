@@ -169,9 +169,9 @@ class Mirror(Reader):
 
     def read_manifest(self, commit: str, path: str) -> bytes | None:
         """None if nothing is there. Fetches the blob if need be, as the last update did."""
-        assert self._access
         if (entry := self.entry(commit, path.removeprefix("./"))) is None:
             return None
+        assert self._access
         kind, blob_id = entry
         if kind != "blob" or int(self._ask(self._access, "cat-file", "-s", blob_id)) > MAX_FILE_BYTES:
             raise InputError(f"{path} is not a file, or is larger than 1 MB.")

@@ -110,9 +110,8 @@ class Source:
 
     def doubt_an_unmatched_prefix(self) -> None:
         """For the commands that have no finding for it."""
-        names = self.checkout.tag_ids
-        if self.rules.prefix is not None and not any(map(self.rules.owns, names)):
-            for stray in self.rules.heard(map(stray_finding, strays(self.rules, names))):
+        if self.rules.prefix is not None and not any(map(self.rules.owns, self.checkout.tag_ids)):
+            for stray in self.rules.heard(map(stray_finding, strays(self.rules, self.checkout.tag_ids))):
                 self.doubt(f"{stray.message} {stray.fix}")
 
     @cached_property
