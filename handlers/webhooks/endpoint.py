@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable, Collection, Iterable, Mapping
-from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from aiohttp import web
@@ -22,7 +21,6 @@ MAX_BODY_BYTES = 25 * 1024 * 1024
 _ORDINARY_BYTES = 1024 * 1024
 # A body that names no known repository may be signed with any secret. Trying them all is worth only so much.
 _SEARCH_BYTES = 32 * 1024 * 1024
-_SEARCHES_WAITING = 8
 
 
 class Answer(NamedTuple):
@@ -40,6 +38,7 @@ _STORED = Answer(202, "Stored.")
 _NOT_STORED = Answer(503, "The database is unavailable, so this was not stored.")
 _TOO_LARGE = Answer(413, "The body is over 25 MB.")
 _UNSIGNED = Answer(401, "The signature is missing or wrong.")
+_UNTRIED = Answer(401, "The body names no project's `repository`, and is too large to try every secret on it.")
 _NO_FORGE = Answer(401, "No header names a forge's event, so there is no signature to check.")
 
 
@@ -88,7 +87,6 @@ class WebhookEndpoint:
     def __init__(self, bot: Bot) -> None:
         self._bot, self._intake = bot, Intake(bot)
         self._ordinary_turn, self._huge_turn, self._search_turn = asyncio.Lock(), asyncio.Lock(), asyncio.Lock()
-        self._searches = 0
         self._stored = FixedAnswer(_STORED.status, f"{_STORED.reason}\n")
         self._counters = {status: bot.metrics.deliveries.labels(status) for status in (200, 202, 400, 401, 413, 503)}
 
@@ -97,7 +95,7 @@ class WebhookEndpoint:
             verdict: Accepted | Answer = _TOO_LARGE
             if await body.receive(MAX_BODY_BYTES):
                 verdict = await self._admit(request.headers, body, self._bot.settings)
-                if verdict is not _UNSIGNED and verdict is not _NO_FORGE:
+                if isinstance(verdict, Accepted) or verdict.status != 401:
                     body.visit.verified()
         if isinstance(verdict, Accepted):
             verdict = _STORED if await self._intake.store(*verdict) else _NOT_STORED
@@ -116,20 +114,19 @@ class WebhookEndpoint:
 
         def by_any_secret() -> Accepted | Answer:
             webhook = recognise(headers, body.read())
-            secrets = islice(settings.webhook_secrets, _SEARCH_BYTES // (body.size or 1))
-            return admit(webhook, settings, secrets) if webhook else _NO_FORGE
+            secrets = settings.webhook_secrets[: _SEARCH_BYTES // (body.size or 1)]
+            verdict = admit(webhook, settings, secrets) if webhook else _NO_FORGE
+            return _UNTRIED if verdict is _UNSIGNED and len(secrets) < len(settings.webhook_secrets) else verdict
 
         # Hashing or decoding more would hold up the loop. An ordinary size never queues behind the largest.
         turn = self._huge_turn if body.size > _ORDINARY_BYTES else self._ordinary_turn
         if verdict := by_own_secrets() if body.size <= SMALL_BYTES else await _in_turn(turn, by_own_secrets):
             return verdict
-        if self._searches >= _SEARCHES_WAITING:
-            return _UNSIGNED
-        self._searches += 1
-        try:
-            return await _in_turn(turn if turn is self._huge_turn else self._search_turn, by_any_secret)
-        finally:
-            self._searches -= 1
+        # The doorman bounds the queue of searches, and a connection that closes leaves it.
+        if turn is not self._huge_turn:
+            return await _in_turn(self._search_turn, by_any_secret)
+        async with self._search_turn:  # so a signed body waits behind one search at most
+            return await _in_turn(turn, by_any_secret)
 
 
 async def _in_turn(turn: asyncio.Lock, work: Callable[[], T]) -> T:

@@ -125,6 +125,23 @@ async def test_a_secret_for_one_project_opens_no_other(world):
     assert await hints(world) == {"api": 0, "web": 1}
 
 
+async def test_a_right_signature_is_never_called_wrong_for_want_of_a_check(world):
+    for number in range(40):
+        own = {"name": f"p{number}", "prefix": f"p{number}/v", "webhook_secret_env": f"SECRET_{number}"}
+        world.projects.append({**world.project, **own})
+        world.environment[f"SECRET_{number}"] = f"secret number {number}"
+    await world.start()
+    # A hook on a whole organisation also reports the repositories that the bot does not watch.
+    unwatched = senders.from_github("secret number 39", "acme/unwatched", "refs/heads/main", "")
+    answers = await asyncio.gather(*(world.send(unwatched) for _ in range(80)))
+    assert set(answers) == {(200, "Ignored: no project has this `repository`.\n")}
+
+    large = unwatched.body.ljust(1024 * 1024)
+    assert (await world.send(sign("github", "push", large, WEBHOOK_SECRET)))[0] == 200
+    status, reason = await world.send(sign("github", "push", large, "secret number 39"))
+    assert (status, "too large to try every secret" in reason) == (401, True)
+
+
 async def test_authentic_events_of_no_interest_get_a_200(world):
     await world.start()
     for forge, event, payload in (

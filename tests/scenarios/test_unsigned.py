@@ -78,8 +78,9 @@ async def test_whatever_arrives_unsigned_the_bot_stays_small_and_answers(world):
             writer.transport.abort()
 
     largest = senders.from_github("", "acme/p7", "refs/heads/main", "").body.ljust(25 * MB)
-    assert (await world.send(sign("github", "push", largest, "secret number 7")))[0] == 202
-    assert (await world.send(sign("github", "ping", {"zen": "Keep it simple"}, "secret number 999")))[0] == 200
+    assert (await sign("github", "push", largest, "secret number 7").send(world.http, world.url, 60))[0] == 202
+    ping = sign("github", "ping", {"zen": "Keep it simple"}, "secret number 999")
+    assert (await ping.send(world.http, world.url, 60))[0] == 200
 
 
 async def test_bursts_of_signed_webhooks_are_all_stored(world):
