@@ -28,6 +28,8 @@ def make_app(bot: Bot) -> AsyncApp:
     quiet = logging.getLogger("slack_bolt")
     quiet.setLevel(logging.ERROR)
     app = AsyncApp(
+        # Bolt silences the logger of this name. Given none, it walks every loaded module to find one.
+        name=quiet.name,
         client=bot.slack.web,
         authorize=authorize,
         logger=quiet,
