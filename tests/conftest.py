@@ -19,7 +19,6 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=200,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

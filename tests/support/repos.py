@@ -14,6 +14,8 @@ IDENTITY = {
     "GIT_CONFIG_GLOBAL": os.devnull,
     "GIT_CONFIG_NOSYSTEM": "1",
 }
+# Housekeeping would start a second process for each commit and push.
+SETTINGS = "[uploadpack]\nallowFilter = true\n[maintenance]\nauto = false\n[receive]\nautogc = false\n"
 TODAY = datetime.now(UTC).date()
 YEAR, MONTH, DAY = (f"{TODAY:{pattern}}" for pattern in ("%Y", "%Y%m", "%Y%m%d"))
 
@@ -28,7 +30,8 @@ class Repo:
         repo = cls(path)
         repo.path.mkdir(parents=True)
         repo.git("init", "--quiet", "--template=", "--initial-branch=main", *["--bare"] * bare)
-        repo.git("config", "uploadpack.allowFilter", "true")
+        with (repo.path / ("config" if bare else ".git/config")).open("a") as config:
+            config.write(SETTINGS)
         return repo
 
     @property

@@ -8,7 +8,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import AsyncExitStack, suppress
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from pathlib import Path
 
 import aiohttp
@@ -220,14 +220,19 @@ class World:
         lines = (await self.get("/metrics", to))[1].splitlines()
         return sum(float(line.rpartition(" ")[2]) for line in lines if line.startswith((f"{name} ", f"{name}{{")))
 
-    async def query(self, query, *arguments):
-        """Read the bot's database from outside."""
+    @asynccontextmanager
+    async def database(self):
+        """The bot's database, from outside."""
         settings = self.settings()
         db = connect(settings.database, settings.network)
         try:
-            return await db.read(query, *arguments)
+            yield db
         finally:
             await db.close()
+
+    async def query(self, query, *arguments):
+        async with self.database() as db:
+            return await db.read(query, *arguments)
 
     async def settle(self):
         """Wait for one more sync, by any replica, and for all that it has to say."""
@@ -235,16 +240,16 @@ class World:
         key = self.settings().config.projects[0].repository_key
 
         async def hinted():
-            return not await self.query(repositories.has_late_hints, key)
-
-        await eventually(hinted)
-        ticket = (await self.query(repositories.get, key)).hints
+            return not await db.read(repositories.has_late_hints, key)
 
         async def quiet():
             await asyncio.sleep(0.05)
-            return (await self.query(repositories.get, key)).served >= ticket and not await self.query(outbox.depth)
+            return (await db.read(repositories.get, key)).served >= ticket and not await db.read(outbox.depth)
 
-        await eventually(quiet)
+        async with self.database() as db:
+            await eventually(hinted)
+            ticket = (await db.read(repositories.get, key)).hints
+            await eventually(quiet)
 
     # The repository
 
