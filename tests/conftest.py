@@ -9,10 +9,11 @@ from hypothesis import HealthCheck, settings
 
 from bot.basics.logs import configure_logs
 from handlers.cli import main
+from tests.support.forked import Forked
 from tests.support.github import GitHub
 from tests.support.postgres import Postgres
 from tests.support.repos import IDENTITY, Repo
-from tests.support.world import World
+from tests.support.world import World, executed
 
 settings.register_profile(
     "seeded",
@@ -86,7 +87,7 @@ async def world(tmp_path, database, caplog):
     """Fails the test on a message that Slack would refuse, or on an exception anywhere in the bot."""
     configure_logs()
     logging.getLogger().addHandler(caplog.handler)
-    async with World(tmp_path, database) as world:
+    async with World(tmp_path, database, Forked) as world:
         yield world
     assert world.slack.violations == []
     in_process = [
@@ -98,6 +99,12 @@ async def world(tmp_path, database, caplog):
     assert in_process == []
     for process in world.processes:
         assert "Traceback" not in process.log.read_text()
+
+
+@pytest.fixture
+def unforked(world):
+    """For what a fork would hide: the installed command, memory, and the environment at import."""
+    world.launcher = executed
 
 
 @pytest.fixture

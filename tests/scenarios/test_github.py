@@ -24,7 +24,7 @@ async def checks_changed(world):
     await world.send(sign("github", "check_suite", {"repository": {"full_name": "acme/api"}}, WEBHOOK_SECRET))
 
 
-async def test_the_token_reaches_the_remote_and_no_log_argument_list_or_file(world, github, monkeypatch):
+async def test_the_token_reaches_the_remote_and_no_log_argument_list_or_file(world, unforked, github, monkeypatch):
     # A helper that saves credentials, as many people have configured.
     saved = world.folder / "saved-credentials"
     for name, value in {"COUNT": "1", "KEY_0": "credential.helper", "VALUE_0": f"store --file={saved}"}.items():

@@ -22,7 +22,7 @@ def test_next_audit_and_init(repo):
     assert "[[project]]" in Path("scalver.toml").read_text()
 
 
-async def test_serve(world):
+async def test_serve(world, unforked):
     await world.start_process("v1.2025.0")
     assert f"v1.{YEAR}.0" in words(await world.say("next"))
 

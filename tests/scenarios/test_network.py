@@ -69,7 +69,7 @@ async def test_doctor_opens_the_socket(world, socket_mode, fault, complaint):
 
 
 @pytest.mark.parametrize("no_proxy", ["example.com", "10.0.0.0/8, .localhost"])
-async def test_one_proxy_and_one_authority_serve_slack_github_and_git(world, github, authority, no_proxy):
+async def test_one_proxy_and_one_authority_serve_slack_github_and_git(world, unforked, github, authority, no_proxy):
     proxy = Proxy()
     write_env(world, HTTPS_PROXY=await proxy.start(), NO_PROXY=no_proxy, SSL_CERT_FILE=authority.file)
     (world.folder / ".netrc").write_text("machine localhost login someone password another-password\n")

@@ -7,6 +7,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from pathlib import Path
@@ -41,14 +42,18 @@ async def eventually(condition, seconds=30, describe=None):
         await asyncio.sleep(0.02)
 
 
+def executed(args, environment, stdout, stderr):
+    with stdout.open("ab") as out, stderr.open("ab") as err:
+        return subprocess.Popen([*SCALVER, *args], stdout=out, stderr=err, env=environment)
+
+
 class Process:
     """`scalver serve` as a real process."""
 
     def __init__(self, world, log):
         self.log, self.url = log, None
-        with log.open("wb") as output:
-            command = [*SCALVER, "serve", "--config", world.config_file]
-            self.popen = subprocess.Popen(command, stdout=output, stderr=output, env=world.child_environment())
+        log.write_bytes(b"")
+        self.popen = world.launcher(["serve", "--config", world.config_file], world.child_environment(), log, log)
 
     def events(self):
         return [json.loads(line) for line in self.log.read_text().split("\n")[:-1] if line.startswith("{")]
@@ -75,8 +80,8 @@ class Process:
 
 
 class World:
-    def __init__(self, folder, database=None):
-        self.folder = Path(folder)
+    def __init__(self, folder, database=None, launcher=executed):
+        self.folder, self.launcher = Path(folder), launcher
         self.remote = Repo.create(self.folder / "acme" / "api.git", bare=True)
         self.work = Repo.create(self.folder / "work")
         self.work.git("remote", "add", "origin", self.remote.url)
@@ -198,10 +203,14 @@ class World:
 
     async def command_line(self, *args):
         self.write_config()
-        command = [*SCALVER, *args, "--config", self.config_file]
-        return await asyncio.to_thread(
-            subprocess.run, command, capture_output=True, text=True, env=self.child_environment()
-        )
+        with tempfile.TemporaryDirectory() as folder:
+            outputs = Path(folder, "stdout"), Path(folder, "stderr")
+            process = self.launcher([*args, "--config", self.config_file], self.child_environment(), *outputs)
+            try:
+                status = await asyncio.to_thread(process.wait)
+            finally:
+                process.kill()
+            return subprocess.CompletedProcess(args, status, *(each.read_text() for each in outputs))
 
     async def trail(self):
         """The start of it, without the cost of a process."""
