@@ -31,7 +31,7 @@ class Intake:
         for key in repository_keys:
             self._batch.setdefault(key, []).extend(pushes)
         for key, site in sites.items():
-            if self._stored_sites.get(key) != site:
+            if self._stored_sites.get(key) != site and (site.web_url or key not in self._sites):
                 self._sites[key] = site
         stored: asyncio.Future[bool] = asyncio.get_running_loop().create_future()
         self._waiters.append(stored)
