@@ -72,7 +72,8 @@ def end_of_freeze(typed: str, zone: tzinfo, now: float) -> float:
         end = moment.timestamp()
     else:
         raise InputError(
-            f"{code(typed)} is no project, duration or date. Write it as `4h`, `3d`, `friday` or `2027-01-04 09:00`."
+            f"{code(typed)} is no project, duration or date. "
+            f"Write it as `4h`, `3d`, `friday` or `2027-01-04 09:00`. Times are in {zone}."
         )
     if not now < end <= now + LONGEST_FREEZE_DAYS * 86400:
         raise InputError(f"A freeze must end in the future, and within a year. {code(typed)} does not.")
@@ -82,6 +83,8 @@ def end_of_freeze(typed: str, zone: tzinfo, now: float) -> float:
 def _moment(text: str, now: datetime) -> datetime | None:
     plain = _FILLER.sub(" ", text).replace("noon", "12pm")
     clock, day = _CLOCK.search(plain), " ".join(_CLOCK.sub(" ", plain, count=1).split())
+    if not clock and _place_among(_DAYS, day) == now.isoweekday():
+        raise InputError(f"Today is {now:%A}. Write `today`, or `{now.date() + timedelta(7)}` for the next one.")
     with suppress(ValueError, OverflowError):
         if not clock:
             return datetime.combine(_day(day, now.date()) + timedelta(1), time(), now.tzinfo) if day else None
@@ -103,6 +106,11 @@ def _day(text: str, today: date) -> date:
         return today + timedelta(text == "tomorrow")
     if weekday := _place_among(_DAYS, text):
         return today + timedelta((weekday - today.isoweekday()) % 7)
+    first, _, rest = text.partition(" ")
+    if weekday := _place_among(_DAYS, first):
+        if (day := _day(rest, today)).isoweekday() != weekday:
+            raise ValueError("that date is on another weekday")
+        return day
     month_day_year = " ".join(sorted(text.split(), key=lambda word: (word.isdigit(), len(word))))
     if named := re.fullmatch(r"([a-z]+) ([0-9]{1,2})(?: ([0-9]{4}))?", month_day_year):
         earliest = today - _JUST_PAST
