@@ -114,8 +114,10 @@ class WebhookEndpoint:
 
         def by_any_secret() -> Accepted | Answer:
             webhook = recognise(headers, body.read())
-            secrets = settings.webhook_secrets[: _SEARCH_BYTES // (body.size or 1)]
-            verdict = admit(webhook, settings, secrets) if webhook else _NO_FORGE
+            if webhook is None:
+                return _NO_FORGE
+            secrets = settings.webhook_secrets[: _SEARCH_BYTES // (webhook.hashed_bytes or 1)]
+            verdict = admit(webhook, settings, secrets)
             return _UNTRIED if verdict is _UNSIGNED and len(secrets) < len(settings.webhook_secrets) else verdict
 
         # Hashing or decoding more would hold up the loop. An ordinary size never queues behind the largest.

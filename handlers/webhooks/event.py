@@ -67,6 +67,11 @@ class Webhook(ABC):
         """Raises Unreadable."""
 
     @property
+    def hashed_bytes(self) -> int:
+        """What it costs to try one secret."""
+        return len(self.body)
+
+    @property
     def delivery(self) -> str:
         return one_line(self.header(*self.id_headers), 100)
 

@@ -40,6 +40,10 @@ class GitLab(Webhook):
             return self._signature_holds(secret.removeprefix("whsec_"))
         return same(self.header("X-Gitlab-Token"), secret)
 
+    @property
+    def hashed_bytes(self) -> int:
+        return len(self.body) if "webhook-signature" in self.headers else 0
+
     def _signature_holds(self, encoded_key: str) -> bool:
         timestamp = self.header("webhook-timestamp")
         if not re.fullmatch("[0-9]{1,12}", timestamp) or abs(time.time() - int(timestamp)) > REPLAY_SECONDS:

@@ -150,6 +150,7 @@ async def test_a_right_signature_is_never_called_wrong_for_want_of_a_check(world
     assert (await world.send(sign("github", "push", large, WEBHOOK_SECRET)))[0] == 200
     status, reason = await world.send(sign("github", "push", large, "secret number 39"))
     assert (status, "too large to try every secret" in reason) == (401, True)
+    assert (await world.send(sign("gitlab", "Issue Hook", large, "secret number 39")))[0] == 200  # a token is no hash
 
 
 async def test_authentic_events_of_no_interest_get_a_200(world):
