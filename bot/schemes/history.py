@@ -16,6 +16,8 @@ from bot.schemes.rules import Rules
 MAX_VERSION_LENGTH = 128
 # How many tags are read to tell a format or a scheme.
 NEWEST = 60
+# How many of the highest tags show whether a project writes a `v`.
+HABIT_TAGS = 5
 
 
 def _key(release: Release[Any]) -> Key:
@@ -155,7 +157,7 @@ class History(Generic[V]):
 
     def is_spelled_as_usual(self, name: str) -> bool:
         """With a `v` or without, as most of the highest few are. In a tie, the older habit counts."""
-        habits = [each.tag.name.startswith("v") for each in islice(self.descending(), 5)]
+        habits = [each.tag.name.startswith("v") for each in islice(self.descending(), HABIT_TAGS)]
         return bool(habits) and name.startswith("v") == max(reversed(habits), key=habits.count)
 
     def _shelves(self, kind: str | None) -> Iterable[list[Release[V]]]:

@@ -50,11 +50,11 @@ def with_warnings(name: str, findings: list[Finding], case: Case[Any]) -> list[F
     version = case.history.parse(name, case.commit.sha)
     if not first_error(findings) and not isinstance(version, Finding):
         findings = [*contents(name, version, case), *unpublishable(name, case), *findings]
-        findings += _respelled(name, version, case.history)
+        findings += respelled(name, version, case.history)
     return case.history.rules.heard(findings)
 
 
-def _respelled(name: str, version: Version, history: History[Any]) -> list[Finding]:
+def respelled(name: str, version: Version, history: History[Any]) -> list[Finding]:
     """With no `prefix`, later versions are spelled like the highest, so a slip there would stay."""
     top = history.highest() if history.rules.prefix is None else None
     if top is None or version.key <= top.version.key or name.startswith("v") == top.tag.name.startswith("v"):

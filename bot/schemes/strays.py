@@ -32,6 +32,14 @@ def strays(rules: Rules, names: Iterable[str]) -> list[str]:
     return [name for numbers, name in sorted(highest, reverse=True) if numbers > top][:SHOWN]
 
 
+def other_prefixes(rules: Rules, names: Iterable[str]) -> list[str]:
+    """What stands before the versions that `rules` does not own. Those nearest to its own prefix come first."""
+    from difflib import get_close_matches  # only a first release pays for it
+
+    shapes = (_SHAPE.fullmatch(name) for name in names if not rules.owns(name) and not rules.ignores(name))
+    return get_close_matches(rules.prefix or "", {shape[1] for shape in shapes if shape}, SHOWN, cutoff=0)
+
+
 def stray_finding(stray: str) -> Finding:
     prefix = re.split(r"[0-9]+\.[0-9]", stray)[0]
     option = f"--prefix {prefix}" if prefix else '--prefix ""'

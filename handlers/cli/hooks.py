@@ -64,7 +64,7 @@ def install_command(source: Source) -> None:
         flags.append("--strict")
     hook, kept = install(source.checkout.hooks_folder(), name, flags)
     output.say(f"Installed {hook}. Pushed tags are now checked as {scheme.title}.")
-    source.doubt_an_unmatched_prefix()
+    source.doubt_the_prefix()
     if kept:
         output.say(f"The hook that was there still runs, from {kept}.")
 

@@ -29,7 +29,7 @@ def notes_command(source: Source, since: str | None) -> None:
       scalver notes --ref v1.202603.0 > notes.md
     """
     case, checkout = source.case(), source.checkout
-    source.doubt_an_unmatched_prefix()
+    source.doubt_the_prefix()
     if not case.commit.sha:
         raise InputError("There are no commits yet.")
     starts: dict[str | None, str | None] = {since: checkout.head(since, "--since") if since else None}

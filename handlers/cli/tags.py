@@ -86,7 +86,7 @@ def check_command(source: Source, tag: str | None, file: str | None, skip_others
     if (tag is None) == (file is None):
         raise click.UsageError("Give a TAG, or --file.")
     tag = (tag or "").strip().removeprefix("refs/tags/")
-    source.doubt_an_unmatched_prefix()
+    source.doubt_the_prefix()
     if file:
         from handlers.cli.declared import check_file  # `next` does not pay for the readers
 
@@ -157,7 +157,7 @@ def history_command(source: Source, limit: int | None) -> None:
     Example:
       scalver history -n 10
     """
-    source.doubt_an_unmatched_prefix()
+    source.doubt_the_prefix()
     history = source.case().history
     releases = list(history.descending())[:limit]
     rows: list[dict[str, Any]] = [

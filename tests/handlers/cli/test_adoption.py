@@ -121,6 +121,22 @@ def test_another_prefix_is_pointed_out_unless_it_is_anothers_or_given_up(repo, j
     assert ("other-prefix" in judged("next", *options)["problems"]) == warns
 
 
+def test_a_prefix_that_matches_nothing_is_shown_beside_those_in_use(repo, scalver):
+    repo.release("api/v1.2026.0", "api/v1.2026.1", "web/v1.2026.0")
+    for command in ("next", "audit"):
+        done = scalver(command, "--strict", "--prefix", "apo/v", "--repo", repo.path)
+        assert done.exit_code == 0  # it may be a new package
+        assert "No version starts with `apo/v` yet. Others start with `api/v`, `web/v`." in done.stderr
+    assert "Others start" not in scalver("next", "--prefix", "api/v", "--repo", repo.path).stderr
+
+
+def test_check_doubts_a_passed_over_release_as_next_does(repo, scalver):
+    repo.release("v1.2025.1", "1.2025.2")
+    repo.commit()
+    done = scalver("check", "--strict", "--prefix", "v", "v1.2025.2", "--repo", repo.path)
+    assert (done.exit_code, "`1.2025.2` looks like a release" in done.stderr) == (1, True)
+
+
 def test_an_audit_counts_its_doubt_about_the_prefix(repo, judged, scalver):
     repo.release("web/v1.2026.0")
     options = ["--prefix", "wbe/v", "--repo", repo.path]
@@ -146,6 +162,22 @@ def test_a_v_that_comes_or_goes_is_a_warning(repo, judged, before, name, fix):
     repo.commit()
     found = [each for each in judged("check", name)["findings"] if each["code"] == "spelling-changed"]
     assert [fix in each["fix"] for each in found] == ([True] if fix else [])
+
+
+@pytest.mark.parametrize(
+    ("tags", "slip"),
+    [
+        ("v1.2025.0 v1.2025.1 1.2025.2", "1.2025.2"),
+        ("1.2025.0 1.2025.1 v1.2025.2 v1.2025.3", "v1.2025.2"),
+        ("v1.2025.0 1.2025.1 v1.2025.2", None),  # mended
+        ("v1.2025.0 v1.2025.1 1.2025.2 1.2025.3 1.2025.4", None),  # a new habit
+        ("1.2025.0", None),
+    ],
+)
+def test_an_audit_reports_a_change_of_spelling_that_next_would_follow(repo, judged, tags, slip):
+    repo.release(*tags.split())
+    found = [(each["tag"], each["code"]) for each in judged("audit")["findings"]]
+    assert found == ([(slip, "spelling-changed")] if slip else [])
 
 
 def test_ancestry_orders_the_tags_of_commits_made_in_one_second(repo, judged):
