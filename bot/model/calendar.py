@@ -83,10 +83,9 @@ def end_of_freeze(typed: str, zone: tzinfo, now: float) -> float:
 def _moment(text: str, now: datetime) -> datetime | None:
     plain = _FILLER.sub(" ", text).replace("noon", "12pm")
     clock, day = _CLOCK.search(plain), " ".join(_CLOCK.sub(" ", plain, count=1).split())
-    if not clock and _place_among(_DAYS, day) == now.isoweekday():
-        raise InputError(f"Today is {now:%A}. Write `today`, or `{now.date() + timedelta(7)}` for the next one.")
     with suppress(ValueError, OverflowError):
         if not clock:
+            _refuse_todays_weekday(day, now)
             return datetime.combine(_day(day, now.date()) + timedelta(1), time(), now.tzinfo) if day else None
         offset = (clock["zone"] or "").upper().replace("UTC", "Z")
         may_be_a_range = offset.startswith("-") and not re.search("[0-9]t[0-9]", text)
@@ -96,9 +95,17 @@ def _moment(text: str, now: datetime) -> datetime | None:
         at = time.fromisoformat(f"{hour:02}:{clock['minute'] or '00'}{offset}")
         zone = at.tzinfo or now.tzinfo
         moment = datetime.combine(_day(day, now.date()) if day else now.astimezone(zone).date(), at, zone)
-        comes_again = 1 if not day else 7 if _place_among(_DAYS, day) else 0
-        return moment + timedelta(comes_again) if moment <= now else moment
+        if moment <= now:
+            return moment + timedelta(1 if not day else 7 if _place_among(_DAYS, day) else 0)
+        _refuse_todays_weekday(day, now)
+        return moment
     return None
+
+
+def _refuse_todays_weekday(day: str, now: datetime) -> None:
+    """Taken for today, it could reopen releases a week early."""
+    if _place_among(_DAYS, day) == now.isoweekday():
+        raise InputError(f"Today is {now:%A}. Write `today`, or `{now.date() + timedelta(7)}` for the next one.")
 
 
 def _day(text: str, today: date) -> date:
@@ -109,7 +116,7 @@ def _day(text: str, today: date) -> date:
     first, _, rest = text.partition(" ")
     if weekday := _place_among(_DAYS, first):
         if (day := _day(rest, today)).isoweekday() != weekday:
-            raise ValueError("that date is on another weekday")
+            raise InputError(f"{day} is a {day:%A}, not a {_DAYS[weekday - 1].title()}. Which do you mean?")
         return day
     month_day_year = " ".join(sorted(text.split(), key=lambda word: (word.isdigit(), len(word))))
     if named := re.fullmatch(r"([a-z]+) ([0-9]{1,2})(?: ([0-9]{4}))?", month_day_year):

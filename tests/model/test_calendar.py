@@ -61,7 +61,6 @@ def test_a_bad_schedule_gets_an_example(cron):
         ("4 Sept", "2027-09-04T22:00Z"),
         ("Monday, 4 January 2027", "2027-01-04T23:00Z"),
         ("fri Dec 25 9am", "2026-12-25T08:00Z"),
-        ("friday 5pm", "2026-12-18T16:00Z"),
         ("noon", "2026-12-19T11:00Z"),
     ],
 )
@@ -74,7 +73,7 @@ def test_the_end_of_a_freeze(typed, end):
     [
         *("3", "0h", "2 months", "2026-12-01", "2062-01-01", "1/4/2027", "25pm", "9999-12-31"),
         *("5pm PST", "monday 9am friday", "9am 5pm", "Jan 4 2026", "next friday", "the", "4th"),
-        *("tomorrow 14:00-16:00", "2027-01-04 09:00-11:00", "dec 17", "junk 4", "maybe 3", "tuesday Jan 4", "on fri"),
+        *("tomorrow 14:00-16:00", "2027-01-04 09:00-11:00", "dec 17", "junk 4", "maybe 3"),
     ],
 )
 def test_an_unclear_past_or_far_end_is_refused(typed):
@@ -82,9 +81,15 @@ def test_an_unclear_past_or_far_end_is_refused(typed):
         end_of_freeze(typed, BERLIN, at("2026-12-18T12:00Z"))
 
 
-def test_todays_weekday_is_not_guessed_at():
+@pytest.mark.parametrize("typed", ["until Friday", "on fri", "friday 5pm"])
+def test_todays_weekday_is_not_guessed_at(typed):
     with pytest.raises(InputError, match=r"Today is Friday\. Write `today`, or `2026-12-25`"):
-        end_of_freeze("until Friday", BERLIN, at("2026-12-18T12:00Z"))
+        end_of_freeze(typed, BERLIN, at("2026-12-18T12:00Z"))
+
+
+def test_a_weekday_must_agree_with_its_date():
+    with pytest.raises(InputError, match="2027-01-04 is a Monday"):
+        end_of_freeze("Tuesday, Jan 4", BERLIN, at("2026-12-18T12:00Z"))
 
 
 def test_an_unreadable_end_names_the_zone_that_applies():
