@@ -17,7 +17,7 @@ MAX_VERSION_LENGTH = 128
 # How many tags are read to tell a format or a scheme.
 NEWEST = 60
 # How many of the highest tags show whether a project writes a `v`.
-HABIT_TAGS = 5
+_HABIT_TAGS = 5
 
 
 def _key(release: Release[Any]) -> Key:
@@ -156,8 +156,10 @@ class History(Generic[V]):
         return "v" + text if top is None or top.tag.name.startswith("v") else text
 
     def is_spelled_as_usual(self, name: str) -> bool:
-        """With a `v` or without, as most of the highest few are. In a tie, the older habit counts."""
-        habits = [each.tag.name.startswith("v") for each in islice(self.descending(), HABIT_TAGS)]
+        """With a `v` or without, as most of the highest few final versions are. In a tie, the older habit counts."""
+        finals = (each for each in self.descending() if not each.version.prerelease)
+        highest = list(islice(finals, _HABIT_TAGS)) or islice(self.descending(), _HABIT_TAGS)
+        habits = [each.tag.name.startswith("v") for each in highest]
         return bool(habits) and name.startswith("v") == max(reversed(habits), key=habits.count)
 
     def _shelves(self, kind: str | None) -> Iterable[list[Release[V]]]:

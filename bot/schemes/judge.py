@@ -1,6 +1,7 @@
 """The questions that people ask of a history, for any scheme: check, next, promote, migrate."""
 
 import re
+from itertools import islice, pairwise
 from typing import Any
 
 from bot.basics.errors import InputError
@@ -50,25 +51,36 @@ def with_warnings(name: str, findings: list[Finding], case: Case[Any]) -> list[F
     version = case.history.parse(name, case.commit.sha)
     if not first_error(findings) and not isinstance(version, Finding):
         findings = [*contents(name, version, case), *unpublishable(name, case), *findings]
-        findings += respelled(name, version, case.history)
+        findings += _respelled(name, version, case.history)
     return case.history.rules.heard(findings)
 
 
-def respelled(name: str, version: Version, history: History[Any]) -> list[Finding]:
+def _respelled(name: str, version: Version, history: History[Any]) -> list[Finding]:
     """With no `prefix`, later versions are spelled like the highest, so a slip there would stay."""
     top = history.highest() if history.rules.prefix is None else None
     if top is None or version.key <= top.version.key or name.startswith("v") == top.tag.name.startswith("v"):
         return []
-    if history.is_spelled_as_usual(name):  # back from a slip
+    return [] if history.is_spelled_as_usual(name) else [_spelling_changed(name, top.tag.name)]  # or back from a slip
+
+
+def lasting_slip(history: History[Any]) -> list[Finding]:
+    """A `v` that came or went matters while `next` follows it, and until it has become the habit."""
+    top = history.highest() if history.rules.prefix is None else None
+    if top is None or history.is_spelled_as_usual(top.tag.name):
         return []
-    like_before = history.spell(name.removeprefix("v"))
+    neighbours = pairwise(each.tag.name for each in history.descending())
+    changes = (pair for pair in neighbours if pair[0].startswith("v") != pair[1].startswith("v"))
+    return history.rules.heard(_spelling_changed(*pair) for pair in islice(changes, 1))
+
+
+def _spelling_changed(name: str, before: str) -> Finding:
+    has, like_before = ("no", name[1:]) if name.startswith("v") else ("a", f"v{name}")
     message = (
-        f"{code(top.tag.name)} has {'no' if name.startswith('v') else 'a'} `v`. CI triggers and tag protection "
-        "may miss this tag, and the next ones will follow it."
+        f"{code(before)} has {has} `v`. CI triggers and tag protection may miss this tag, "
+        "and the next ones will follow it."
     )
-    return [
-        finding("spelling-changed", message, f"Tag {code(like_before)} instead, or set `prefix` if it is meant.", name)
-    ]
+    fix = f"Tag {code(like_before)} instead, or set `prefix` if it is meant."
+    return finding("spelling-changed", message, fix, name)
 
 
 def propose(options: Options, case: Case[Any]) -> Proposal:

@@ -4,15 +4,15 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date
-from itertools import islice, takewhile
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from bot.basics.errors import GitError
 from bot.basics.text import code
 from bot.schemes.findings import Finding, finding, first_error
 from bot.schemes.fixes import Offers, with_fixes
-from bot.schemes.history import HABIT_TAGS, History
-from bot.schemes.judge import respelled, with_warnings
+from bot.schemes.history import History
+from bot.schemes.judge import lasting_slip, with_warnings
 from bot.schemes.model import Case, Commit, Tag, Version
 from bot.schemes.names import judge
 from bot.schemes.rules import Rules
@@ -66,7 +66,7 @@ def audit(
     history: History[Any] = History(rules, deleted=deleted, like=ordered)
     verdicts = list(_admit(ordered, history, commit_at, today, adopting=True, contents_judged=0))
     case, offers = Case(history, commit_at(head), today), Offers()
-    replaced, slips = False, _lasting_slips(history)
+    replaced, slips = False, lasting_slip(history)
     for position in reversed(range(len(verdicts))):
         _, tag, findings = verdict = verdicts[position]
         if not first_error(findings):
@@ -81,16 +81,6 @@ def audit(
             version = history.parse(tag.name, tag.commit)
             replaced = isinstance(version, Version) and not version.prerelease
     return Review(history, verdicts)
-
-
-def _lasting_slips(history: History[Any]) -> list[Finding]:
-    """A `v` that came or went matters while `next` follows it, and until it has become the habit."""
-    odd = list(takewhile(lambda each: not history.is_spelled_as_usual(each.tag.name), history.descending()))
-    if not odd:
-        return []
-    below = [each.tag for each in islice(history.descending(), len(odd), len(odd) + HABIT_TAGS)]
-    before: History[Any] = History(history.rules, below[::-1], like=history.newest_tags())
-    return history.rules.heard(respelled(odd[-1].tag.name, odd[-1].version, before))
 
 
 def review_changes(

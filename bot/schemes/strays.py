@@ -34,10 +34,11 @@ def strays(rules: Rules, names: Iterable[str]) -> list[str]:
 
 def other_prefixes(rules: Rules, names: Iterable[str]) -> list[str]:
     """What stands before the versions that `rules` does not own. Those nearest to its own prefix come first."""
-    from difflib import get_close_matches  # only a first release pays for it
+    from difflib import SequenceMatcher  # only a first release pays for it
 
     shapes = (_SHAPE.fullmatch(name) for name in names if not rules.owns(name) and not rules.ignores(name))
-    return get_close_matches(rules.prefix or "", {shape[1] for shape in shapes if shape}, SHOWN, cutoff=0)
+    prefixes = sorted({shape[1] for shape in shapes if shape})
+    return sorted(prefixes, key=lambda each: -SequenceMatcher(None, rules.prefix or "", each).ratio())
 
 
 def stray_finding(stray: str) -> Finding:

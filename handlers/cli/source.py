@@ -17,7 +17,7 @@ from bot.schemes.findings import Finding, first_error, problems
 from bot.schemes.history import History
 from bot.schemes.model import Case, Commit, Tag
 from bot.schemes.rules import SCHEMES, Rules, layered, make_rules
-from bot.schemes.strays import other_prefixes, stray_finding, strays
+from bot.schemes.strays import SHOWN, other_prefixes, stray_finding, strays
 from bot.schemes.tag_order import in_creation_order
 from handlers.cli import output
 
@@ -106,23 +106,25 @@ class Source:
         tags = self.checkout.tags(self.rules)
         if not is_url(self.repo) and (doubt := self.checkout.require_all_tags(tags, self.rules)):
             self.doubt(doubt)
-        if not tags and self.rules.prefix:
-            self._mention_other_prefixes(self.rules.prefix)
         return tags
 
-    def _mention_other_prefixes(self, prefix: str) -> None:
+    def mention_an_unused_prefix(self) -> None:
         """A short prefix with a slip in it looks like a new package's, so this is no warning."""
-        names = self.checkout.tag_ids
-        if not strays(self.rules, names) and (others := other_prefixes(self.rules, names)):
-            listed = ", ".join(code(each) if each else "a digit" for each in others)
-            output.say(
-                f"No version starts with {code(prefix)} yet. Others start with {listed}.", label="note", err=True
-            )
+        rules, names = self.rules, self.checkout.tag_ids
+        if not rules.prefix or any(map(rules.owns, names)) or strays(rules, names):
+            return
+        if others := [code(each) if each else "a digit" for each in other_prefixes(rules, names)]:
+            listed = ", ".join(others[:SHOWN]) + (f" and {len(others) - SHOWN:,} more" if others[SHOWN:] else "")
+            note = f"No version starts with {code(rules.prefix)} yet. Others start with {listed}."
+            output.say(note, label="note", err=True)
 
-    def doubt_the_prefix(self) -> None:
-        """For the commands that have no finding for it."""
-        for stray in self.rules.heard(map(stray_finding, strays(self.rules, self.checkout.tag_ids))):
+    def doubt_the_prefix(self) -> list[Finding]:
+        """For the commands whose judgement does not look at other prefixes."""
+        self.mention_an_unused_prefix()
+        passed_over = self.rules.heard(map(stray_finding, strays(self.rules, self.checkout.tag_ids)))
+        for stray in passed_over:
             self.doubt(f"{stray.message} {stray.fix}")
+        return passed_over
 
     @cached_property
     def commit_at(self) -> Callable[[str], Commit]:

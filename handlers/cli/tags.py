@@ -56,6 +56,7 @@ def migrate_command(source: Source) -> None:
 
 
 def _print_proposal(source: Source, proposal: Proposal) -> None:
+    source.mention_an_unused_prefix()
     ok = source.passes(proposal.findings)
     if source.as_json:
         output.print_verdict(proposal.tag, proposal.findings, ok, reason=proposal.reason)
@@ -86,7 +87,7 @@ def check_command(source: Source, tag: str | None, file: str | None, skip_others
     if (tag is None) == (file is None):
         raise click.UsageError("Give a TAG, or --file.")
     tag = (tag or "").strip().removeprefix("refs/tags/")
-    source.doubt_the_prefix()
+    doubts = source.doubt_the_prefix()
     if file:
         from handlers.cli.declared import check_file  # `next` does not pay for the readers
 
@@ -97,7 +98,7 @@ def check_command(source: Source, tag: str | None, file: str | None, skip_others
         findings = judge.check(tag, source.case())
     ok = source.passes(findings)
     if source.as_json:
-        output.print_verdict(tag, findings, ok)
+        output.print_verdict(tag, [*findings, *doubts], ok)
     else:
         if ok:
             output.say(f"{code(tag)} passes", label="ok")
@@ -125,6 +126,7 @@ def audit_command(source: Source, page: str | None, notes: bool, since: str | No
 
     review = audit(source.rules, source.tags, source.commit_at, source.checkout.head(source.ref), source.today)
     doubts = source.rules.heard(misfits(review.history, strays(source.rules, source.checkout.tag_ids)))
+    source.mention_an_unused_prefix()
     for misfit in doubts:
         source.doubt(f"{misfit.message} {misfit.fix}")
     if since is not None:

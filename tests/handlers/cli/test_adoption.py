@@ -123,18 +123,21 @@ def test_another_prefix_is_pointed_out_unless_it_is_anothers_or_given_up(repo, j
 
 def test_a_prefix_that_matches_nothing_is_shown_beside_those_in_use(repo, scalver):
     repo.release("api/v1.2026.0", "api/v1.2026.1", "web/v1.2026.0")
-    for command in ("next", "audit"):
-        done = scalver(command, "--strict", "--prefix", "apo/v", "--repo", repo.path)
+    for command in ("next", "audit", "check apo/v1.2026.0", "check --skip-others api/v1.2026.2", "hook install"):
+        done = scalver(*command.split(), "--strict", "--prefix", "apo/v", "--repo", repo.path)
         assert done.exit_code == 0  # it may be a new package
-        assert "No version starts with `apo/v` yet. Others start with `api/v`, `web/v`." in done.stderr
+        assert done.stderr.count("No version starts with `apo/v` yet. Others start with `api/v`, `web/v`.") == 1
+    repo.release("cli/v1.2026.0", "sdk/v1.2026.0")
+    assert "and 1 more." in scalver("next", "--prefix", "apo/v", "--repo", repo.path).stderr
     assert "Others start" not in scalver("next", "--prefix", "api/v", "--repo", repo.path).stderr
 
 
-def test_check_doubts_a_passed_over_release_as_next_does(repo, scalver):
+def test_check_doubts_a_passed_over_release_as_next_does(repo, scalver, judged):
     repo.release("v1.2025.1", "1.2025.2")
     repo.commit()
     done = scalver("check", "--strict", "--prefix", "v", "v1.2025.2", "--repo", repo.path)
     assert (done.exit_code, "`1.2025.2` looks like a release" in done.stderr) == (1, True)
+    assert judged("check", "--prefix", "v", "v1.2025.2")["problems"] == ["other-prefix"]
 
 
 def test_an_audit_counts_its_doubt_about_the_prefix(repo, judged, scalver):
@@ -172,6 +175,8 @@ def test_a_v_that_comes_or_goes_is_a_warning(repo, judged, before, name, fix):
         ("v1.2025.0 1.2025.1 v1.2025.2", None),  # mended
         ("v1.2025.0 v1.2025.1 1.2025.2 1.2025.3 1.2025.4", None),  # a new habit
         ("1.2025.0", None),
+        ("v1.2025.0 v1.2025.1 1.2025.2-rc.1 1.2025.2-rc.2 1.2025.2 v1.2025.3", None),  # candidates make no habit
+        ("v1.2025.0 1.2025.1-rc.1 1.2025.1-rc.2 1.2025.1-rc.3", "1.2025.1-rc.1"),
     ],
 )
 def test_an_audit_reports_a_change_of_spelling_that_next_would_follow(repo, judged, tags, slip):
