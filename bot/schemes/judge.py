@@ -1,7 +1,7 @@
 """The questions that people ask of a history, for any scheme: check, next, promote, migrate."""
 
 import re
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import Any
 
 from bot.basics.errors import InputError
@@ -60,17 +60,19 @@ def _respelled(name: str, version: Version, history: History[Any]) -> list[Findi
     top = history.highest() if history.rules.prefix is None else None
     if top is None or version.key <= top.version.key or name.startswith("v") == top.tag.name.startswith("v"):
         return []
-    return [] if history.is_spelled_as_usual(name) else [_spelling_changed(name, top.tag.name)]  # or back from a slip
+    if history.is_spelled_as_usual(name):  # back from a slip
+        return []
+    return [_spelling_changed(name, top.tag.name)]
 
 
-def lasting_slip(history: History[Any]) -> list[Finding]:
+def lasting_slip(history: History[Any]) -> Finding | None:
     """A `v` that came or went matters while `next` follows it, and until it has become the habit."""
     top = history.highest() if history.rules.prefix is None else None
     if top is None or history.is_spelled_as_usual(top.tag.name):
-        return []
+        return None
     neighbours = pairwise(each.tag.name for each in history.descending())
     changes = (pair for pair in neighbours if pair[0].startswith("v") != pair[1].startswith("v"))
-    return history.rules.heard(_spelling_changed(*pair) for pair in islice(changes, 1))
+    return next((_spelling_changed(*pair) for pair in changes), None)
 
 
 def _spelling_changed(name: str, before: str) -> Finding:

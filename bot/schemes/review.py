@@ -66,18 +66,19 @@ def audit(
     history: History[Any] = History(rules, deleted=deleted, like=ordered)
     verdicts = list(_admit(ordered, history, commit_at, today, adopting=True, contents_judged=0))
     case, offers = Case(history, commit_at(head), today), Offers()
-    replaced, slips = False, lasting_slip(history)
+    replaced, slip = False, lasting_slip(history)
     for position in reversed(range(len(verdicts))):
         _, tag, findings = verdict = verdicts[position]
-        if not first_error(findings):
-            findings.extend(each for each in slips if each.tag == tag.name)
         if error := first_error(findings):
             old = tag.created and tag.commit != head and (today - rules.day_at(tag.created)).days > ADVICE_DAYS
             if (replaced or old) and error.code != "future-date":
                 fix = " ".join([_OLD_MISTAKE, *floating_advice(tag.name, case)])
                 verdict = verdict._replace(findings=[error._replace(fix=fix), *findings[1:]])
             verdicts[position] = _fixed(verdict, case, offers)
-        elif not replaced:
+            continue
+        if slip and slip.tag == tag.name:
+            findings.extend(rules.heard([slip]))
+        if not replaced:
             version = history.parse(tag.name, tag.commit)
             replaced = isinstance(version, Version) and not version.prerelease
     return Review(history, verdicts)

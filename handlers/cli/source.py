@@ -108,10 +108,14 @@ class Source:
             self.doubt(doubt)
         return tags
 
+    @cached_property
+    def strays(self) -> list[str]:
+        return strays(self.rules, self.checkout.tag_ids)
+
     def mention_an_unused_prefix(self) -> None:
         """A short prefix with a slip in it looks like a new package's, so this is no warning."""
         rules, names = self.rules, self.checkout.tag_ids
-        if not rules.prefix or any(map(rules.owns, names)) or strays(rules, names):
+        if not rules.prefix or any(map(rules.owns, names)) or self.strays:
             return
         if others := [code(each) if each else "a digit" for each in other_prefixes(rules, names)]:
             listed = ", ".join(others[:SHOWN]) + (f" and {len(others) - SHOWN:,} more" if others[SHOWN:] else "")
@@ -121,7 +125,7 @@ class Source:
     def doubt_the_prefix(self) -> list[Finding]:
         """For the commands whose judgement does not look at other prefixes."""
         self.mention_an_unused_prefix()
-        passed_over = self.rules.heard(map(stray_finding, strays(self.rules, self.checkout.tag_ids)))
+        passed_over = self.rules.heard(map(stray_finding, self.strays))
         for stray in passed_over:
             self.doubt(f"{stray.message} {stray.fix}")
         return passed_over
@@ -135,7 +139,7 @@ class Source:
         head = self.checkout.head(self.ref)
         for path in self.checkout.untouched(self.rules.paths, head):
             self.doubt(f"No commit has touched {code(path)}. Is it spelled right?")
-        return Case(history, self.commit_at(head), self.today, strays(self.rules, self.checkout.tag_ids))
+        return Case(history, self.commit_at(head), self.today, self.strays)
 
     @cached_property
     def defaults(self) -> tuple[str, dict[str, Any]]:

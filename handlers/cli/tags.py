@@ -12,7 +12,6 @@ from bot.schemes import judge
 from bot.schemes.findings import finding, problems
 from bot.schemes.model import CADENCES, Options
 from bot.schemes.names import Proposal
-from bot.schemes.strays import strays
 from handlers.cli import output
 from handlers.cli.source import Source, reads_tags, strict_option
 
@@ -125,7 +124,7 @@ def audit_command(source: Source, page: str | None, notes: bool, since: str | No
     from bot.schemes.review import audit
 
     review = audit(source.rules, source.tags, source.commit_at, source.checkout.head(source.ref), source.today)
-    doubts = source.rules.heard(misfits(review.history, strays(source.rules, source.checkout.tag_ids)))
+    doubts = source.rules.heard(misfits(review.history, source.strays))
     source.mention_an_unused_prefix()
     for misfit in doubts:
         source.doubt(f"{misfit.message} {misfit.fix}")
