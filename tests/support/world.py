@@ -21,6 +21,7 @@ from bot.store.backends import connect
 from handlers.listener import bind, listening
 from handlers.sandbox import senders
 from handlers.server import running
+from tests.support.forges import sign
 from tests.support.repos import IDENTITY, Repo
 from tests.support.slack import Slack, words
 
@@ -277,6 +278,11 @@ class World:
 
     async def webhook(self, *change, **more):
         assert (await self.send(self.signed_webhook(*change, **more)))[0] == 202
+
+    async def ci_event(self, commit):
+        """GitHub's webhook for a workflow run on this commit."""
+        payload = {"workflow_run": {"head_sha": commit}, "repository": {"full_name": "acme/api"}}
+        assert (await self.send(sign("github", "workflow_run", payload, WEBHOOK_SECRET)))[0] == 202
 
     # Slack
 

@@ -2,7 +2,7 @@
 
 git clone . ../released && git -C ../released checkout fbbdbc5
 cp -r tests/upgrade ../released/tests/ && out=$PWD/tests/upgrade/0001
-cd ../released && make .venv/has-test && .venv/bin/python -m tests.upgrade.record "$out"
+cd ../released && make .venv/has-test && .venv/bin/python -m tests.upgrade.record_0001 "$out"
 """
 
 import asyncio
