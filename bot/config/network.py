@@ -81,12 +81,14 @@ def _proxy(name: str, value: str) -> str:
 
 
 def _ca_file(name: str, value: str) -> str:
-    path = Path(value.strip()).expanduser().resolve()
-    if str(path) not in _system_bundles():
-        try:
-            ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(path)
-        except OSError:
-            raise InputError(f"{name} names {path}, which is not a readable file of PEM certificates.") from None
+    """Only a system file is named by its real path. A link to another may be pointed elsewhere at any time."""
+    path = Path(value.strip()).expanduser().absolute()
+    if str(path.resolve()) in _system_bundles():
+        return str(path.resolve())
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(path)
+    except OSError:
+        raise InputError(f"{name} names {path}, which is not a readable file of PEM certificates.") from None
     return str(path)
 
 
