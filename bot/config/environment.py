@@ -16,7 +16,7 @@ from bot.basics.errors import InputError
 from bot.basics.text import code, decode
 from bot.config.network import Network, read_network
 from bot.config.scalver_toml import Config, Project, load_config
-from bot.model.forge_addresses import api_address
+from bot.model.forge_addresses import api_address, locate
 
 SECRETS = {
     "SLACK_BOT_TOKEN": "the Bot User OAuth Token (xoxb-…) from the Slack app's OAuth & Permissions page",
@@ -109,6 +109,12 @@ class Settings:
             by_secret = doors.setdefault(project.location.repository.lower(), {})
             by_secret.setdefault(self.webhook_secret(project), set()).add(project.repository_key)
         return doors
+
+    @cached_property
+    def repositories_by_url_path(self) -> dict[str, str]:
+        """The keys of `webhook_doors` by the path of each project's `url`, which has the forge's sub-path if any."""
+        on_web = (each for each in self.config.projects if each.url.startswith("http"))
+        return {locate(each.url).repository.lower(): each.location.repository.lower() for each in on_web}
 
     @cached_property
     def webhook_secrets(self) -> list[str]:

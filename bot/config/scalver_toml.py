@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -29,7 +30,7 @@ from bot.basics.text import code, did_you_mean
 from bot.basics.toml import parse_toml
 from bot.config.ssh_aliases import host_behind
 from bot.model.calendar import checked_schedule
-from bot.model.forge_addresses import Forge, Location, locate
+from bot.model.forge_addresses import Forge, Location, locate, sub_path_readings, under_sub_path
 from bot.model.quorum import WORKSPACE, Rule
 from bot.model.version_file import is_readable, unknown_kind
 from bot.schemes.rules import RULE_KEYS, Rules, layered, make_rules
@@ -49,6 +50,14 @@ def _beside_file(value: str, info: ValidationInfo) -> str:
     try:
         return str((info.context or Path()).joinpath(Path(value).expanduser()).resolve())
     except (RuntimeError, OSError) as error:
+        raise ValueError(f"this path cannot be followed: {error}") from None
+
+
+def _beside_file_with_links(value: str, info: ValidationInfo) -> str:
+    """Links are followed at each use. Kubernetes updates a Secret by pointing a link at a new folder."""
+    try:
+        return os.path.abspath((info.context or Path()).joinpath(Path(value).expanduser()))
+    except RuntimeError as error:
         raise ValueError(f"this path cannot be followed: {error}") from None
 
 
@@ -100,7 +109,7 @@ class Project(_Table):
     require_approval: bool = False
     token_env: Variable | None = None
     webhook_secret_env: Variable | None = None
-    signing_key: LocalPath | None = None
+    signing_key: Annotated[str, AfterValidator(_beside_file_with_links)] | None = None
     require_checks: bool | list[str] = False
     create_release: Annotated[bool | Literal["draft"], BeforeValidator(_release_kind)] = False
     follow_pipeline: bool = False
@@ -148,6 +157,8 @@ class Project(_Table):
     @cached_property
     def location(self) -> Location:
         location = locate(self.url, host_behind)
+        if self.url.startswith("http"):  # an ssh URL never has the forge's sub-path
+            location = under_sub_path(location, self.forge or location.forge, self.repository, self.api_url)
         return location._replace(repository=self.repository or location.repository)
 
     @property
@@ -157,6 +168,17 @@ class Project(_Table):
     @property
     def known_forge(self) -> Forge | None:
         return self.forge or self.location.forge or ("github" if self.needs_api else None)
+
+    @property
+    def may_be_under_sub_path(self) -> bool:
+        """Whether only the forge can say if the URL's path starts with its sub-path or with a GitLab group."""
+        is_stated = self.repository or self.api_url or not self.url.startswith("http")
+        return self.known_forge == "gitlab" and not is_stated and len(sub_path_readings(self.location)) > 1
+
+    @property
+    def is_forge_assumed(self) -> bool:
+        """Whether the project is taken to be on GitHub only because nothing names its forge."""
+        return self.needs_api and not (self.forge or self.location.forge)
 
     @cached_property
     def repository_key(self) -> str:

@@ -1,6 +1,6 @@
-"""A project's forge: each read that its settings need, and what the forge does not have."""
+"""A project's forge: which one it is, each read that the project's settings need, and what the forge does not have."""
 
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from collections.abc import AsyncIterator, Iterator
 from contextlib import suppress
 
 from bot.basics.call_failures import NotSent
@@ -9,12 +9,21 @@ from bot.basics.text import code
 from bot.config.scalver_toml import Project
 from bot.doctor.result import Result, network_fix
 from bot.forges.clients import kind_of
-from bot.forges.protocol import Forge
 from bot.runtime import Bot
+
+# The forges that a team can host itself, and whose git URLs look alike.
+_SELF_HOSTED = ("gitea", "gitlab", "github")
 
 
 async def examine_forge(bot: Bot, project: Project) -> AsyncIterator[Result]:
-    kind, is_needed = kind_of(project), project.needs_api or bool(project.version_file and project.known_forge)
+    is_needed = project.needs_api or bool(project.version_file and project.known_forge)
+    found = await _identify_forge(bot, project)
+    if found and found.forge != project.known_forge:
+        if project.needs_api or project.version_file:
+            problem = f"the server is {kind_of(found).title}, and nothing in the configuration says so"
+            fix = f'Set `forge = "{found.forge}"`.'
+            yield Result(f"{project.name}: forge", problem, fix, is_warning=not project.needs_api)
+        project = found
     for result in _lacking(project):
         yield result
     if not bot.settings.can_call_forge(project):
@@ -24,38 +33,85 @@ async def examine_forge(bot: Bot, project: Project) -> AsyncIterator[Result]:
         return
     if not project.known_forge:
         return
-    subject, configured = f"{project.name}: {kind.title} API", project.location.repository
+    subject = f"{project.name}: {'forge' if project.is_forge_assumed else kind_of(project).title} API"
     try:
         async with bot.forges.of(bot.settings, project) as forge:
-            name = await forge.present_name()
+            configured, name = forge.repository, await forge.present_name()
+            denies_push = project.url.startswith("http") and await forge.denies_push()
     except NotSent as error:
         if is_needed:
-            yield Result(
-                subject, str(error), network_fix(error) or f"Check `repository` and `api_url`. {kind.permissions}"
-            )
+            yield Result(subject, str(error), network_fix(error) or _api_fix(project))
         return
     yield Result(subject, "answers")
+    if denies_push:
+        fix = "Give the token's user write access to the repository."
+        yield Result(f"{project.name}: permission", "the token may read the repository, and may not push to it", fix)
     if name.lower() != configured.lower():
         renamed = f"{code(configured)} is now called {code(name)}, so its webhooks are ignored"
         yield Result(f"{project.name}: repository", renamed, "Put the new name in `url`, or in `repository`.")
+    if head := await _head_commit(bot, project):
+        async for result in _ci_reads(bot, project, head):
+            yield result
 
+
+async def _identify_forge(bot: Bot, project: Project) -> Project | None:
+    """Where nothing names the forge, ask each one's API on the project's own host. Returns the project with it set."""
+    if project.forge or project.location.forge or not project.location.site:
+        return None
+    for forge in _SELF_HOSTED:
+        candidate = Project.model_construct(**{**project.values(), "forge": forge})
+        is_own_host = project.api_url or (bot.settings.api_url(candidate) or "").startswith(project.location.site)
+        if is_own_host and bot.settings.can_call_forge(candidate) and _fits_api_url(forge, project.api_url):
+            with suppress(NotSent):
+                async with bot.forges.of(bot.settings, candidate) as client:
+                    await client.present_name()
+                return candidate
+    return None
+
+
+def _fits_api_url(forge: str, api_url: str | None) -> bool:
+    """Gitea and GitHub have the same route for a repository, so the address of the API has to tell them apart."""
+    return api_url is None or (forge == "gitea") == api_url.rstrip("/").endswith("/api/v1")
+
+
+def _api_fix(project: Project) -> str:
+    if project.is_forge_assumed:
+        return "The URL does not show which forge this is, so the bot tried GitHub's API. Set `forge`."
+    return f"Check `repository` and `api_url`. {kind_of(project).permissions}"
+
+
+async def _head_commit(bot: Bot, project: Project) -> str | None:
     mirror = bot.mirrors[project.repository_key]
     branches, branch = mirror.current.branches, project.branch or ""
     if branches and not branch:
-        with suppress(GitError):  # the test of git has said so
+        with suppress(GitError):  # the test of git has reported it
             branch = await bot.mirrors.call(mirror.default_branch, await bot.access(project))
-    reads: dict[str, Callable[[Forge], Awaitable[object]]] = {}
+    return branches.get(branch)
+
+
+async def _ci_reads(bot: Bot, project: Project, commit: str) -> AsyncIterator[Result]:
+    def unreadable(what: str, error: NotSent) -> Result:
+        fix = network_fix(error) or kind_of(project).permissions
+        return Result(f"{project.name}: {what}", f"cannot be read. {error}", fix)
+
     if project.require_checks:
-        reads["checks"] = lambda forge: forge.checks(branches[branch], branch)
-    if project.follow_pipeline and "pipelines" in kind.features:
-        reads["pipelines"] = lambda forge: forge.tag_runs("scalver-doctor", branches[branch])
-    for what, read in reads.items() if branch in branches else ():
         try:
             async with bot.forges.of(bot.settings, project) as forge:
-                await read(forge)
-            yield Result(f"{project.name}: {what}", "can be read")
+                await forge.commit_runs(commit)
+                limitation = await forge.gate_limitation(commit)
         except NotSent as error:
-            yield Result(f"{project.name}: {what}", f"cannot be read. {error}", network_fix(error) or kind.permissions)
+            yield unreadable("checks", error)
+        else:
+            fix = "Grant that permission." if limitation else None
+            yield Result(f"{project.name}: checks", limitation or "can be read", fix, is_warning=bool(limitation))
+    if project.follow_pipeline and "pipelines" in kind_of(project).features:
+        try:
+            async with bot.forges.of(bot.settings, project) as forge:
+                await forge.tag_runs("scalver-doctor", commit)
+        except NotSent as error:
+            yield unreadable("pipelines", error)
+        else:
+            yield Result(f"{project.name}: pipelines", "can be read")
 
 
 def _lacking(project: Project) -> Iterator[Result]:

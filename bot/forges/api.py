@@ -15,6 +15,7 @@ from bot.basics.call_failures import Blocked, NotSent, Throttled
 from bot.basics.logs import redact
 from bot.basics.text import one_line
 from bot.config.http import no_answer
+from bot.forges.response_cache import CachedResponse, ResponseCache
 
 MOST_REDIRECTS, MOST_PAGES = 3, 100
 # GitHub asks for a minute where a reply names no time.
@@ -40,12 +41,28 @@ class Page(NamedTuple):
     linked: URL | None  # the next page, by the Link header
 
 
+NextPage = Callable[[Page], URL | None]
+
+
+def _linked_page(page: Page) -> URL | None:
+    return page.linked
+
+
 class Api:
+    """With a `cache`, reads are conditional. `counted_calls` says how many calls have used up the rate limit."""
+
     def __init__(
-        self, http: aiohttp.ClientSession, title: str, base: str, authorization: str, allowance: Allowance
+        self,
+        http: aiohttp.ClientSession,
+        title: str,
+        base: str,
+        authorization: str,
+        allowance: Allowance,
+        cache: ResponseCache | None = None,
     ) -> None:
-        self._http, self._title, self._base, self._allowance = http, title, base, allowance
+        self._http, self._title, self.base, self._allowance, self._cache = http, title, base, allowance, cache
         self._headers = {"Authorization": authorization, "Accept": "application/json", "User-Agent": "scalver-bot"}
+        self.counted_calls = 0
 
     async def get(self, path: str, **query: str | int) -> Any:
         return (await self._call("GET", self._url(path, query))).body
@@ -53,11 +70,20 @@ class Api:
     async def post(self, path: str, body: Mapping[str, object]) -> Any:
         return (await self._call("POST", self._url(path, {}), body)).body
 
+    async def patch(self, path: str, body: Mapping[str, object]) -> Any:
+        return (await self._call("PATCH", self._url(path, {}), body)).body
+
+    async def get_all(
+        self, path: str, key: str | None = None, following: NextPage = _linked_page, /, **query: str | int
+    ) -> list[Any]:
+        """Return every entry of every page."""
+        return [item async for item in self.items(path, key, following, **query)]
+
     async def items(
         self,
         path: str,
         key: str | None = None,
-        following: Callable[[Page], URL | None] = lambda page: page.linked,
+        following: NextPage = _linked_page,
         /,
         **query: str | int,
     ) -> AsyncIterator[Any]:
@@ -70,28 +96,38 @@ class Api:
             for item in (page.body[key] if key else page.body) or ():
                 yield item
             url = following(page)
+            if url and url.query_string and not _same_origin(url, page.url):
+                # A forge links to its public address, which need not be the one that the bot calls.
+                url = URL(f"{page.url.with_query(None)}?{url.raw_query_string}", encoded=True)
         raise NotSent(f"{self._title} gave more than {MOST_PAGES} pages")
 
     def _url(self, path: str, query: Mapping[str, str | int]) -> URL:
-        return URL(self._base + path, encoded=True).with_query(query)  # GitLab's %2F must stay as it is
+        return URL(self.base + path, encoded=True).with_query(query)  # GitLab's %2F must stay as it is
 
     async def _call(self, method: str, url: URL, body: object = None) -> Page:
         if (wait := self._allowance.spent_until - time.time()) > 0:
             raise Throttled(self._title, round(wait + 0.5))
         for _ in range(MOST_REDIRECTS + 1):
-            if not _same_origin(url, URL(self._base)):
+            if not _same_origin(url, URL(self.base)):
                 raise Blocked(f"{self._title} pointed to {url.host}, which is not given the token. Check `api_url`")
+            cached = self._cache.get(url) if self._cache and method == "GET" else None
+            headers = {**self._headers, "If-None-Match": cached.etag} if cached else self._headers
             try:
                 async with self._http.request(
-                    method, url, json=body, headers=self._headers, allow_redirects=False
+                    method, url, json=body, headers=headers, allow_redirects=False
                 ) as response:
                     data = await response.read()
+                    if cached and response.status == 304:
+                        return Page(url, json.loads(cached.data), cached.next_page)
+                    self.counted_calls += 1
                     if response.status in (301, 302, 307, 308):
                         url = url.join(URL(response.headers["Location"], encoded=True))
                         continue
                     self._raise_for(response, data)
-                    linked = response.links["next"]["url"] if "next" in response.links else None
-                    return Page(url, json.loads(data or b"null"), URL(str(linked), encoded=True) if linked else None)
+                    page = Page(url, json.loads(data or b"null"), _next_link(response))
+                    if self._cache and method == "GET" and data and (etag := response.headers.get("ETag")):
+                        self._cache.put(url, CachedResponse(etag, data, page.linked))
+                    return page
             except (aiohttp.ClientError, TimeoutError) as error:
                 raise no_answer(self._title, error) from None
         raise Blocked(f"{self._title} redirects without end")
@@ -107,6 +143,10 @@ class Api:
             raise Throttled(self._title, round(wait))
         if said:
             raise NotSent(said) if status >= 500 or status == 408 else Refused(said, status)
+
+
+def _next_link(response: aiohttp.ClientResponse) -> URL | None:
+    return URL(str(response.links["next"]["url"]), encoded=True) if "next" in response.links else None
 
 
 def _same_origin(one: URL, other: URL) -> bool:

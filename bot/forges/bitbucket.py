@@ -8,10 +8,15 @@ from yarl import URL
 
 from bot.basics.text import shorten
 from bot.forges.api import Page
-from bot.forges.protocol import Forge, Status, moment, newest, progress
-from bot.model.ci import Run
+from bot.forges.protocol import Forge, Status, moment, newest, read_result
+from bot.model.ci_runs import Job, Result, Run, Trigger, single_check
 
-_PASSED, _FAILED = ("SUCCESSFUL",), ("FAILED", "STOPPED", "ERROR", "EXPIRED", "CANCELLED")
+_RESULTS = {
+    "SUCCESSFUL": Result.PASSED,
+    **dict.fromkeys(("FAILED", "ERROR", "EXPIRED"), Result.FAILED),
+    **dict.fromkeys(("STOPPED", "CANCELLED"), Result.CANCELLED),
+    "PAUSED": Result.NEEDS_PERSON,
+}
 _KEY_LENGTH = 40
 
 
@@ -23,9 +28,9 @@ class BitbucketCloud(Forge):
     def path_of(self, repository: str) -> str:
         return f"/repositories/{quote(repository)}"
 
-    async def checks(self, commit: str, branch: str) -> list[Run]:
-        listed = self.api.items(f"{self.path}/commit/{commit}/statuses", "values", _next_page, pagelen=100)
-        return build_runs([each async for each in listed], "updated_on")
+    async def commit_runs(self, commit: str) -> list[Run]:
+        statuses = await self.api.get_all(f"{self.path}/commit/{commit}/statuses", "values", _next_page, pagelen=100)
+        return build_runs(statuses, "updated_on")
 
     async def tag_runs(self, tag: str, commit: str) -> list[Run]:
         # By name, since an annotated tag has a `ref_type` of its own.
@@ -34,25 +39,32 @@ class BitbucketCloud(Forge):
             target = pipeline["target"]
             is_tag = str(target.get("ref_type")).lower().endswith("tag") and target["ref_name"] == tag
             if is_tag and commit.startswith(target["commit"]["hash"]):
-                return [self._run(pipeline)]
+                return [self._run(pipeline, tag)]
         return []
 
-    def _run(self, pipeline: Any) -> Run:
-        number, result = pipeline["build_number"], (pipeline["state"].get("result") or {}).get("name")
-        page = f"https://bitbucket.org{self.path.removeprefix('/repositories')}/pipelines/results/{number}"
-        return Run(f"pipeline {number}", progress(result, _PASSED, _FAILED), page, moment(pipeline["created_on"]))
+    def _run(self, pipeline: Any, tag: str) -> Run:
+        number, state = pipeline["build_number"], pipeline["state"]
+        return Run(
+            name=f"pipeline {number}",
+            result=read_result((state.get("result") or state.get("stage") or {}).get("name"), _RESULTS),
+            trigger=Trigger.PUSH,
+            ref=tag,
+            url=f"https://bitbucket.org{self.path.removeprefix('/repositories')}/pipelines/results/{number}",
+            created_at=moment(pipeline["created_on"]),
+            started_at=moment(pipeline.get("run_creation_date")),
+        )
 
     async def set_status(self, status: Status) -> None:
         await self.api.post(f"{self.path}/commit/{status.commit}/statuses/build", build_status(status))
 
 
 def build_runs(statuses: list[Any], order: str) -> list[Run]:
-    return [
-        Run(
-            each.get("name") or each["key"], progress(each["state"], _PASSED, _FAILED), each.get("url"), key=each["key"]
-        )
+    """Return the newest status for each key, by the field that `order` names."""
+    jobs = (
+        Job(each.get("name") or each["key"], read_result(each["state"], _RESULTS), each.get("url"), key=each["key"])
         for each in newest(statuses, lambda each: each["key"], order)
-    ]
+    )
+    return list(map(single_check, jobs))
 
 
 def build_status(status: Status) -> dict[str, str]:

@@ -19,6 +19,9 @@ from bot.forges.github import GitHub
 from bot.forges.github_app import Grant, ask_for_grant
 from bot.forges.gitlab import GitLab
 from bot.forges.protocol import Forge
+from bot.forges.response_cache import ResponseCache
+from bot.forges.sub_paths import find_installation
+from bot.model.forge_addresses import Location, api_address
 
 FORGES: dict[str, type[Forge]] = {
     "github": GitHub,
@@ -39,6 +42,8 @@ class Forges:
         self._http = http
         self._grants: dict[str, Grant] = {}
         self._allowances: dict[tuple[str, str], Allowance] = defaultdict(Allowance)
+        self._responses = ResponseCache()
+        self._installations: dict[str, Location] = {}  # by repository key
 
     async def token(self, settings: Settings, project: Project) -> str | None:
         """The token for git and for the API: the GitHub App's where there is one."""
@@ -67,18 +72,33 @@ class Forges:
         """Any failure inside comes out as a NotSent."""
         kind = kind_of(project)
         try:
-            yield kind(self._api(settings, project, await self._token(settings, project)), project.location.repository)
+            yield await self._connect(settings, project)
         except Refused as refusal:
             if refusal.status == 401 and settings.uses_github_app(project):
                 self.forget_token(project)
+            if refusal.status == 404 and project.is_forge_assumed:
+                raise Refused(f"{refusal}. If the repository is not on GitHub, set `forge`", 404) from None
             raise
         except _UNEXPECTED as error:
             raise NotSent(f"{kind.title} gave no usable answer ({type(error).__name__})") from None
 
-    def _api(self, settings: Settings, project: Project, token: str | None) -> Api:
-        base, kind = settings.api_url(project), kind_of(project)
+    async def _connect(self, settings: Settings, project: Project) -> Forge:
+        kind, token = kind_of(project), await self._token(settings, project)
+        if not project.may_be_under_sub_path:
+            return kind(self._api(settings, project, token), project.location.repository)
+
+        def connect_at(location: Location) -> Forge:
+            return kind(self._api(settings, project, token, api_address(location.site, "gitlab")), location.repository)
+
+        if project.repository_key not in self._installations:
+            self._installations[project.repository_key] = await find_installation(project.location, connect_at)
+        return connect_at(self._installations[project.repository_key])
+
+    def _api(self, settings: Settings, project: Project, token: str | None, base: str | None = None) -> Api:
+        base, kind = base or settings.api_url(project), kind_of(project)
         if not base or not token:
             raise Blocked("The project has no token, or no address for its forge's API")
         # An App's tokens share the limit of its installation, which is the owner's.
         payer = project.location.repository.partition("/")[0] if settings.uses_github_app(project) else token
-        return Api(self._http, kind.title, base, f"{kind.token_scheme} {token}", self._allowances[base, payer])
+        cache = self._responses if kind.has_free_revalidation else None
+        return Api(self._http, kind.title, base, f"{kind.token_scheme} {token}", self._allowances[base, payer], cache)

@@ -1,22 +1,20 @@
 """GitHub and GitHub Enterprise Server."""
 
-from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 from urllib.parse import quote
 
 from bot.basics.text import shorten
 from bot.forges.api import Refused
-from bot.forges.protocol import Forge, Release, Status, moment, newest, progress
-from bot.model.ci import Run
-
-_PASSED = ("success", "neutral", "skipped")
-_FAILED = ("failure", "error", "cancelled", "timed_out", "action_required", "stale", "startup_failure")
+from bot.forges.github_checks import read_runs, read_status, read_workflow_run
+from bot.forges.protocol import Forge, Release, Status
+from bot.model.ci_runs import Run
 
 
 class GitHub(Forge):
     title = "GitHub"
     features = ("releases", "drafts", "pipelines")
+    has_free_revalidation = True
     permissions = (
         "Use a GitHub App with Checks, Commit statuses and Actions, or a classic token with `repo`. "
         "A fine-grained token cannot read a private repository's check runs."
@@ -25,33 +23,49 @@ class GitHub(Forge):
     def path_of(self, repository: str) -> str:
         return f"/repos/{quote(repository)}"
 
-    async def checks(self, commit: str, branch: str) -> list[Run]:
+    async def commit_runs(self, commit: str) -> list[Run]:
         path = f"{self.path}/commits/{commit}"
-        runs = [each async for each in self.api.items(f"{path}/check-runs", "check_runs", per_page=100)]
-        statuses = [each async for each in self.api.items(f"{path}/status", "statuses", per_page=100)]
-        workflows = []
-        with suppress(Refused):  # it needs a permission of its own, and only sharpens the picture
-            workflows = await self._workflow_runs(commit)
-        return [
-            *_jobs(runs, workflows, branch),
-            *(
-                Run(each["context"], progress(each["state"], _PASSED, _FAILED), each.get("target_url"))
-                for each in statuses
-            ),
-        ]
+        check_runs = await self.api.get_all(f"{path}/check-runs", "check_runs", per_page=100)
+        statuses = await self.api.get_all(f"{path}/status", "statuses", per_page=100)
+        # The runs are read after their jobs, so that no run's state is older than that of a job in it.
+        workflow_runs, suites = await self._workflow_runs_if_allowed(commit), []
+        if workflow_runs is None:
+            with suppress(Refused):
+                suites = await self.api.get_all(f"{path}/check-suites", "check_suites", per_page=100)
+        return [*read_runs(workflow_runs or [], suites, check_runs), *map(read_status, statuses)]
 
-    async def _workflow_runs(self, commit: str) -> list[Any]:
-        path = f"{self.path}/actions/runs"
-        return [each async for each in self.api.items(path, "workflow_runs", head_sha=commit, per_page=100)]
+    async def gate_limitation(self, commit: str) -> str | None:
+        if await self._workflow_runs_if_allowed(commit) is not None:
+            return None
+        return (
+            "The token lacks the permission Actions: read, so the bot cannot tell what started a workflow run. "
+            "A scheduled or Dependabot run then counts like the commit's own"
+        )
 
     async def tag_runs(self, tag: str, commit: str) -> list[Run]:
-        """Also those that its Release started."""
-        own = (
-            each
-            for each in await self._workflow_runs(commit)
-            if (each["head_branch"], each["head_sha"]) == (tag, commit)
-        )
-        return list(map(_run, _newest_workflows(own)))
+        return [read_workflow_run(each, []) for each in await self._workflow_runs(commit)]
+
+    async def _workflow_runs_if_allowed(self, commit: str) -> list[Any] | None:
+        try:
+            return await self._workflow_runs(commit)
+        except Refused as refusal:
+            if refusal.status not in (403, 404):
+                raise
+        return None
+
+    async def _workflow_runs(self, commit: str) -> list[Any]:
+        runs = await self.api.get_all(f"{self.path}/actions/runs", "workflow_runs", head_sha=commit, per_page=100)
+        for run in runs:
+            if run["status"] == "waiting" and await self._waits_only_for_a_timer(run["id"]):
+                run["status"] = "in_progress"
+        return [run for run in runs if run["head_sha"] == commit]
+
+    async def _waits_only_for_a_timer(self, run_id: int) -> bool:
+        """An environment can hold a run for its reviewers or for a fixed time, and the run's status is the same."""
+        with suppress(Refused):
+            deployments = await self.api.get(f"{self.path}/actions/runs/{run_id}/pending_deployments")
+            return bool(deployments) and not any(each["reviewers"] for each in deployments)
+        return False
 
     async def set_status(self, status: Status) -> None:
         state = "success" if status.passed else "failure"
@@ -77,57 +91,3 @@ class GitHub(Forge):
         except Refused as refusal:
             if "already_exists" not in str(refusal):
                 raise
-
-
-def _jobs(runs: list[Any], workflow_runs: list[Any], branch: str) -> list[Run]:
-    """The check runs that stand, and the workflows that have none because they are queued or could not start."""
-    suites = set(map(_suite, runs))
-    pushed = (each for each in workflow_runs if each["head_branch"] == branch and _series(each)[1] == "push")
-    silent = [each for each in _newest_workflows(pushed) if each["check_suite_id"] not in suites]
-    is_queued = any(each["status"] != "completed" for each in silent)
-    return [
-        # What did not run may be about to.
-        _run({**each, "status": "queued"} if is_queued and each["conclusion"] in ("skipped", "cancelled") else each)
-        for each in [*_without_earlier_attempts(runs, workflow_runs), *silent]
-    ]
-
-
-def _series(workflow_run: Any) -> tuple[object, str]:
-    """Runs of one series replace each other. A run by hand is a second try at the push's."""
-    event = workflow_run.get("event") or "push"
-    return workflow_run["workflow_id"], "push" if event == "workflow_dispatch" else event
-
-
-def _newest_workflows(runs: Iterable[Any]) -> list[Any]:
-    return newest((each for each in runs if each["conclusion"] != "skipped"), _series)
-
-
-def _without_earlier_attempts(runs: list[Any], workflow_runs: list[Any]) -> list[Any]:
-    """GitHub drops them only within one suite, and a rerun may have another. A skipped job is no rerun."""
-    series = {each["check_suite_id"]: _series(each) for each in workflow_runs}
-
-    def attempts_at(run: Any) -> object:
-        place = series.get(_suite(run), _suite(run)) if _job(run)[0] == "github-actions" else None
-        return _job(run), place, run["conclusion"] == "skipped"
-
-    # A failure in another series stands. A cancelled run was only making way, unless that was for another workflow.
-    def workflow_job(run: Any) -> object:
-        return _job(run), series.get(_suite(run), (None,))[0], run["conclusion"] == "skipped"
-
-    latest = newest(runs, workflow_job)
-    return [each for each in newest(runs, attempts_at) if each["conclusion"] != "cancelled" or each in latest]
-
-
-def _suite(run: Any) -> object:
-    return (run.get("check_suite") or {}).get("id")
-
-
-def _job(run: Any) -> tuple[str | None, str]:
-    return (run.get("app") or {}).get("slug"), run["name"]
-
-
-def _run(run: Any) -> Run:
-    result = run["conclusion"] if run["status"] == "completed" else None
-    return Run(
-        run["name"] or "", progress(result, _PASSED, _FAILED), run.get("html_url"), moment(run.get("created_at"))
-    )

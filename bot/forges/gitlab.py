@@ -1,15 +1,35 @@
 """GitLab."""
 
+from dataclasses import replace
 from typing import Any
 from urllib.parse import quote
 
 from bot.basics.call_failures import NotSent, Rejected
-from bot.basics.text import shorten
+from bot.basics.text import code, shorten
 from bot.forges.api import Refused
-from bot.forges.protocol import Forge, Release, Status, moment, newest, progress
-from bot.model.ci import STATUS_PREFIX, Progress, Run
+from bot.forges.protocol import Forge, Release, Status, moment, newest, read_result
+from bot.model.ci_runs import STATUS_PREFIX, Job, Result, Run, Trigger, most_important, result_of_jobs, single_check
 
-_PASSED, _FAILED = ("success", "skipped"), ("failed", "canceled")
+_RESULTS = {
+    "success": Result.PASSED,
+    "failed": Result.FAILED,
+    "canceled": Result.CANCELLED,
+    "skipped": Result.SKIPPED,
+    "manual": Result.NEEDS_PERSON,
+    "created": Result.QUEUED,
+}
+_TRIGGERS = {
+    "push": Trigger.PUSH,
+    "external": Trigger.PUSH,  # GitLab makes it to hold statuses from outside, where a ref has no pipeline
+    "merge_request_event": Trigger.PULL_REQUEST,
+    "external_pull_request_event": Trigger.PULL_REQUEST,
+    "web": Trigger.MANUAL,
+    "api": Trigger.MANUAL,
+}
+# Pipelines from any other source, such as security scans and child pipelines, can hold no commit statuses.
+_SOURCES_WITH_STATUSES = (*_TRIGGERS, "schedule", "trigger", "pipeline", "chat")
+# GitLab allows a child pipeline to have children, and those to have none.
+_DEEPEST_CHILD = 2
 
 
 class GitLab(Forge):
@@ -23,40 +43,69 @@ class GitLab(Forge):
     async def present_name(self) -> str:
         return str((await self.api.get(self.path))["path_with_namespace"])
 
-    async def _pipelines(self, commit: str, **query: str) -> list[Any]:
-        return [each async for each in self.api.items(f"{self.path}/pipelines", sha=commit, per_page=100, **query)]
-
-    async def checks(self, commit: str, branch: str) -> list[Run]:
-        pipelines = await self._pipelines(commit)
-        pipelines = [each for each in pipelines if each.get("source") != "schedule"] or pipelines  # it has other jobs
-        pipelines = [each for each in pipelines if each["ref"] == branch] or pipelines
-        # A status from outside, as the bot's own, can make a pipeline. That must not hide the real one.
-        latest = newest(pipelines, lambda each: each.get("source") == "external")
-        return [run for pipeline in latest for run in await self._jobs(commit, pipeline)]
-
-    async def _jobs(self, commit: str, pipeline: Any) -> list[Run]:
-        path = f"{self.path}/repository/commits/{commit}/statuses"
-        listed = [each async for each in self.api.items(path, pipeline_id=pipeline["id"], per_page=100)]
-        runs = [
-            Run(job["name"], Progress.PASSED if _is_excused(job) else _progress(job), job.get("target_url"))
-            for job in newest(listed, lambda each: each["name"])
-        ]
-        # The pipeline's own state also covers its child pipelines. Where a job explains it, the job is named instead.
-        whole = _pipeline(pipeline)
-        is_explained = whole.progress == Progress.PASSED or any(each.progress == whole.progress for each in runs)
-        if any(each.name.startswith(STATUS_PREFIX) and each.progress == Progress.FAILED for each in runs):
-            # The bot's own status has failed the pipeline, so its state says nothing of the children.
-            bridges = [
-                each async for each in self.api.items(f"{self.path}/pipelines/{pipeline['id']}/bridges", per_page=100)
-            ]
-            runs += [
-                Run(each["name"], _progress(each), each.get("web_url")) for each in bridges if not _is_excused(each)
-            ]
-        return runs if is_explained else [*runs, whole]
+    async def commit_runs(self, commit: str) -> list[Run]:
+        return await self._runs(await self._pipelines(commit))
 
     async def tag_runs(self, tag: str, commit: str) -> list[Run]:
-        own = (each for each in await self._pipelines(commit, ref=tag) if (each["ref"], each["sha"]) == (tag, commit))
-        return [_pipeline(each) for each in newest(own, lambda each: None) if each["status"] != "skipped"]
+        pipelines = await self._pipelines(commit, ref=tag)
+        return await self._runs([each for each in pipelines if _source(each) in _SOURCES_WITH_STATUSES])
+
+    async def _pipelines(self, commit: str, **query: str) -> list[Any]:
+        return await self.api.get_all(f"{self.path}/pipelines", sha=commit, per_page=100, **query)
+
+    async def _runs(self, pipelines: list[Any]) -> list[Run]:
+        """Read the newest pipeline for each source and ref. The bot's own statuses come out as separate runs."""
+        runs, our_statuses = [], dict[str, Run]()
+        for pipeline in sorted(newest(pipelines, lambda each: (_source(each), each["ref"])), key=_number):
+            entries = await self._job_entries(pipeline)
+            ours = [_read_job(each) for each in entries if _is_our_status(each)]
+            run = await self._with_children(pipeline, [each for each in entries if not _is_our_status(each)], ours)
+            runs.append(run)
+            our_statuses |= {job.name: single_check(job) for job in ours}
+        return [*runs, *our_statuses.values()]
+
+    async def _job_entries(self, pipeline: Any) -> list[Any]:
+        """Return the latest attempt of each job. Only the statuses route also lists what other systems have posted."""
+        number = pipeline["id"]
+        if _source(pipeline) in _SOURCES_WITH_STATUSES:
+            path = f"{self.path}/repository/commits/{pipeline['sha']}/statuses"
+            entries = await self.api.get_all(path, pipeline_id=number, per_page=100)
+        else:
+            entries = await self.api.get_all(f"{self.path}/pipelines/{number}/jobs", per_page=100)
+        return newest((each for each in entries if each.get("pipeline_id", number) == number), _name)
+
+    async def _with_children(self, pipeline: Any, entries: list[Any], ours: list[Job], depth: int = 0) -> Run:
+        """A pipeline's own state covers its child pipelines only with `strategy: depend`, so they are read too."""
+        jobs = {each["name"]: _read_job(each) for each in entries}
+        child_jobs: list[Job] = []
+        child_results: list[Result] = []
+        for bridge in await self._bridges(pipeline) if depth < _DEEPEST_CHILD else ():
+            job = jobs[bridge["name"]] = _read_job(bridge)
+            downstream = bridge.get("downstream_pipeline")
+            if downstream and downstream.get("sha") == pipeline["sha"]:  # else it is in another project
+                downstream = {**downstream, "source": "parent_pipeline"}
+                child = await self._with_children(downstream, await self._job_entries(downstream), [], depth + 1)
+                jobs[job.name] = replace(job, result=most_important([job.result, child.result]), url=child.url)
+                child_jobs += [replace(each, may_fail=each.may_fail or job.may_fail) for each in child.jobs]
+                child_results += [] if job.may_fail else [child.result]
+        result = _result_without_our_statuses(pipeline, list(jobs.values()), ours)
+        return Run(
+            name=f"pipeline {pipeline['id']}",
+            result=most_important([result, *child_results]),
+            trigger=_TRIGGERS.get(_source(pipeline), Trigger.OTHER),
+            ref=pipeline.get("ref") or "",
+            workflow="external" if _source(pipeline) == "external" else "pipeline",
+            number=pipeline["id"],
+            jobs=(*jobs.values(), *child_jobs),
+            url=pipeline.get("web_url"),
+            created_at=moment(pipeline.get("created_at")),
+        )
+
+    async def _bridges(self, pipeline: Any) -> list[Any]:
+        """Return the jobs that start other pipelines."""
+        if _source(pipeline) == "external":
+            return []
+        return newest(await self.api.get_all(f"{self.path}/pipelines/{pipeline['id']}/bridges", per_page=100), _name)
 
     async def set_status(self, status: Status) -> None:
         body: dict[str, object] = {
@@ -65,15 +114,35 @@ class GitLab(Forge):
             "ref": status.branch,
             "description": shorten(status.description, 255),
         }
-        for pipeline in newest(await self._pipelines(status.commit, ref=status.branch), lambda each: None):
-            body["pipeline_id"] = pipeline["id"]
+        if pipeline := await self._pipeline_to_join(status):
+            if status.passed and await self._never_started(pipeline):
+                return  # as its only job, the status would make it pass, and the merge request could be merged
+            body |= {"pipeline_id": pipeline["id"], "ref": pipeline["ref"]}
         try:
             await self.api.post(f"{self.path}/statuses/{status.commit}", body)
         except Refused as refusal:
             if refusal.status == 409:  # the pipeline is being updated
                 raise NotSent(str(refusal)) from None
+            if refusal.status == 404:  # the project has just been read, so it is the commit or the branch that is gone
+                raise Rejected(str(refusal)) from None
+            if refusal.status == 403 and "scope" not in str(refusal):
+                fix = "On a protected branch, the token's role must be allowed to push or merge"
+                raise Rejected(f"GitLab refused a commit status on {code(status.branch)}. {fix}") from None
             if "Cannot transition status" not in str(refusal):
                 raise
+
+    async def _pipeline_to_join(self, status: Status) -> Any:
+        """Without one, GitLab makes a new pipeline, which takes the real one's place on the merge request."""
+        pipelines = [each for each in await self._pipelines(status.commit) if _source(each) in _SOURCES_WITH_STATUSES]
+        on_branch = [each for each in pipelines if each["ref"] == status.branch]
+        for_merge_request = [each for each in pipelines if _source(each) == "merge_request_event"]
+        return max(on_branch or for_merge_request, key=_number, default=None)
+
+    async def _never_started(self, pipeline: Any) -> bool:
+        """Return whether the pipeline has no jobs, as after invalid YAML or `[skip ci]`."""
+        if pipeline["status"] not in ("failed", "skipped") or _source(pipeline) == "external":
+            return False
+        return all(map(_is_our_status, await self._job_entries(pipeline))) and not await self._bridges(pipeline)
 
     async def create_release(self, release: Release) -> None:
         if release.draft:
@@ -86,13 +155,32 @@ class GitLab(Forge):
                 raise
 
 
-def _is_excused(job: Any) -> bool:
-    return bool(job.get("allow_failure")) and job["status"] in (*_FAILED, "manual")
+def _result_without_our_statuses(pipeline: Any, jobs: list[Job], ours: list[Job]) -> Result:
+    """The bot's own status is a job of the pipeline, so it can be what has made the pipeline fail or pass."""
+    result = read_result(pipeline["status"], _RESULTS)
+    if ours and not jobs:
+        return Result.SKIPPED if _source(pipeline) == "external" else Result.FAILED
+    failed_by_us = result == Result.FAILED and any(job.result == Result.FAILED for job in ours)
+    passed_by_us = result == Result.PASSED and bool(ours) and result_of_jobs(jobs) == Result.SKIPPED
+    return result_of_jobs(jobs) if failed_by_us or passed_by_us else result
 
 
-def _progress(entry: Any) -> Progress:
-    return progress(entry["status"], _PASSED, _FAILED)
+def _read_job(entry: Any) -> Job:
+    url = entry.get("target_url") or entry.get("web_url")
+    return Job(entry["name"], read_result(entry["status"], _RESULTS), url, bool(entry.get("allow_failure")))
 
 
-def _pipeline(entry: Any) -> Run:
-    return Run(f"pipeline {entry['id']}", _progress(entry), entry.get("web_url"), moment(entry.get("created_at")))
+def _is_our_status(entry: Any) -> bool:
+    return _name(entry).lower().startswith(STATUS_PREFIX)
+
+
+def _source(pipeline: Any) -> str:
+    return str(pipeline.get("source") or "push")
+
+
+def _name(entry: Any) -> str:
+    return str(entry["name"])
+
+
+def _number(entry: Any) -> int:
+    return int(entry["id"])

@@ -1,13 +1,13 @@
 """What the bot asks of a forge. A module for each says how, and which of it the forge has."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from datetime import datetime
 from typing import Any, ClassVar, Literal, NamedTuple
 
 from bot.basics.call_failures import Rejected
 from bot.forges.api import Api
-from bot.model.ci import Progress, Run
+from bot.model.ci_runs import Result, Run
 
 Feature = Literal["releases", "drafts", "pipelines"]
 
@@ -35,28 +35,38 @@ class Forge(ABC):
     title: ClassVar[str]
     features: ClassVar[tuple[Feature, ...]] = ()
     token_scheme: ClassVar[str] = "Bearer"
+    # Whether a conditional request that gets 304 is free of the rate limit.
+    has_free_revalidation: ClassVar[bool] = False
     # What the token needs, for `doctor`.
     permissions: ClassVar[str]
 
     def __init__(self, api: Api, repository: str) -> None:
-        self.api, self.path = api, self.path_of(repository)
+        self.api, self.repository, self.path = api, repository, self.path_of(repository)
 
     @abstractmethod
     def path_of(self, repository: str) -> str: ...
 
     async def present_name(self) -> str:
-        """The repository's, which differs from the configured one after a rename."""
+        """Return the repository's name, which differs from the configured one after a rename."""
         return str((await self.api.get(self.path))["full_name"])
 
+    async def denies_push(self) -> bool:
+        """Return whether the token is read-only, on a forge that accepts a dry-run push from such a token."""
+        return False
+
+    async def gate_limitation(self, commit: str) -> str | None:
+        """Return a sentence for `doctor` if the token can read only a part of the facts about CI."""
+        return None
+
     @abstractmethod
-    async def checks(self, commit: str, branch: str) -> list[Run]:
-        """The newest result of each. One that is allowed to fail has passed."""
+    async def commit_runs(self, commit: str) -> list[Run]:
+        """Return the runs and statuses on a commit, with their jobs. The caller decides which of them count."""
 
     @abstractmethod
     async def set_status(self, status: Status) -> None: ...
 
     async def tag_runs(self, tag: str, commit: str) -> list[Run]:
-        """The runs for this very tag on this commit, the newest of each workflow."""
+        """Return the runs for this tag on this commit. Other runs on the commit may be among them."""
         raise Rejected(f"{self.title} has no pipelines of its own")
 
     async def create_release(self, release: Release) -> None:
@@ -64,9 +74,9 @@ class Forge(ABC):
         raise Rejected(f"{self.title} has no Releases")
 
 
-def progress(word: str | None, passed: Collection[str], failed: Collection[str]) -> Progress:
-    """A word that is not known lets nothing through, and raises no alarm."""
-    return Progress.PASSED if word in passed else Progress.FAILED if word in failed else Progress.RUNNING
+def read_result(word: str | None, results: Mapping[str, Result]) -> Result:
+    """Translate a forge's word. An unknown one counts as running, which neither passes nor raises an alarm."""
+    return results.get(word or "", Result.RUNNING)
 
 
 def newest(items: Iterable[Any], key: Callable[[Any], Hashable], order: str = "id") -> list[Any]:

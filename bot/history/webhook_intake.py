@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from bot.basics.errors import StoreUnavailable
 from bot.basics.logs import log
 from bot.runtime import Bot
-from bot.store import repositories
+from bot.store import repositories, requests
+from bot.store.database import Transaction
 from bot.store.repositories import Push, Site
 
 # Gitea gives up after 5 seconds, and should hear a 503 before that.
@@ -57,7 +58,7 @@ class Intake:
                 written = False
                 try:
                     async with asyncio.timeout(PATIENCE_SECONDS):
-                        self._stored_sites |= await self._bot.db.write(repositories.record, batch, sites)
+                        self._stored_sites |= await self._bot.db.write(_store, batch, sites)
                     written = True
                 except (StoreUnavailable, TimeoutError) as error:
                     log.error("webhooks could not be stored", error=str(error) or "the database is too slow")
@@ -70,3 +71,18 @@ class Intake:
                             waiter.set_result(written)
         finally:
             self._writing = False
+
+
+def _store(transaction: Transaction, batch: dict[str, list[Push]], sites: dict[str, Site]) -> dict[str, Site]:
+    """Ask for a sync after a push, and for a CI poll after a CI event. Returns the sites that were stored."""
+    stored = {}
+    for key, pushes in batch.items():
+        repositories.record(transaction, key, pushes)
+        ci_commits = {each.target for each in pushes if not each.ref}
+        is_push = any(each.ref for each in pushes)
+        if (is_push or key in sites) and repositories.nudge(transaction, key) and key in sites:
+            repositories.save_site(transaction, key, sites[key])
+            stored[key] = sites[key]
+        if ci_commits:
+            requests.poll_ci_now(transaction, key, None if "" in ci_commits else ci_commits)
+    return stored

@@ -17,7 +17,7 @@ def ci_watcher(bot: Bot) -> Dispatcher:
     async def work(key: str) -> float:
         request = await bot.db.read(requests.get, key)
         if request and request.ci_due_at and request.ci_due_at <= time.time():
-            await watching.look(bot, request)
+            await watching.poll(bot, request)
         return 0.5  # a burst of webhooks costs the forge one call
 
     return Dispatcher(bot, requests.CI, due, work)

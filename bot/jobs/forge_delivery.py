@@ -9,7 +9,7 @@ from bot.forges.protocol import Release, Status
 from bot.messages.links import links
 from bot.model import approval
 from bot.model.approval import Deed, Request
-from bot.model.ci import STATUS_PREFIX
+from bot.model.ci_runs import STATUS_PREFIX
 from bot.model.notes import markdown
 from bot.model.tag_text import release_text
 from bot.releases.steps import step

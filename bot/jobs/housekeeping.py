@@ -41,7 +41,7 @@ def housekeeper(bot: Bot) -> Dispatcher:
             return RETRY_SECONDS
         if job == "deadlines":
             for request in await bot.db.read(requests.overdue, now):
-                await step(bot, request, partial(approval.expire, was=request.state))
+                await step(bot, request, partial(approval.expire, now=now))
             for request in await bot.db.read(requests.to_remind, now):
                 await step(bot, request, partial(approval.remind, now=now))
             return 0

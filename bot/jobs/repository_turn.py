@@ -21,7 +21,7 @@ from bot.store.payloads import Outage, Recovery
 from bot.store.projects import Overtaken
 from bot.store.repositories import Due, Repository
 
-# How often a request that waits for checks or for Slack is looked at.
+# How often an approved request is tried again while Slack or the repository cannot be reached.
 APPROVAL_POLL_SECONDS = 10
 # A single failure is tried again in two seconds, and is not worth two messages.
 FAILURES_BEFORE_NOTICE = 2
@@ -130,12 +130,9 @@ def _finish(
     error: str | None,
     started: float,
 ) -> None:
-    if requests.approved_in(transaction, seen.key):
+    if any(not each.is_waiting_for_checks for each in requests.approved_in(transaction, seen.key)):
         pause = min(pause, APPROVAL_POLL_SECONDS)
     failures_before = repositories.finish(transaction, seen, time.time() + pause, error, started)
-    # Perhaps by a CI webhook. After the repository's row, since all who lock both do so in that order.
-    if seen.hints > seen.served:
-        requests.hasten_ci(transaction, seen.key)
     went_down = error and failures_before + 1 == FAILURES_BEFORE_NOTICE
     came_back = not error and failures_before >= FAILURES_BEFORE_NOTICE
     if went_down or came_back:

@@ -58,7 +58,7 @@ _TITLES = {
     State.FAILED: "tagging {} failed",
     State.HELD: "{} is held by a freeze",
 }
-_CI_ICONS = {Progress.NONE: "🕓", Progress.RUNNING: "🕓", Progress.PASSED: "🟢"}
+_CI_ICONS = {Progress.NONE: "🕓", Progress.RUNNING: "🕓", Progress.NEEDS_PERSON: "✋", Progress.PASSED: "🟢"}
 
 
 def card(request: Request, links: Links, project: Project | None, freeze: Freeze | None) -> Message:
@@ -81,7 +81,8 @@ def card(request: Request, links: Links, project: Project | None, freeze: Freeze
         section(f"{ICONS[state]} *{title(request, state, tag)}* {called}".strip(), _status(request)),
         section(frozen(freeze)) if freeze and state in OPEN else None,
         *(map(_warning, request.warnings[:WARNINGS_SHOWN]) if stands else ()),
-        section(ci_line(request.ci, "" if state == State.TAGGED else "CI: ")) if request.ci else None,
+        section(ci_line(request.checks, "CI: ")) if request.checks else None,
+        section(ci_line(request.ci)) if request.ci and state == State.TAGGED else None,
         section(escape(request.reason)) if request.reason and state in (State.PENDING, State.TAGGED) else None,
         section(f"💬 {literal(request.note)}") if request.note else None,
         *(_changes(request, links) if stands else ()),
@@ -139,6 +140,10 @@ def _needs(request: Request, approvers: Sequence[str]) -> str:
 def _status(request: Request) -> str:
     detail = escape(request.detail)
     match request.state:
+        case State.APPROVED if request.is_waiting_for_checks:
+            return "The tag will be created when the checks pass."
+        case State.FAILED if request.checks and request.checks.progress == Progress.FAILED:
+            return "CI did not pass. Run it again, and then click Retry. Nobody needs to approve twice."
         case State.APPROVED:
             return detail or "Pushing the tag…"
         case State.REJECTED | State.CANCELLED:

@@ -5,9 +5,10 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from bot.basics.text import count
-from bot.model.ci import BAD_NEWS, NOT_STARTED, Ci, Progress
+from bot.model.ci import Ci, Progress
 from bot.model.commits import Change
 from bot.model.quorum import WORKSPACE, RollCall, Rule, objection, out_of_reach
+from bot.model.tag_pipeline import NOT_STARTED
 
 
 class State(StrEnum):
@@ -82,13 +83,25 @@ class Request:
     remind_at: float | None = None
     approvers: list[str] = field(default_factory=list)  # those who have been told of it
     override: str | None = None  # the key of the freeze that an approver has released it despite
-    ci: Ci | None = None  # the commit's checks, and once it is tagged, the tag's pipeline
+    checks: Ci | None = None  # the latest verdict on the commit
+    ci: Ci | None = None  # the tag's pipeline
     ci_since: float | None = None  # when the tag was made, if its pipeline is followed
     ci_due_at: float | None = None
 
     @property
     def grave_warnings(self) -> list[Caveat]:
         return [each for each in self.warnings if each.code in GRAVE]
+
+    @property
+    def is_waiting_for_checks(self) -> bool:
+        """Whether it is approved, and the CI watcher will send it back to the gate once there is a verdict."""
+        return self.state == State.APPROVED and self.checks is not None and self.checks.progress.is_waiting
+
+    @property
+    def deadline(self) -> float:
+        """When it expires. A request that was approved in time, and waits for nothing, gets longer for its push."""
+        is_being_pushed = self.state == State.APPROVED and not self.detail
+        return self.expires_at + (PUSH_GRACE_SECONDS if is_being_pushed else 0)
 
     @property
     def verb(self) -> str:
@@ -127,7 +140,7 @@ def approve(request: Request, voter: Actor, rule: Rule, roll_call: RollCall, now
     if request.state != State.PENDING:
         return _too_late(request)
     if now >= request.expires_at:
-        return expire(request, request.state)
+        return expire(request, now)
     if request.repository != rule.repository:
         return supersede(request, MOVED)
     if voter.id == request.requester.id and not rule.allow_self:
@@ -182,7 +195,7 @@ def retry(
     if attempt != request.attempt:
         return Refusal("That attempt has been retried already.")
     if now >= request.expires_at:
-        return expire(request, request.state)
+        return expire(request, now)
     # The tag is made afresh, because the mended cause may be the signing key or the tagger.
     fresh = replace(request, state=State.APPROVED, attempt=attempt + 1, detail="", tag_object=None)
     counted = recount(replace(fresh, override=despite or request.override), rule, roll_call)
@@ -244,9 +257,10 @@ def _without_tag(request: Request) -> Request:
     return replace(request, tag_object=None, attempt=request.attempt + 1) if request.tag_object else request
 
 
-def expire(request: Request, was: State) -> Outcome:
-    """`was` is the state that ran out of time. A request that has moved on since is left alone."""
-    return _move(request, (was,), State.EXPIRED, request.detail)
+def expire(request: Request, now: float) -> Outcome:
+    if now < request.deadline:
+        return Refusal("Its deadline has not passed.")
+    return _move(request, OPEN, State.EXPIRED, request.detail)
 
 
 def supersede(request: Request, why: str) -> Outcome:
@@ -270,16 +284,27 @@ def follow_pipeline(request: Request, now: float) -> Request:
     return replace(request, ci=NOT_STARTED, ci_since=now, ci_due_at=now)
 
 
-def note_ci(request: Request, read_for: Request, ci: Ci | None, due_at: float | None) -> Outcome:
-    """Of a pipeline, bad news and its mending are told."""
-    if (request.state, request.ci_since) != (read_for.state, read_for.ci_since):
+def note_checks(request: Request, read_for: Request, checks: Ci | None, due_at: float | None) -> Outcome:
+    """Record a poll of the commit's checks. An approved request that gets None goes back to the gate."""
+    if (request.state, request.is_waiting_for_checks) != (read_for.state, read_for.is_waiting_for_checks):
         return _too_late(request)
-    hastened = request.ci_due_at != read_for.ci_due_at  # by a webhook, while this was being read
-    noted = replace(request, ci=ci, ci_due_at=request.ci_due_at if hastened else due_at)
-    before = request.ci.progress if request.ci else None
-    if request.ci_since is None or ci is None or ci.progress == before:
+    noted = replace(_with_next_poll(request, read_for, due_at), checks=checks)
+    if request.state != State.APPROVED:
         return Step(noted)
-    if ci.progress in BAD_NEWS:
+    return Step(replace(noted, detail=checks.text) if checks else replace(noted, ci_due_at=None))
+
+
+def _with_next_poll(request: Request, read_for: Request, due_at: float | None) -> Request:
+    webhook_came_meanwhile = request.ci_due_at != read_for.ci_due_at
+    return request if webhook_came_meanwhile else replace(request, ci_due_at=due_at)
+
+
+def note_pipeline(request: Request, read_for: Request, ci: Ci | None, due_at: float | None) -> Outcome:
+    """Record a poll of the tag's pipeline. Emit an event when it fails, passes or recovers."""
+    noted = replace(_with_next_poll(request, read_for, due_at), ci=ci)
+    if ci is None or (request.ci and request.ci.progress == ci.progress):
+        return Step(noted)
+    if ci.progress.is_problem:
         return Step(replace(noted, detail=ci.text), (Deed("pipeline-failed", None, ci.text),))
     if ci.progress == Progress.PASSED:
         return Step(replace(noted, detail=""), (Deed("pipeline-mended" if request.detail else "pipeline-passed"),))
@@ -290,6 +315,25 @@ def wait(request: Request, what_for: str) -> Outcome:
     if request.state != State.APPROVED or request.detail == what_for:
         return _too_late(request)
     return Step(replace(_without_tag(request), detail=what_for))
+
+
+def apply_checks(request: Request, checks: Ci, next_poll_at: float) -> Outcome:
+    """Apply the gate's own reading of the checks: wait, fail, or go on."""
+    if request.state != State.APPROVED:
+        return _too_late(request)
+    if checks.progress.is_waiting:
+        return Step(replace(_without_tag(request), detail=checks.text, checks=checks, ci_due_at=next_poll_at))
+    if checks.progress == Progress.PASSED:
+        return Step(replace(request, checks=checks))
+    return fail(replace(request, checks=checks if checks.progress == Progress.FAILED else None), checks.text)
+
+
+def after_state_change(request: Request, now: float) -> Request:
+    """Follow the checks of a pending request afresh. Any other keeps only the verdict that has decided its state."""
+    has_verdict = request.checks is not None and not request.checks.progress.is_waiting
+    is_decisive = has_verdict and request.state in (State.TAGGED, State.FAILED)
+    due_at = now if request.state == State.PENDING else None
+    return replace(request, checks=request.checks if is_decisive else None, ci=None, ci_due_at=due_at)
 
 
 def begin_push(request: Request, rule: Rule, tag_object: str, tag_id: str, now: float) -> Outcome:
@@ -305,7 +349,8 @@ def begin_push(request: Request, rule: Rule, tag_object: str, tag_id: str, now: 
         or not vouched
     ):
         return Refusal("The approvals must be counted again.")
-    return Step(replace(request, tag_object=tag_object, tag_ids=sorted({*request.tag_ids, tag_id}), detail=""))
+    tag_ids = sorted({*request.tag_ids, tag_id})
+    return Step(replace(request, tag_object=tag_object, tag_ids=tag_ids, detail=""))
 
 
 def restore(request: Request) -> Outcome:

@@ -79,6 +79,29 @@ def locate(url: str, behind_alias: Callable[[str], str] = str) -> Location:
     return Location(site, path, "bitbucket-dc" if parts.port == _BITBUCKET_SSH_PORT else forge)
 
 
+def sub_path_readings(location: Location) -> list[Location]:
+    """Return each way to divide a web URL's path into a sub-path of the forge and a repository, from the root on."""
+    if location.site.partition("://")[2] in _HOSTED:
+        return [location]
+    parts = location.repository.split("/")
+    return [
+        Location("/".join([location.site, *parts[:cut]]), "/".join(parts[cut:]), location.forge)
+        for cut in range(max(1, len(parts) - 1))
+    ]
+
+
+def under_sub_path(location: Location, forge: Forge | None, repository: str | None, api_url: str | None) -> Location:
+    """Move the forge's sub-path from the repository's name to the site, where the settings show that there is one."""
+    readings = sub_path_readings(location)
+    if forge == "gitea":  # it has no nested groups
+        return readings[-1]
+    api_root = urlsplit(api_url or "").path.rpartition("/api/")[0]
+    for reading in readings[1:]:
+        if reading.repository.lower() == (repository or "").lower() or urlsplit(reading.site).path == api_root:
+            return reading
+    return location
+
+
 def api_address(site: str, forge: Forge) -> str | None:
     if forge == "bitbucket":
         return "https://api.bitbucket.org/2.0" if site == "https://bitbucket.org" else None

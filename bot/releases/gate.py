@@ -9,7 +9,7 @@ from bot.basics.logs import log
 from bot.basics.text import code
 from bot.config.scalver_toml import Project
 from bot.model import approval
-from bot.model.approval import PUSH_GRACE_SECONDS, Outcome, Request, State, Step
+from bot.model.approval import Outcome, Request, State, Step
 from bot.model.calendar import Freeze
 from bot.releases.steps import step
 from bot.runtime import Bot
@@ -25,8 +25,8 @@ async def hold_to_rule(bot: Bot, project: Project, request: Request) -> Request 
     """What can be told without Slack. Returns the request if it is still approved."""
     if not bot.works_by(project):
         return None
-    if time.time() >= request.expires_at + (0 if request.detail else PUSH_GRACE_SECONDS):
-        return _if_approved(await step(bot, request, partial(approval.expire, was=State.APPROVED)))
+    if time.time() >= request.deadline:
+        return _if_approved(await step(bot, request, partial(approval.expire, now=time.time())))
     if stop := _stop_for(await bot.db.read(freezes.active, project.name), request):
         return _if_approved(await step(bot, request, stop))
     return _if_approved(await step(bot, request, partial(approval.recount, rule=project.approval_rule)))

@@ -4,17 +4,15 @@ import time
 from collections.abc import Sequence
 from functools import partial
 
-from bot.basics.call_failures import Blocked, NotSent
 from bot.basics.errors import GitError
 from bot.basics.text import code
 from bot.config.scalver_toml import Project
-from bot.forges.clients import kind_of
 from bot.git.mirror import Mirror
 from bot.git.signing import sign
 from bot.history.sync import sync
 from bot.model import approval
 from bot.model.approval import Request
-from bot.model.ci import Ci, Progress
+from bot.model.ci import Progress
 from bot.model.tag_text import tag_object
 from bot.releases import gate
 from bot.releases.drafting import vet
@@ -66,17 +64,11 @@ async def publish(bot: Bot, group: Sequence[Project], project: Project, approved
 
 
 async def _checks_have_passed(bot: Bot, project: Project, request: Request) -> bool:
-    try:
-        ci = await read_checks(bot, project, request)
-    except Blocked as error:
-        ci = Ci(Progress.FAILED, f"The checks cannot be read. {error}")
-    except NotSent as error:
-        ci = Ci(Progress.RUNNING, f"Waiting for {kind_of(project).title}. {error}")
-    if ci.progress == Progress.FAILED:
-        await step(bot, request, partial(approval.fail, why=ci.text))
-    elif ci.progress != Progress.PASSED:
-        await step(bot, request, partial(approval.wait, what_for=ci.text))
-    return ci.progress == Progress.PASSED
+    if request.is_waiting_for_checks:
+        return False
+    checks, next_poll_at = await read_checks(bot, project, request)
+    await step(bot, request, partial(approval.apply_checks, checks=checks, next_poll_at=next_poll_at))
+    return checks.progress == Progress.PASSED
 
 
 def _make_tag(bot: Bot, project: Project, mirror: Mirror, request: Request) -> tuple[str, str]:

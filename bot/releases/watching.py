@@ -1,70 +1,122 @@
-"""Keeping a card true to CI: the commit's checks while it is pending, and the tag's pipeline afterwards."""
+"""Following CI for a request: the commit's checks until it is tagged, and the tag's pipeline afterwards."""
 
 import time
-from functools import partial
+from typing import NamedTuple
 
-from bot.basics.call_failures import Blocked, NotSent, Rejected
+from bot.basics.call_failures import Blocked, NotSent, Rejected, Throttled
 from bot.config.scalver_toml import Project
+from bot.forges.clients import kind_of
 from bot.model import approval
 from bot.model.approval import Request, State
-from bot.model.ci import BAD_NEWS, Ci, Progress, of_commit, of_pipeline, start_limit
+from bot.model.ci import Ci, Progress, of_commit
+from bot.model.tag_pipeline import of_pipeline, runs_of_tag, start_limit
 from bot.releases.steps import step
 from bot.runtime import Bot
 
-# A CI webhook brings the next look forward.
-BUSY_SECONDS, IDLE_SECONDS = 20, 300
+# A CI webhook for the commit makes the next poll happen at once.
+SHORTEST_POLL_SECONDS, IDLE_POLL_SECONDS = 10, 300
+# While nothing changes, polls slow down until each call that counts against the rate limit is followed by this pause.
+MOST_SECONDS_PER_CALL = 90
 RERUN_SECONDS = 3 * 86400
+# One workflow can start another, so a pipeline that has passed is followed for this much longer.
+AFTER_PASS_SECONDS = 180
 CLOCK_SKEW_SECONDS = 60
 
 
-async def read_checks(bot: Bot, project: Project, request: Request) -> Ci:
-    async with bot.forges.of(bot.settings, project) as forge:
-        runs = await forge.checks(request.commit, request.branch)
-    return of_commit(runs, project.require_checks if isinstance(project.require_checks, list) else ())
+class Reading(NamedTuple):
+    ci: Ci | None
+    next_poll_at: float | None  # None to stop following
 
 
-async def look(bot: Bot, request: Request) -> None:
-    project, ci, pause = bot.project(request.project), request.ci, None
+async def read_checks(bot: Bot, project: Project, request: Request) -> tuple[Ci, float]:
+    """Return the verdict on the request's commit, also if the forge cannot be read, and when to ask again."""
+    required = project.require_checks if isinstance(project.require_checks, list) else ()
+    calls, not_before = 1, 0.0
+    try:
+        async with bot.forges.of(bot.settings, project) as forge:
+            ci = of_commit(await forge.commit_runs(request.commit), request.branch, required)
+            calls = forge.api.counted_calls
+    except Blocked as error:
+        ci = Ci(Progress.UNREADABLE, f"The checks cannot be read. {error}")
+    except Throttled as error:
+        title, not_before = kind_of(project).title, time.time() + error.seconds
+        ci = Ci(Progress.RUNNING, f"Waiting for {title}. The token has reached its rate limit.")
+    except NotSent as error:
+        ci = Ci(Progress.RUNNING, f"Waiting for {kind_of(project).title}. {error}")
+    ci = _dated(ci, request.checks)
+    return ci, max(not_before, _next_poll(ci, calls))
+
+
+async def poll(bot: Bot, request: Request) -> None:
+    """Ask the forge, and store the answer with the time of the next poll."""
+    project, is_tagged = bot.project(request.project), request.state == State.TAGGED
+    reading = Reading(request.ci if is_tagged else None, None)
     if project and project.repository_key == request.repository and bot.settings.can_call_forge(project):
         if request.state == State.PENDING:
-            ci, pause = await _checks(bot, project, request)
+            reading = await _checks_for_card(bot, project, request)
+        elif request.is_waiting_for_checks and project.require_checks:
+            reading = await _checks_for_gate(bot, project, request)
         elif request.ci_since and project.follow_pipeline:
-            ci, pause = await _pipeline(bot, project, request, time.time() - request.ci_since)
-    if pause is None and ci and ci.progress in (Progress.NONE, Progress.RUNNING):
-        ci = None  # it is no longer watched, so the card must not seem to wait
-    due_at = None if pause is None else time.time() + pause
-    await step(bot, request, partial(approval.note_ci, read_for=request, ci=ci, due_at=due_at))
+            reading = await _pipeline(bot, project, request, request.ci_since)
+    ci, due_at = reading
+    if due_at is None and ci and ci.progress.is_waiting:
+        ci = None  # it is no longer followed, so the card must not seem to wait
+    record = approval.note_pipeline if is_tagged else approval.note_checks
+    await step(bot, request, lambda current: record(current, request, ci, due_at))
 
 
-async def _checks(bot: Bot, project: Project, request: Request) -> tuple[Ci | None, float | None]:
-    try:
-        ci = await read_checks(bot, project, request)
-    except Blocked:
-        return None, None
-    except NotSent:
-        return request.ci, BUSY_SECONDS
+async def _checks_for_card(bot: Bot, project: Project, request: Request) -> Reading:
+    ci, next_poll_at = await read_checks(bot, project, request)
+    idle_poll_at = max(next_poll_at, time.time() + IDLE_POLL_SECONDS)
+    if ci.progress == Progress.UNREADABLE:
+        return Reading(None, None)
     if ci.progress == Progress.NONE and not project.require_checks:
-        return None, IDLE_SECONDS
-    return (
-        ci,
-        BUSY_SECONDS if ci.progress == Progress.RUNNING and time.time() - request.created_at < 3600 else IDLE_SECONDS,
-    )
+        return Reading(None, idle_poll_at)
+    return Reading(ci, next_poll_at if ci.progress.is_waiting else idle_poll_at)
 
 
-async def _pipeline(bot: Bot, project: Project, request: Request, seconds: float) -> tuple[Ci | None, float | None]:
-    limit, ci = project.pipeline_minutes * 60, request.ci
+async def _checks_for_gate(bot: Bot, project: Project, request: Request) -> Reading:
+    """Once there is a verdict, the request goes back to the gate, which reads the checks again for itself."""
+    ci, next_poll_at = await read_checks(bot, project, request)
+    return Reading(ci, next_poll_at) if ci.progress.is_waiting else Reading(None, None)
+
+
+async def _pipeline(bot: Bot, project: Project, request: Request, tagged_at: float) -> Reading:
+    limit, ci, calls = project.pipeline_minutes * 60, request.ci, 1
     try:
         async with bot.forges.of(bot.settings, project) as forge:
             runs = await forge.tag_runs(request.tag, request.commit)
-        # A tag of this name may have been on this commit before, and been deleted.
-        since = request.created_at - CLOCK_SKEW_SECONDS
-        ci = of_pipeline([each for each in runs if (each.created_at or since) >= since], seconds, limit)
+            calls = forge.api.counted_calls
+        own = runs_of_tag(runs, request.tag, not_before=request.created_at - CLOCK_SKEW_SECONDS)
+        ci = of_pipeline(own, request.ci, tagged_at, time.time(), limit)
     except NotSent as error:
         is_waiting = not ci or ci.progress in (Progress.NONE, Progress.RUNNING)
-        if is_waiting and (isinstance(error, Blocked | Rejected) or seconds > limit):
+        is_overdue = time.time() - max(tagged_at, ci.since if ci else 0) > limit
+        if is_waiting and (isinstance(error, Blocked | Rejected) or is_overdue):
             ci = Ci(Progress.UNREADABLE, f"Its pipeline cannot be followed. {error}.")
-    if seconds > limit + RERUN_SECONDS:
-        return ci, None
-    if ci and ci.progress == Progress.PASSED:  # one workflow may start another, so a pass is watched a little longer
-        return ci, 3 * BUSY_SECONDS if seconds < start_limit(limit) else None
-    return ci, IDLE_SECONDS if ci and ci.progress in BAD_NEWS else min(BUSY_SECONDS, limit / 10)
+    now = time.time()
+    if ci is None or now - tagged_at > limit + RERUN_SECONDS:
+        return Reading(ci, None)
+    ci = _dated(ci, request.ci)
+    if ci.progress == Progress.PASSED:
+        is_done = now > max(ci.since + AFTER_PASS_SECONDS, tagged_at + start_limit(limit))
+        return Reading(ci, None if is_done else now + AFTER_PASS_SECONDS / 3)
+    if ci.progress in (Progress.NONE, Progress.RUNNING):
+        return Reading(ci, min(_next_poll(ci, calls), now + limit / 10))
+    return Reading(ci, now + IDLE_POLL_SECONDS)
+
+
+def _dated(ci: Ci, previous: Ci | None) -> Ci:
+    """Return the verdict with the time since which its progress has been the same."""
+    unchanged_since = previous.since if previous and previous.progress == ci.progress else 0
+    return ci._replace(since=ci.since or unchanged_since or time.time())
+
+
+def _next_poll(ci: Ci, counted_calls: int) -> float:
+    now = time.time()
+    return now + poll_pause(now - ci.since, counted_calls)
+
+
+def poll_pause(unchanged_seconds: float, counted_calls: int) -> float:
+    """Return the pause after a poll. It keeps a request under 100 counted calls an hour while nothing changes."""
+    return max(SHORTEST_POLL_SECONDS, counted_calls * min(MOST_SECONDS_PER_CALL, unchanged_seconds / 10))

@@ -33,6 +33,7 @@ def take_effect(connection: Connection, config: Config) -> None:
         if project := config.project(request.project):
             requests.change(connection, request.key, partial(restate, rule=project.approval_rule), project)
             requests.redraw(connection, request, project.channel)  # it names the approvers
+    requests.poll_ci_now(connection)  # webhooks may have been missed, and `require_checks` may have changed
     signal(connection, requests.DEADLINES)
 
 

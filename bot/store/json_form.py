@@ -1,6 +1,7 @@
 """Records as JSON objects, so that a field can be added without misreading the rows that lack it."""
 
 from dataclasses import is_dataclass
+from enum import EnumType
 from functools import cache
 from types import UnionType
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
@@ -41,6 +42,8 @@ def _read(shape: Any, stored: Any) -> Any:
         return tuple(_read(get_args(shape)[0], item) for item in stored)
     if get_origin(shape) in (UnionType, Union):  # always `X | None`
         return _read(get_args(shape)[0], stored)
+    if isinstance(shape, EnumType):
+        return shape(stored)
     if not _is_record(shape):
         return stored
     named = dict(zip(_POSITIONS[shape], stored, strict=True)) if isinstance(stored, list) else stored

@@ -1,7 +1,7 @@
 """Which repositories need a sync, and the webhooks that said so."""
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, case, delete, desc, insert, or_, select, update
@@ -49,7 +49,7 @@ class RefUpdate(NamedTuple):
 
 
 class Push(NamedTuple):
-    """One ref that one webhook reported."""
+    """One ref that one webhook reported. A CI event has no ref, and its commit as the target if it names one."""
 
     delivery: str
     ref: str
@@ -150,16 +150,13 @@ def take_late_hints(connection: Connection, key: str) -> None:
     hint(connection, key)
 
 
-def record(connection: Connection, batch: Mapping[str, list[Push]], sites: Mapping[str, Site]) -> dict[str, Site]:
-    """Store webhooks by repository, and what they newly say about its site. Returns the sites that were stored."""
-    stored = {}
-    for key, pushes in batch.items():
-        connection.execute(_RECORD, {"repository": key, "pushes": pushes, "received_at": time.time()})
-        if nudge(connection, key) and key in sites:
-            forge, web_url = stored[key] = sites[key]
-            if web_url or get(connection, key).forge != forge:  # some events give no address
-                connection.execute(_UPDATE, {"wanted": key, "forge": forge, "web_url": web_url})
-    return stored
+def record(connection: Connection, key: str, pushes: list[Push]) -> None:
+    connection.execute(_RECORD, {"repository": key, "pushes": pushes, "received_at": time.time()})
+
+
+def save_site(connection: Connection, key: str, site: Site) -> None:
+    if site.web_url or get(connection, key).forge != site.forge:  # some events give no address
+        connection.execute(_UPDATE, {"wanted": key, "forge": site.forge, "web_url": site.web_url})
 
 
 def pushers(connection: Connection, key: str) -> dict[RefUpdate, str]:

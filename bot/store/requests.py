@@ -8,7 +8,18 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, Row, bindparam, case, func, select, update
 
 from bot.config.scalver_toml import Project
-from bot.model.approval import OPEN, PUSH_GRACE_SECONDS, Deed, Outcome, Refusal, Request, State, Step, follow_pipeline
+from bot.model.approval import (
+    OPEN,
+    PUSH_GRACE_SECONDS,
+    Deed,
+    Outcome,
+    Refusal,
+    Request,
+    State,
+    Step,
+    after_state_change,
+    follow_pipeline,
+)
 from bot.store import events, outbox, repositories
 from bot.store.database import signal, upsert
 from bot.store.outbox import Entry
@@ -23,7 +34,8 @@ _TOLD = {
     *("reopened", "explained", "reminded", "reassigned", "stranded", "overrode", "thawed"),
     *("pipeline-failed", "pipeline-mended", "release-refused"),
 }
-_DEADLINE = requests.c.expires_at + case((requests.c.state == State.APPROVED, PUSH_GRACE_SECONDS), else_=0)
+_IS_BEING_PUSHED = (requests.c.state == State.APPROVED) & (requests.c.detail == "")
+_DEADLINE = requests.c.expires_at + case((_IS_BEING_PUSHED, PUSH_GRACE_SECONDS), else_=0)
 _RUNNING = requests.c.state.in_([State.PENDING, State.APPROVED, State.HELD])
 
 
@@ -69,24 +81,27 @@ def change(connection: Connection, key: str, decide: Callable[[Request], Outcome
     step = decide(before)
     if isinstance(step, Refusal):
         return step
-    if project and project.follow_pipeline and before.state != step.request.state == State.TAGGED:
-        step = step._replace(request=follow_pipeline(step.request, time.time()))
-    elif before.state != step.request.state:
-        due_at = time.time() if step.request.state == State.PENDING else None
-        step = step._replace(request=replace(step.request, ci=None, ci_due_at=due_at))
+    if before.state != step.request.state:
+        step = step._replace(request=after_state_change(step.request, time.time()))
+        if project and project.follow_pipeline and step.request.state == State.TAGGED:
+            step = step._replace(request=follow_pipeline(step.request, time.time()))
     after, old = step.request, _columns(before)
     if changed := {name: value for name, value in _columns(after).items() if value != old[name]}:
         connection.execute(update(requests).where(requests.c.key == key), changed)
     _log(connection, step)
     channel = project.channel if project else after.channel
-    if changed.keys() - _NOT_ON_THE_CARD:
+    is_about_to_be_tagged = after.state == State.APPROVED and not after.detail and changed.keys() == {"checks"}
+    if changed.keys() - _NOT_ON_THE_CARD and not is_about_to_be_tagged:
         redraw(connection, after, channel)
     told = (CardReply(key, action, actor and actor.id, detail) for action, actor, detail in step.deeds)
     outbox.add(connection, [Entry(channel, after.project, each) for each in told if each.action in _TOLD])
-    if "state" in changed and after.ci_due_at:
+    if after.ci_due_at and ("state" in changed or not before.ci_due_at):
         signal(connection, CI)
-    if changed.get("state") == State.APPROVED:
+    wait_has_ended = before.is_waiting_for_checks and not after.is_waiting_for_checks
+    if after.state == State.APPROVED and ("state" in changed or wait_has_ended):
         repositories.nudge(connection, after.repository)
+    if changed.keys() & {"state", "detail"} and after.state in OPEN:
+        signal(connection, DEADLINES)
     if project and changed.get("state") == State.TAGGED and project.create_release:
         outbox.add(connection, [outbox.for_forge(project.name, ForgeRelease(key))])
     return step
@@ -141,9 +156,16 @@ def ci_due(connection: Connection, horizon: float) -> list[Request]:
     return _find(connection, requests.c.ci_due_at <= horizon)
 
 
-def hasten_ci(connection: Connection, repository: str) -> None:
-    watched = (requests.c.repository == repository) & requests.c.ci_due_at.is_not(None)
-    if connection.execute(update(requests).where(watched).values(ci_due_at=time.time())).rowcount:
+def poll_ci_now(connection: Connection, repository: str | None = None, commits: Collection[str] | None = None) -> None:
+    """Bring forward the next CI poll of a repository's requests for these commits. None means all of them."""
+    watched = select(requests.c.id).where(requests.c.ci_due_at.is_not(None))
+    if repository is not None:
+        watched = watched.where(requests.c.repository == repository)
+    if commits is not None:
+        watched = watched.where(requests.c.commit.in_(commits))
+    # A webhook must not wait for a row that a frozen replica has locked. The usual poll covers that request.
+    unlocked = requests.c.id.in_(watched.with_for_update(skip_locked=True).correlate(None))
+    if connection.execute(update(requests).where(unlocked).values(ci_due_at=time.time())).rowcount:
         signal(connection, CI)
 
 

@@ -10,7 +10,7 @@ from bot.schemes.findings import Finding
 from bot.store.json_form import Records
 from bot.store.payloads import TagNotice
 
-REVISION = "0005"
+REVISION = "0006"
 metadata = MetaData()
 
 
@@ -151,6 +151,7 @@ requests = Table(
     Column("remind_at", Double),
     Column("approvers", JSON, nullable=False),
     Column("override", Text),
+    Column("checks", Records(Ci)),
     Column("ci", Records(Ci)),
     Column("ci_since", Double),
     Column("ci_due_at", Double),

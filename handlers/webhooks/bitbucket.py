@@ -3,7 +3,7 @@
 from msgspec import Struct, field
 
 from bot.model.forge_addresses import Forge
-from handlers.webhooks.event import CI_NEWS, Event, Webhook, digest, make_event, same
+from handlers.webhooks.event import Event, Webhook, ci_change, digest, make_event, same
 
 
 class _Link(Struct):
@@ -43,7 +43,12 @@ class _Actor(Struct):
     username: str | None = None
 
 
+class _Status(Struct):
+    commit: _Target | None = None
+
+
 class _Any(Struct):
+    commit_status: _Status | None = None
     repository: _Repository | None = None
 
 
@@ -65,8 +70,10 @@ class BitbucketCloud(Webhook):
 
     def event(self) -> Event:
         if (kind := self.header("X-Event-Key")) != "repo:push":
-            news = CI_NEWS if kind.startswith("repo:commit_status_") else []
-            return make_event((self.read(_Any).repository or _Repository()).full_name, None, news)
+            outline = self.read(_Any)
+            commit = (outline.commit_status or _Status()).commit or _Target()
+            news = ci_change(commit.hash) if kind.startswith("repo:commit_status_") else []
+            return make_event((outline.repository or _Repository()).full_name, None, news)
         body = self.read(_Push)
         changes = [
             (f"refs/{'tags' if ref.type.endswith('tag') else 'heads'}/{ref.name}", ref.target.hash if each.new else "")

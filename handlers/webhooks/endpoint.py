@@ -14,7 +14,7 @@ from bot.store.repositories import Push, Site
 from handlers.bodies import SMALL_BYTES, Body
 from handlers.fixed_answer import FixedAnswer
 from handlers.webhooks import recognise
-from handlers.webhooks.event import Unreadable, Webhook
+from handlers.webhooks.event import Event, Unreadable, Webhook
 
 T = TypeVar("T")
 MAX_BODY_BYTES = 25 * 1024 * 1024
@@ -60,7 +60,7 @@ def admit(webhook: Webhook, settings: Settings, secrets: Iterable[str | None]) -
         event = webhook.event()
     except Unreadable as error:
         return Answer(400, str(error))
-    doors = settings.webhook_doors.get(event.repository.lower())
+    doors = settings.webhook_doors.get(_repository_of(event, settings))
     if doors and signer not in doors:
         return _UNSIGNED
     if not event.changes:
@@ -71,6 +71,12 @@ def admit(webhook: Webhook, settings: Settings, secrets: Iterable[str | None]) -
     pushes = [Push(webhook.delivery, ref, target, event.actor) for ref, target in event.changes]
     senders = _senders(doors[signer], event.web_url, settings)
     return Accepted(doors[signer], pushes, dict.fromkeys(senders, Site(webhook.forge, event.web_url)))
+
+
+def _repository_of(event: Event, settings: Settings) -> str:
+    """A forge under a sub-path leaves that out of the repository's name, and has it in the repository's address."""
+    name, path = event.repository.lower(), (event.web_url or "").lower().split("/", 3)[-1].rstrip("/")
+    return settings.repositories_by_url_path.get(path, name) if path.endswith(f"/{name}") else name
 
 
 def _senders(keys: set[str], web_url: str | None, settings: Settings) -> Collection[str]:

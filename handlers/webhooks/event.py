@@ -20,8 +20,6 @@ T = TypeVar("T")
 MAX_NESTING = 100
 # The sync finds every change anyway. The refs are kept only to name who pushed them.
 REFS_KEPT = 100
-# It changes no ref, and only hastens a look at CI, which is also polled.
-CI_NEWS = [("", "")]
 _PIECE_BYTES = 16 * 1024
 _LONGEST_NAME_BYTES = 2000
 _WEB_PAGE = re.compile(r"https?://[!#-;=?A-{}~]{1,300}")  # visible ASCII, without " < > @ |
@@ -49,6 +47,11 @@ def make_event(repository: str, actor: str | None, changes: list[tuple[str, str]
     kept = [(one_line(ref, 300), one_line(target) if target.strip("0") else "") for ref, target in changes[:REFS_KEPT]]
     page = web_url if web_url and _WEB_PAGE.fullmatch(web_url) else None
     return Event(one_line(repository, 300), one_line(actor or ""), kept, page)
+
+
+def ci_change(commit: str | None) -> list[tuple[str, str]]:
+    """Return the `changes` of a CI event: no ref, and the commit that it is about if it names one."""
+    return [("", commit or "")]
 
 
 class Webhook(ABC):

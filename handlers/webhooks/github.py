@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from bot.model.forge_addresses import Forge
-from handlers.webhooks.event import CI_NEWS, Event, Webhook, digest, make_event, same
+from handlers.webhooks.event import Event, Webhook, ci_change, digest, make_event, same
 
 # With Gitea's and Forgejo's own. A `check_run` is left out, since its suite reports too.
 CI_EVENTS = ("check_suite", "status", "workflow_run", "action_run_success", "action_run_failure", "action_run_recover")
@@ -20,12 +20,22 @@ class _User(Struct):
 
 
 class _Run(Struct):
-    repository: _Repository | None = None
+    head_sha: str | None = None
+    commit_sha: str | None = None  # Forgejo's
+    repository: _Repository | None = None  # Forgejo's
 
 
 class _Any(Struct):
     repository: _Repository | None = None
+    sha: str | None = None
+    check_suite: _Run | None = None
+    workflow_run: _Run | None = None
     run: _Run | None = None  # Forgejo's
+
+    @property
+    def commit(self) -> str | None:
+        run = self.check_suite or self.workflow_run or self.run or _Run()
+        return self.sha or run.head_sha or run.commit_sha
 
 
 class _RefEvent(Struct):
@@ -56,7 +66,7 @@ class GitHub(Webhook):
         if kind not in ("push", "create", "delete"):
             outline = self.read(_Any)
             repository = outline.repository or (outline.run and outline.run.repository) or _Repository()
-            changes = CI_NEWS if kind in CI_EVENTS else []
+            changes = ci_change(outline.commit) if kind in CI_EVENTS else []
             return make_event(repository.full_name, None, changes, repository.html_url)
         body = self.read(_RefEvent)
         ref, target = body.ref, body.after

@@ -7,7 +7,7 @@ import time
 
 from msgspec import Struct
 
-from handlers.webhooks.event import CI_NEWS, Event, Webhook, make_event, same
+from handlers.webhooks.event import Event, Webhook, ci_change, make_event, same
 
 # GitLab names no window. This is Slack's, and the Standard Webhooks default.
 REPLAY_SECONDS = 300
@@ -19,7 +19,12 @@ class _Project(Struct):
     web_url: str | None = None
 
 
+class _Attributes(Struct):
+    sha: str | None = None
+
+
 class _Any(Struct):
+    object_attributes: _Attributes | None = None
     object_kind: str | None = None
     project: _Project | None = None
 
@@ -63,8 +68,9 @@ class GitLab(Webhook):
     def event(self) -> Event:
         outline = self.read(_Any)
         if outline.object_kind not in ("push", "tag_push") and not self.header("X-Gitlab-Event").endswith("Push Hook"):
-            changes = CI_NEWS if outline.object_kind == "pipeline" else []
-            return make_event(outline.project.path_with_namespace if outline.project else "", None, changes)
+            commit, project = (outline.object_attributes or _Attributes()).sha, outline.project or _Project()
+            changes = ci_change(commit) if outline.object_kind == "pipeline" else []
+            return make_event(project.path_with_namespace, None, changes, project.web_url)
         push = self.read(_Push)
         project = push.project
         return make_event(project.path_with_namespace, push.user_username, [(push.ref, push.after)], project.web_url)

@@ -11,14 +11,13 @@ from aiohttp import web
 from bot.basics.call_failures import Blocked, NotSent, Rejected, Throttled
 from bot.config.environment import Settings
 from bot.config.scalver_toml import make_config
-from bot.forges.api import Allowance, Api
 from bot.forges.bitbucket import build_runs
 from bot.forges.clients import FORGES, Forges
 from bot.forges.protocol import Release, Status
-from bot.model.ci import of_commit, of_pipeline
+from bot.model.ci import of_commit
+from bot.model.tag_pipeline import of_pipeline, runs_of_tag
 from handlers.listener import bind, listening
-from tests.support.forge_apis import COMMIT, STAND_INS, TOKEN, GitLabApi, Job, Pipeline
-from tests.support.github import GitHub
+from tests.support.forge_apis import COMMIT, STAND_INS, TOKEN, DataCenterApi, GiteaApi, GitLabApi, Job, Pipeline
 
 MANY = [Job(f"unit {number}", "passed") for number in range(230)]
 TAG = "api/v1.2026.0"
@@ -32,7 +31,8 @@ async def hosted(routes):
 
 
 @pytest.fixture(params=STAND_INS, ids=lambda each: each.__name__)
-async def server(request):
+async def server(request, monkeypatch):
+    monkeypatch.setattr("bot.forges.gitea.TAG_QUEUE_SECONDS", 0)
     server = request.param()
     async with hosted(server.routes()) as url, aiohttp.ClientSession() as http:
         project = {"name": "api", "url": f"{url}/acme/api.git", "channel": "C01", "approvers": ["U01"]}
@@ -48,16 +48,14 @@ async def server(request):
 
 
 async def checks(server, *required):
-    return of_commit(await server.call("checks", COMMIT, "main"), required)
+    return of_commit(await server.call("commit_runs", COMMIT), "main", required)
 
 
 async def test_checks(server):
     for jobs, progress in (
         ([], "none"),
-        ([Job("scalver/api", "failed")], "none"),
-        ([Job("scalver/api", "failed"), Job("unit", "passed")], "passed"),
         ([Job("unit", "passed"), Job("e2e", "running")], "running"),
-        ([Job("unit", "failed"), Job("e2e", "running")], "failed"),
+        ([Job("unit", "failed"), Job("e2e", "passed")], "failed"),
         ([Job("e2e", "failed"), Job("e2e", "passed")], "passed"),
         ([Job("e2e", "passed"), Job("e2e", "failed")], "failed"),
         ([Job("unit", "passed"), Job("flaky", "allowed")], "passed"),
@@ -84,8 +82,8 @@ async def test_a_tags_pipeline_is_its_own_and_the_newest(server):
         (["failed", "passed"], "passed"),
     ):
         server.pipelines = [*(Pipeline(TAG, state) for state in own), *others]
-        runs = await server.call("tag_runs", TAG, COMMIT)
-        assert of_pipeline(runs, 0, 60).progress == progress
+        runs = runs_of_tag(await server.call("tag_runs", TAG, COMMIT), TAG, not_before=0)
+        assert of_pipeline(runs, None, tagged_at=0, now=0, limit=60).progress == progress
         assert all(each.url.startswith("https://") and each.created_at for each in runs)
 
 
@@ -156,41 +154,34 @@ async def test_the_token_follows_no_redirect_or_paging_link_to_another_host(serv
     assert reached == []
 
 
-@pytest.mark.parametrize("server", [GitLabApi], indirect=True)
-async def test_gitlab_sees_past_a_nightly_pipeline_and_the_bots_own_status(server):
-    server.jobs, server.pipelines = [Job("unit", "failed")], [Pipeline("main", "passed")]
-    assert (await checks(server)).progress == "failed"
-    server.jobs, server.bridges = (
-        [Job("unit", "passed"), Job("scalver/api", "failed")],
-        [{"name": "child", "status": "failed"}],
-    )
-    assert (await checks(server)).text == "These checks failed: `child`."
+async def test_the_bots_own_status_counts_only_when_it_is_named(server):
+    if isinstance(server, GitLabApi):
+        pytest.skip("there it joins a pipeline, which test_gitlab.py covers")
+    server.jobs = [Job("scalver/api", "failed")]
+    if server.forge == "github":  # which keeps statuses apart from check runs
+        server.jobs, server.github.statuses[COMMIT] = [], {"ours": {"context": "scalver/api", "state": "failure"}}
+    assert (await checks(server)).progress == "none"
+    server.jobs.append(Job("unit", "passed"))
+    assert (await checks(server)).progress == "passed"
+    assert (await checks(server, "scalver/api")).progress == "failed"
+
+
+@pytest.mark.parametrize("server", [GiteaApi], indirect=True)
+async def test_paging_stays_on_the_configured_host_when_links_name_the_public_one(server):
+    server.root_url, server.jobs = "http://127.0.0.1:9", [Job("e2e", "failed"), *MANY]
+    assert (await checks(server)).text == "These checks failed: `e2e`."
+
+
+@pytest.mark.parametrize("server", [DataCenterApi], indirect=True)
+async def test_data_centers_merge_check_sees_the_status_and_an_older_server_still_gets_it(server):
+    status = Status(COMMIT, "main", "scalver/api", True, "It passes.", "https://forge.test")
+    await server.call("set_status", status)
+    assert server.required_builds == ["scalver/api"]
+    server.refuse = lambda request: web.Response(status=404) if request.path.endswith("/builds") else None
+    await server.call("set_status", status)
+    assert server.statuses == [("scalver/api", True)] * 2
 
 
 def test_a_build_is_required_by_its_key_too():
     runs = build_runs([{"key": "api-ci", "name": "api » main #412", "state": "SUCCESSFUL"}], "dateAdded")
-    assert of_commit(runs, ["api-ci"]).progress == "passed"
-
-
-@pytest.mark.parametrize(
-    ("attempts", "progress"),
-    [
-        ([("pull_request", "skipped", True), ("push", None, False)], "running"),
-        ([("push", "cancelled", True), ("push", None, False)], "running"),
-        ([("push", "failure", True), ("pull_request", "success", True)], "failed"),
-        ([("pull_request", "cancelled", True), ("push", "success", True)], "passed"),
-        ([("push", "startup_failure", False), ("workflow_dispatch", "success", True)], "passed"),
-        ([("push", "success", True), ("issue_comment", "cancelled", False)], "passed"),
-    ],
-)
-async def test_which_of_githubs_runs_replace_each_other(attempts, progress):
-    github = GitHub(None)
-    github.tokens[TOKEN] = float("inf")
-    for event, conclusion, has_jobs in attempts:
-        (run := github.run_for("main", COMMIT, conclusion))["event"] = event
-        job = {**run, "name": "test", "app": {"slug": "github-actions"}, "check_suite": {"id": run["id"]}}
-        github.attempts.setdefault(COMMIT, []).extend([job] if has_jobs else [])
-    async with hosted(github.routes()) as url, aiohttp.ClientSession() as http:
-        forge = FORGES["github"](Api(http, "GitHub", f"{url}/api/v3", f"Bearer {TOKEN}", Allowance()), "acme/api")
-        runs = await forge.checks(COMMIT, "main")
-    assert (of_commit(runs).progress, of_commit(runs, ["test"]).progress) == (progress, progress)
+    assert of_commit(runs, "main", ["api-ci"]).progress == "passed"

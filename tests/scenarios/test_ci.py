@@ -11,9 +11,12 @@ import jsonschema
 import pytest
 from aiohttp import web
 
-from tests.support.forge_apis import TOKEN, BitbucketApi, ForgejoApi, GiteaApi, GitLabApi, Job
+from bot.releases import watching
+from tests.support.forge_apis import TOKEN, BitbucketApi, ForgejoApi, GiteaApi, GitLabApi, Job, Pipeline
 from tests.support.forges import sign
 from tests.support.github import APP_ID, APP_KEY
+from tests.support.github_ci import state, timestamp
+from tests.support.gitlab import GitLab
 from tests.support.marks import on_both
 from tests.support.repos import YEAR
 from tests.support.slack import words
@@ -55,7 +58,7 @@ def attempt(run, name="build"):
 async def test_each_forges_ci_shows_on_the_card_gates_the_tag_and_ends_the_wait(
     world, monkeypatch, stand_in, event, payload
 ):
-    monkeypatch.setattr("bot.jobs.repository_turn.APPROVAL_POLL_SECONDS", 3600)
+    monkeypatch.setattr("bot.releases.watching.SHORTEST_POLL_SECONDS", 3600)
     server = stand_in()
     url, server.jobs = await world.host(server.routes()), [Job("unit", "running")]
     world.environment["SCALVER_GIT_TOKEN"] = TOKEN
@@ -80,7 +83,7 @@ async def test_a_rerun_replaces_a_cancelled_run_and_not_another_workflows_failur
     github.attempts[head(world)] = [attempt(each) for each in runs]
     await world.click(card := await world.request(), "Approve")
     await world.thread(card, "These checks failed: `build`.")
-    github.attempts[head(world)][0]["conclusion"] = "success"
+    github.attempts[head(world)][0]["conclusion"] = runs[0]["conclusion"] = "success"
     await world.click(card, "Retry")
     await world.shows(card, "is tagged")
 
@@ -191,9 +194,78 @@ async def test_a_skip_is_no_rerun_and_a_workflow_with_no_jobs_still_counts(world
 
 async def test_the_run_for_a_release_does_not_hide_the_tags_own(world, github):
     await world.start(FIRST, follow_pipeline=True)
-    github.run_for(NEXT, head(world), "failure")["event"] = "push"
-    github.run_for(NEXT, head(world), "success")["event"] = "release"
+    github.run_for(NEXT, head(world), "failure")
+    github.run_for(NEXT, head(world), "success", event="release")
     await world.thread(await tagged(world), "Its pipeline failed")
+
+
+async def test_a_failed_workflow_that_the_tags_own_has_started_is_not_hidden(world, github):
+    await world.start(FIRST, follow_pipeline=True)
+    github.run_for("main", head(world), "failure", workflow=3, event="workflow_run")  # main's CI started it
+    github.run_for(NEXT, head(world), "success")
+    card = await tagged(world)
+    await world.shows(card, "Its pipeline passed: `workflow 1`.")
+    github.run_for("main", head(world), "failure", workflow=2, event="workflow_run")
+    await world.ci_event(head(world))
+    await world.thread(card, "Its pipeline failed: `workflow 2`.")
+
+
+async def test_a_failed_child_of_the_tags_pipeline_is_reported(world):
+    gitlab = await GitLab.behind(world)
+    await world.start(FIRST, follow_pipeline=True)
+    gitlab.child(gitlab.pipeline(NEXT, head(world), "success"), "failed", [("publish", "failed")])
+    await world.thread(await tagged(world), "Its pipeline failed")
+
+
+async def test_a_pipeline_that_is_paused_at_a_manual_step_is_no_failure(world, monkeypatch):
+    monkeypatch.setattr("tests.support.forge_apis.NOW", timestamp(time.time() + 60))
+    server = BitbucketApi()
+    world.environment["SCALVER_GIT_TOKEN"] = TOKEN
+    api_url = await world.host(server.routes()) + server.base
+    await world.start(FIRST, forge="bitbucket", api_url=api_url, follow_pipeline=True, pipeline_minutes=0.0001)
+    server.pipelines = [Pipeline(NEXT, "paused", head(world))]
+    await world.shows(await tagged(world), "Its pipeline is paused. A person must start or approve `pipeline 1`.")
+    await world.settle()
+    assert world.unread() == []
+
+
+async def test_a_rerun_is_timed_from_its_own_start(world, github):
+    await world.start(FIRST, follow_pipeline=True, pipeline_minutes=2 / 60)
+    run = github.run_for(NEXT, head(world), "failure")
+    card = await tagged(world)
+    await world.thread(card, "Its pipeline failed")
+    await asyncio.sleep(2)
+    run |= {"run_started_at": timestamp(time.time() + 60), **state(None)}
+    await world.ci_event(head(world))
+    await world.shows(card, "Its pipeline is running")
+
+
+async def test_a_waiting_request_costs_nothing_while_nothing_changes(world, github, monkeypatch):
+    monkeypatch.setattr("bot.releases.watching.SHORTEST_POLL_SECONDS", 3600, raising=False)
+    await world.start(FIRST, require_checks=True)
+    github.run_for("main", head(world), None, jobs=[("test", None)])
+    await world.click(card := await world.request(), "Approve")
+    await eventually(lambda: "is approved" in card.text and "Waiting for `test`" in words(card))
+    await world.settle()
+    calls, counted = len(github.requests), github.counted_calls
+
+    await world.ci_event("f" * 40)
+    await world.settle()
+    await asyncio.sleep(0.6)
+    assert len(github.requests) == calls
+
+    await world.ci_event(head(world))
+    await eventually(lambda: len(github.requests) == calls + 3)
+    assert github.counted_calls == counted
+
+
+@pytest.mark.parametrize("calls_per_poll", range(1, 7))
+def test_where_every_call_counts_polls_slow_down_to_under_100_calls_an_hour(calls_per_poll):
+    elapsed = calls = 0
+    while elapsed < 3600:
+        calls += calls_per_poll
+        elapsed += watching.poll_pause(elapsed, calls_per_poll)
+    assert calls <= 100
 
 
 async def test_ci_webhooks_fold_into_few_syncs_while_an_approval_waits(world, github):

@@ -188,7 +188,7 @@ async def test_a_wait_for_checks_outlasts_an_outage_and_a_retry_checks_again(wor
     await world.settle()
     github.git_is_down = False
     runs = github.check_runs[world.work.git("rev-parse", "HEAD")] = {"build": "success"}
-    await world.webhook()
+    await checks_changed(world)
     await world.shows(card, "hook declined")
     runs["build"] = "failure"
     await world.click(card, "Retry")

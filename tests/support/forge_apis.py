@@ -31,7 +31,7 @@ class StandIn:
 
     def __init__(self):
         self.jobs, self.pipelines, self.statuses, self.releases = [], [], [], []
-        self.bridges, self.refuse, self.calls = [], None, 0
+        self.refuse, self.calls = None, 0
 
     def routes(self):
         return [web.route(method, self.base + path, self._guarded(handler)) for method, path, handler in self.table()]
@@ -43,7 +43,7 @@ class StandIn:
                 return web.json_response({"message": "Unauthorized"}, status=401)
             if self.refuse and (refusal := self.refuse(request)) is not None:
                 return refusal
-            reply = handler(request, await request.json()) if request.method == "POST" else handler(request)
+            reply = handler(request, await request.json()) if request.body_exists else handler(request)
             return reply if isinstance(reply, web.Response) else web.json_response(reply)
 
         return guarded
@@ -67,8 +67,8 @@ class StandIn:
     def release(self, request, body):
         if any(each["tag_name"] == body["tag_name"] for each in self.releases):
             return web.json_response({"message": "Release already exists"}, status=409)
-        self.releases.append(body)
-        return body
+        self.releases.append({"id": len(self.releases), **body})
+        return self.releases[-1]
 
 
 class GitHubApi(StandIn):
@@ -89,12 +89,11 @@ class GitHubApi(StandIn):
     def _before(self, request):
         github, self.calls = self.github, self.calls + 1
         github.workflow_runs.clear()
-        # A rerun in a suite of its own, which GitHub lists beside the first attempt.
-        suites = (github.run_for("main", COMMIT, self.WORDS[job.state]) for job in self.jobs)
-        github.attempts[COMMIT] = [
-            {**run, "name": job.name, "app": {"slug": "github-actions"}, "check_suite": {"id": run["id"]}}
-            for job, run in zip(self.jobs, suites, strict=True)
-        ]
+        github.attempts.clear()
+        latest = {job.name: self.WORDS[job.state] for job in self.jobs}  # the default filter hides earlier attempts
+        if latest:
+            whole = next((word for word in ("failure", None) if word in latest.values()), "success")
+            github.run_for("main", COMMIT, whole, jobs=latest.items())
         for each in self.pipelines:
             github.run_for(each.ref, each.commit, self.WORDS[each.state])
         if request.method == "POST" and "/statuses/" in request.path:
@@ -113,7 +112,7 @@ class GitLabApi(StandIn):
             ("GET", project, lambda request: {"path_with_namespace": "acme/api"}),
             ("GET", f"{project}/pipelines", self._pipelines),
             ("GET", project + "/repository/commits/{sha}/statuses", self._jobs),
-            ("GET", project + "/pipelines/{number}/bridges", lambda request: self.bridges),
+            ("GET", project + "/pipelines/{number}/bridges", lambda request: []),
             ("POST", project + "/statuses/{sha}", self._status),
             ("POST", f"{project}/releases", self.release),
         ]
@@ -129,7 +128,7 @@ class GitLabApi(StandIn):
                 "ref": ref,
                 "sha": sha,
                 "status": self.WORDS[state],
-                "source": "push" if number == 1 else "schedule",
+                "source": "schedule" if ref == "main" and number > 1 else "push",
                 "created_at": NOW,
             }
             | {"web_url": f"https://gitlab.test/pipelines/{number}"}
@@ -153,11 +152,33 @@ class GitLabApi(StandIn):
 class GiteaApi(StandIn):
     forge, base, scheme, page_size = "gitea", "/api/v1", "token", 30
     WORDS = words("pending", "success", "failure", "warning")
+    may_push = True
+    root_url = None  # the public address, which its links name whatever address was called
+    actions_statuses = ()
+
+    def _stored_release(self, request):
+        return self.releases[int(request.match_info["id"])]
+
+    def handle_pushed_tag(self):
+        """What its queue does, some time after the push."""
+        for release in self.releases:
+            release["draft"] = False
+
+    def actions_job(self, run, context, status, description=""):
+        known = {"id": 1000 + len(self.actions_statuses), "context": context, "status": status}
+        known |= {"description": description, "target_url": f"/acme/api/actions/runs/{run}/jobs/0"}
+        self.actions_statuses = [*self.actions_statuses, {**known, "url": "https://gitea.test/api/v1/repos/acme/api"}]
+
+    def cut(self, request, items):
+        items, more = super().cut(request, items)
+        return items, more and (self.root_url + more.path_qs if self.root_url else more)
 
     def table(self):
         repository, states = "/repos/acme/api", {"success": True, "failure": False}
         return [
-            ("GET", repository, lambda request: {"full_name": "acme/api"}),
+            ("GET", repository, lambda request: {"full_name": "acme/api", "permissions": {"push": self.may_push}}),
+            ("GET", repository + "/releases/{id}", self._stored_release),
+            ("PATCH", repository + "/releases/{id}", lambda request, body: self._stored_release(request).update(body)),
             ("GET", repository + "/commits/{sha}/statuses", self._statuses),
             ("GET", f"{repository}/actions/runs", self._runs),
             ("POST", repository + "/statuses/{sha}", lambda request, body: self.status(body, states, ["context"])),
@@ -169,7 +190,7 @@ class GiteaApi(StandIn):
             {"id": number, "context": job.name, "status": self.WORDS[job.state]}
             for number, job in enumerate(self.jobs, 1)
         ]
-        return self.linked(request, listed[::-1])
+        return self.linked(request, [*listed, *self.actions_statuses][::-1])
 
     def _runs(self, request):
         runs = [{"id": number, **self.run(each)} for number, each in enumerate(self.pipelines, start=1)]
@@ -229,7 +250,9 @@ class BitbucketApi(StandIn):
                     "ref_name": ref,
                     "commit": {"hash": sha},
                 },
-                "state": {"name": "IN_PROGRESS"} if state == "running" else {"result": {"name": self.WORDS[state]}},
+                "state": {"name": "IN_PROGRESS", "stage": {"name": state.upper()}}
+                if state in ("running", "paused")
+                else {"name": "COMPLETED", "result": {"name": self.WORDS[state]}},
             }
             for number, (ref, state, sha) in enumerate(self.pipelines, start=1)
         ]
@@ -250,7 +273,14 @@ class DataCenterApi(BitbucketApi):
             ("GET", "/api/1.0/projects/acme/repos/api", lambda request: {"slug": "api", "project": {"key": "acme"}}),
             ("GET", "/build-status/1.0/commits/{sha}", self._statuses),
             ("POST", "/build-status/1.0/commits/{sha}", self.build),
+            ("POST", "/api/1.0/projects/acme/repos/api/commits/{sha}/builds", self._repository_build),
         ]
+
+    required_builds = ()  # the keys that the "Required builds" merge check can see
+
+    def _repository_build(self, request, body):
+        self.required_builds = [*self.required_builds, body.get("parent")]
+        return self.build(request, body)
 
     def _statuses(self, request):
         builds = [

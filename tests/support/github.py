@@ -2,6 +2,7 @@
 
 import asyncio
 import base64
+import hashlib
 import os
 import secrets
 import time
@@ -12,6 +13,8 @@ from aiohttp import web
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 
+from tests.support.github_ci import Actions
+
 APP_ID = "4242"
 _KEY = rsa.generate_private_key(public_exponent=65537, key_size=2048)
 APP_KEY = _KEY.private_bytes(
@@ -19,15 +22,15 @@ APP_KEY = _KEY.private_bytes(
 ).decode()
 
 
-class GitHub:
+class GitHub(Actions):
     def __init__(self, root):
+        super().__init__()
         self.root = root
         self.personal_token = f"token-{secrets.token_hex(12)}"
         self.tokens = {self.personal_token: float("inf")}
         self.token_seconds = 3600
         self.check_runs, self.statuses, self.releases = {}, {}, []
-        self.attempts = {}  # by commit, check runs in full
-        self.workflow_runs = []
+        self.counted_calls = 0  # those that use up the rate limit
         self.full_name = "acme/api"
         self.refuse = None  # called with each request to the API, and may return a response in its place
         self.requests = []
@@ -58,24 +61,6 @@ class GitHub:
         await reached.wait()
         return go_on
 
-    def run_for(self, ref, commit, conclusion, workflow=1, at=None):
-        """Add a workflow run, and return it."""
-        number = len(self.workflow_runs) + 1
-        run = {
-            "id": number,
-            "name": f"workflow {workflow}",
-            "workflow_id": workflow,
-            "check_suite_id": number,
-            "head_branch": ref,
-            "head_sha": commit,
-            "html_url": f"https://github.test/runs/{number}",
-            "created_at": f"{datetime.fromtimestamp(at or time.time(), UTC):%Y-%m-%dT%H:%M:%SZ}",
-            "status": "completed" if conclusion else "in_progress",
-            "conclusion": conclusion,
-        }
-        self.workflow_runs.append(run)
-        return run
-
     def routes(self):
         repository = "/api/v3/repos/acme/api"
         return [
@@ -86,6 +71,8 @@ class GitHub:
             web.get(repository + "/commits/{sha}/status", self._with_token(self._combined_status)),
             web.post(repository + "/statuses/{sha}", self._with_token(self._set_status)),
             web.get(f"{repository}/actions/runs", self._with_token(self._workflow_runs)),
+            web.get(repository + "/actions/runs/{id}/pending_deployments", self._with_token(self._deployments)),
+            web.get(repository + "/commits/{sha}/check-suites", self._with_token(self._check_suites)),
             web.get(f"{repository}/releases", self._with_token(self._releases)),
             web.post(f"{repository}/releases", self._with_token(self._release)),
             web.route("*", "/acme/{path:.*}", self._git),
@@ -101,9 +88,19 @@ class GitHub:
             await self._record(request)
             refusal = self.refuse and self.refuse(request)
             refusal = await refusal if asyncio.iscoroutine(refusal) else refusal
-            return await handler(request) if refusal is None else refusal
+            return self._unless_unchanged(request, await handler(request) if refusal is None else refusal)
 
         return guarded
+
+    def _unless_unchanged(self, request, response):
+        """An ETag holds only for the token that got it, and a 304 is free."""
+        if request.method == "GET" and response.status == 200:
+            digest = hashlib.sha256(request.headers["Authorization"].encode() + response.body).hexdigest()
+            response.headers["ETag"] = f'W/"{digest}"'
+            if request.headers.get("If-None-Match") == response.headers["ETag"]:
+                return web.Response(status=304)
+        self.counted_calls += 1
+        return response
 
     async def _record(self, request):
         body = await request.json() if request.method == "POST" else None
@@ -145,6 +142,13 @@ class GitHub:
     async def _workflow_runs(self, request):
         runs = [each for each in self.workflow_runs if each["head_sha"] == request.query["head_sha"]]
         return self._page(request, "workflow_runs", runs)
+
+    async def _check_suites(self, request):
+        return self._page(request, "check_suites", self.check_suites(request.match_info["sha"]))
+
+    async def _deployments(self, request):
+        reviewed = [{"wait_timer": 0, "reviewers": [{"type": "Team"}]}]
+        return web.json_response(self.pending_deployments.get(int(request.match_info["id"]), reviewed))
 
     async def _releases(self, request):
         return web.json_response(self.releases[::-1][:100])

@@ -1,0 +1,32 @@
+"""Finding a GitLab server that is installed under a sub-path. Its URLs look just like those of nested groups."""
+
+from collections.abc import Callable
+
+from bot.basics.call_failures import Blocked, NotSent, Throttled, Unreachable
+from bot.forges.api import Refused
+from bot.forges.protocol import Forge
+from bot.model.forge_addresses import Location, sub_path_readings
+
+
+async def find_installation(location: Location, connect: Callable[[Location], Forge]) -> Location:
+    """Return the first reading of the URL under which the API knows the repository. All are on the same host."""
+    failures: list[NotSent] = []
+    for reading in sub_path_readings(location):
+        try:
+            await connect(reading).present_name()
+        except (Throttled, Unreachable):
+            raise
+        except NotSent as failure:
+            failures.append(failure)
+        except (ValueError, LookupError, TypeError):  # a page of some other application
+            failures.append(Blocked(f"{reading.site} does not answer as a forge. Set `api_url`"))
+        else:
+            return reading
+    raise min(failures, key=_least_telling)
+
+
+def _least_telling(failure: NotSent) -> int:
+    """A refused token or an outage is the likelier cause than a missing page at one of the wrong addresses."""
+    if isinstance(failure, Refused) and failure.status == 401:
+        return 0
+    return 2 if isinstance(failure, Blocked) else 1

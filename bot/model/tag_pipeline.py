@@ -1,0 +1,73 @@
+"""The verdict on the CI runs that a new tag starts."""
+
+from collections.abc import Sequence
+
+from bot.basics.text import count
+from bot.model.ci import Ci, Progress, explain, latest_runs, list_names, replacement_of
+from bot.model.ci_runs import Result, Run, Trigger
+
+NOT_STARTED = Ci(Progress.NONE, "Waiting for its pipeline to start.")
+# GitHub does not say which run has started another. One that starts this close to the end of a tag's run follows it.
+FOLLOW_UP_SECONDS = 60
+
+
+def runs_of_tag(runs: Sequence[Run], tag: str, not_before: float) -> list[Run]:
+    """Return the newest of the commit's runs for this tag, and the runs that those have started.
+
+    Runs from before `not_before` are for an earlier tag of the same name, which has been deleted.
+    """
+    runs = [run for run in runs if run.result != Result.SKIPPED and (run.created_at or not_before) >= not_before]
+    for_tag = [run for run in runs if run.ref == tag]
+    found = list(dict.fromkeys(replacement_of(run, for_tag) for run in latest_runs(for_tag)))
+    follow_ups: list[Run] = []
+    for run in sorted(runs, key=lambda run: run.number):
+        if run.trigger == Trigger.ANOTHER_RUN and any(_follows(run, earlier) for earlier in [*found, *follow_ups]):
+            follow_ups.append(run)
+    return list(dict.fromkeys([*found, *latest_runs(follow_ups)]))
+
+
+def _follows(run: Run, earlier: Run) -> bool:
+    if run.created_at is None or earlier.finished_at is None or run.number <= earlier.number:
+        return False
+    return abs(run.created_at - earlier.finished_at) <= FOLLOW_UP_SECONDS
+
+
+def of_pipeline(runs: Sequence[Run], previous: Ci | None, tagged_at: float, now: float, limit: float) -> Ci:
+    """Return the verdict on a tag's runs, which must each end within `limit` seconds of their start."""
+    if failed := [run for run in runs if run.result.is_failure]:
+        return Ci(Progress.FAILED, f"Its pipeline failed: {list_names(failed)}.", failed[0].url)
+    if running := [run for run in runs if run.result in (Result.RUNNING, Result.QUEUED)]:
+        started_at = max(_running_since(previous, tagged_at, now), *map(_start, running))
+        if now - started_at > limit:
+            late = f"Its pipeline has not ended in {_minutes(limit)}: {list_names(running)}."
+            return Ci(Progress.OVERDUE, late, running[0].url, started_at)
+        return Ci(Progress.RUNNING, f"Its pipeline is running: {list_names(running)}.", running[0].url, started_at)
+    if paused := [job for run in runs if run.result == Result.NEEDS_PERSON for job in explain(run)]:
+        text = f"Its pipeline is paused. A person must start or approve {list_names(paused)}."
+        return Ci(Progress.NEEDS_PERSON, text, paused[0].url)
+    if runs:
+        return Ci(Progress.PASSED, f"Its pipeline passed: {list_names(runs)}.", runs[0].url)
+    if now - tagged_at > start_limit(limit):
+        return Ci(Progress.NEVER_STARTED, f"No pipeline started for it in {_minutes(start_limit(limit))}.")
+    return NOT_STARTED
+
+
+def _start(run: Run) -> float:
+    return run.started_at or run.created_at or 0
+
+
+def _running_since(previous: Ci | None, tagged_at: float, now: float) -> float:
+    """Not every forge says when a pipeline was retried or resumed, so the moment when the bot saw that counts too."""
+    if previous and previous.progress in (Progress.RUNNING, Progress.OVERDUE):
+        return max(previous.since, tagged_at)
+    has_stopped_before = previous and previous.progress in (Progress.FAILED, Progress.NEEDS_PERSON, Progress.PASSED)
+    return now if has_stopped_before else tagged_at
+
+
+def start_limit(limit: float) -> float:
+    """Return how many seconds a pipeline has to start, given those that it has to end."""
+    return min(600, limit / 2)
+
+
+def _minutes(seconds: float) -> str:
+    return count(max(1, round(seconds / 60)), "minute")

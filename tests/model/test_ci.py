@@ -1,0 +1,75 @@
+"""Properties of the CI rule, over generated runs and jobs."""
+
+from dataclasses import replace
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bot.model.ci import Ci, Progress, of_commit, own_runs
+from bot.model.ci_runs import Job, Result, Run, Trigger
+from bot.model.tag_pipeline import of_pipeline
+
+NAMES = ["build", "test", "lint"]
+# Passes are likelier, or hardly any mix would pass.
+results = st.sampled_from([*Result, *[Result.PASSED] * 6])
+jobs = st.builds(Job, st.sampled_from(NAMES), results, may_fail=st.booleans())
+many_examples = settings(max_examples=400)
+
+
+def runs(triggers=tuple(Trigger), refs=("main", "main", "topic"), states=results):
+    return st.builds(
+        Run,
+        name=st.just("a run"),
+        result=states,
+        trigger=st.sampled_from(triggers),
+        ref=st.sampled_from(refs),
+        workflow=st.sampled_from(["ci", "docs"]),
+        jobs=st.lists(jobs, max_size=3).map(tuple),
+    )
+
+
+def numbered(mix):
+    return [replace(run, number=number) for number, run in enumerate(mix)]
+
+
+mixes = st.lists(runs(), max_size=5)
+unrelated_runs = runs([Trigger.OTHER, Trigger.ANOTHER_RUN]) | runs(states=st.just(Result.SKIPPED))
+
+
+@many_examples
+@given(mixes.map(numbered))
+def test_no_mix_passes_with_a_counted_run_that_failed_or_is_unfinished(mix):
+    counted = own_runs(mix, "main")
+    all_passed = bool(counted) and all(run.result == Result.PASSED for run in counted)
+    assert (of_commit(mix, "main").progress == Progress.PASSED) == all_passed
+
+
+@many_examples
+@given(mixes, runs([Trigger.PUSH], ["main"], st.sampled_from([Result.FAILED, Result.RUNNING, Result.QUEUED])), mixes)
+def test_only_another_try_on_the_release_branch_can_outweigh_its_bad_run(earlier, bad, later):
+    """Unlike the test above, this does not ask the rule which runs count."""
+    later = [run for run in later if (run.ref, run.workflow) != ("main", bad.workflow) or run.trigger == Trigger.OTHER]
+    assert of_commit(numbered([*earlier, bad, *later]), "main").progress != Progress.PASSED
+
+
+@many_examples
+@given(mixes, unrelated_runs, st.integers(0, 5))
+def test_an_unrelated_run_never_changes_the_verdict(mix, unrelated, position):
+    with_it = numbered([*mix[:position], unrelated, *mix[position:]])
+    assert of_commit(with_it, "main").progress == of_commit(numbered(mix), "main").progress
+
+
+@many_examples
+@given(mixes, unrelated_runs, st.sampled_from(NAMES))
+def test_nor_for_a_named_check_that_the_commits_own_runs_have(mix, unrelated, name):
+    mix = numbered(mix)
+    if any(job.name == name for run in own_runs(mix, "main") for job in run.jobs):
+        assert of_commit(numbered([*mix, unrelated]), "main", [name]) == of_commit(mix, "main", [name])
+
+
+def test_a_retried_pipeline_is_timed_from_when_it_was_seen_to_run_again():
+    running = [Run(name="publish", result=Result.RUNNING, created_at=0)]
+    retried = of_pipeline(running, Ci(Progress.FAILED, ""), tagged_at=0, now=5000, limit=3600)
+    assert retried.progress == Progress.RUNNING
+    assert of_pipeline(running, retried, tagged_at=0, now=8000, limit=3600).progress == Progress.RUNNING
+    assert of_pipeline(running, retried, tagged_at=0, now=9000, limit=3600).progress == Progress.OVERDUE
