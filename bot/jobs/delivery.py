@@ -13,9 +13,9 @@ from bot.config.http import HTTP_SECONDS
 from bot.config.scalver_toml import Project
 from bot.jobs.dispatcher import Dispatcher, Job
 from bot.jobs.forge_delivery import send_to_forge
-from bot.messages.from_outbox import Outgoing, compose
+from bot.messages.from_outbox import Outgoing, as_new_post, compose
 from bot.runtime import Bot
-from bot.slack.client import NOT_INVITED
+from bot.slack.client import NOT_INVITED, CannotEdit
 from bot.store import outbox, projects, requests, warned_tags
 from bot.store.database import Transaction
 from bot.store.outbox import Entry
@@ -99,7 +99,11 @@ class Courier:
             return wait
         if bot.db.has_replicas and not await bot.db.write(outbox.lease, entries[0], HTTP_SECONDS + 1):
             return RECORD_RETRY_SECONDS
-        ts = await bot.slack.send(lane, outgoing.message, outgoing.ts, outgoing.thread_ts)
+        try:
+            ts = await bot.slack.send(lane, outgoing.message, outgoing.ts, outgoing.thread_ts)
+        except CannotEdit:
+            outgoing = await as_new_post(bot, outgoing)
+            ts = await bot.slack.send(lane, outgoing.message)
         paced_until = max(holds.get(lane, 0), time.time()) + POST_SECONDS
         while True:  # Slack has the message, so giving up on the database here would send it again
             try:

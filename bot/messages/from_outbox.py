@@ -1,11 +1,14 @@
 """Turning outbox entries into a Slack message for their lane."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from bot.messages import notices, threads
 from bot.messages.cards import card
 from bot.messages.links import links
+from bot.messages.mentions import without_needless_mentions
+from bot.model.approval import Actor
 from bot.model.forge_addresses import Links
 from bot.runtime import Bot
 from bot.slack.blocks import Message
@@ -18,6 +21,7 @@ class Outgoing(NamedTuple):
     message: Message
     ts: str | None = None  # the message to edit
     thread_ts: str | None = None  # the message to reply to
+    known_people: Sequence[Actor] = ()  # Their names need no lookup in Slack.
 
     @property
     def method(self) -> str:
@@ -26,6 +30,17 @@ class Outgoing(NamedTuple):
 
 async def compose(bot: Bot, entries: list[Entry]) -> Outgoing | None:
     """None if there is no longer anything to say."""
+    outgoing = await _draft(bot, entries)
+    return await as_new_post(bot, outgoing) if outgoing and outgoing.ts is None else outgoing
+
+
+async def as_new_post(bot: Bot, outgoing: Outgoing) -> Outgoing:
+    """Prepare a message for posting, which notifies people, unlike an edit."""
+    message = await without_needless_mentions(bot, outgoing.message, outgoing.known_people)
+    return outgoing._replace(message=message, ts=None)
+
+
+async def _draft(bot: Bot, entries: list[Entry]) -> Outgoing | None:
     first = entries[0]
     payload, project = first.payload, bot.project(first.project)
     pages = links(project, await bot.db.read(repositories.get, project.repository_key)) if project else Links()
@@ -35,7 +50,8 @@ async def compose(bot: Bot, entries: list[Entry]) -> Outgoing | None:
         # If the project has moved, its old channel may be dead, so the card is posted anew.
         card_ts = request.message_ts if request.channel == first.lane else None
         if isinstance(payload, Card):
-            return Outgoing(card(request, pages, project, await bot.db.read(freezes.active, first.project)), card_ts)
+            drawn = card(request, pages, project, await bot.db.read(freezes.active, first.project))
+            return Outgoing(drawn, card_ts, known_people=[request.requester, *request.approvals])
         said = await threads.reply(bot, request, payload, pages)
         return Outgoing(said, thread_ts=card_ts) if said else None
     if isinstance(payload, Settled | OffersEnded):

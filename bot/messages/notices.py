@@ -152,8 +152,8 @@ def freeze(project: str, payload: FreezeNotice, links: Links) -> Message:
     names, why = ", ".join(payload.projects[:30]) + more, f"> {literal(payload.reason)}" if payload.reason else None
     by = f" by {mention(payload.actor)}" if payload.actor else ""
     if payload.until is None:
-        headline = f"{names}: the freeze {f'was lifted{by}' if by else 'is over'}"
-        return message(headline, section(f"☀️ *{headline}*", why))
+        headline = f"{names}: the freeze {'was lifted' if by else 'is over'}"
+        return message(headline, section(f"☀️ *{headline}{by}*", why))
     headline = f"{names}: releases are frozen until {moment(payload.until)}"
     return message(headline, section(f"🧊 *{headline}*", why), context(f"Frozen{by}", "`/scalver unfreeze` lifts it"))
 

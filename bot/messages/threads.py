@@ -5,6 +5,7 @@ from contextlib import suppress
 from bot.basics.call_failures import NotSent
 from bot.config.scalver_toml import Project
 from bot.messages.cards import ICONS, MENTIONS, ci_line, title, to_call, votes_needed
+from bot.messages.mentions import display_names
 from bot.model.approval import SCHEDULE, Request, State
 from bot.model.ci import Ci, Progress
 from bot.model.forge_addresses import Links
@@ -29,9 +30,12 @@ async def reply(bot: Bot, request: Request, news: CardReply, links: Links) -> Me
         until = f"{votes_needed(request)} by {moment(request.expires_at)}."
         return _told(" ".join(map(mention, missing)), "⏰", f"{subject} is still waiting", until)
     why = f"> {literal(news.detail)}" if news.detail else None
+    # The person who acted is named and not mentioned, because they need no notification.
+    known = [request.requester, *request.approvals]
+    actor = (await display_names(bot, [news.actor], known))[news.actor] if news.actor else ""
     match news.action:
         case "explained":
-            return _told(requester, "💬", f"{subject}, the reason from {mention(news.actor or '')}", why)
+            return _told(requester, "💬", f"{subject}, the reason from {actor}", why)
         case "reassigned":
             new = " ".join(map(mention, news.detail.split()[:MENTIONS]))
             return _told(
@@ -43,9 +47,7 @@ async def reply(bot: Bot, request: Request, news: CardReply, links: Links) -> Me
         case "stranded":
             return _told(requester, "⚠️", f"{subject} is stuck, since the approvers have changed", escape(news.detail))
         case "overrode":
-            return _told(
-                requester, "🧊", f"{subject} goes ahead despite the freeze, on the word of {mention(news.actor or '')}"
-            )
+            return _told(requester, "🧊", f"{subject} goes ahead despite the freeze, on the word of {actor}")
         case "thawed":
             return _told(
                 requester, "☀️", f"{subject} can go ahead", "The freeze is over. Click Release now on the card."
@@ -66,7 +68,7 @@ async def reply(bot: Bot, request: Request, news: CardReply, links: Links) -> Me
         case State.TAGGED:
             return _is_out(request, requester, links)
         case State.REJECTED | State.CANCELLED:
-            return _told(requester, ICONS[state], f"{headline} by {mention(news.actor or '')}", why)
+            return _told(requester, ICONS[state], f"{headline} by {actor}", why)
         case State.HELD:
             return _told(
                 requester, ICONS[state], headline, why, "It needs a click on the card, now or after the freeze."

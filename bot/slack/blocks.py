@@ -11,6 +11,7 @@ from bot.model.approval import SCHEDULE
 
 Block = dict[str, Any]
 TEXT_LIMIT = 2900  # Slack allows 3,000, and "…and N more" must fit
+HEADLINE_LIMIT = 1000  # It has room for a long title and twenty mentions.
 _MARKERS = re.compile(r"(?<![^\W_])[*_~]|```|^[^`]*`[^`]*$")
 _UNFINISHED_MARKUP = re.compile(r"<[^>]*$|&[a-z]*$")
 
@@ -135,8 +136,8 @@ def actions(*buttons: Block) -> Block:
 
 
 def message(headline: str, *blocks: Block | None) -> Message:
-    """`headline`, already escaped, is what notifications and screen readers give."""
-    return {"text": fit(headline, 500), "blocks": [block for block in blocks if block]}
+    """The escaped `headline` is what notifications and screen readers give. Only its mentions notify people."""
+    return {"text": fit(headline, HEADLINE_LIMIT), "blocks": [block for block in blocks if block]}
 
 
 def sentence(text: str) -> Message:

@@ -28,6 +28,10 @@ NOT_INVITED = {"not_in_channel", "channel_not_found"}
 _RESPOND_PAUSES = (0, 1, 4)
 
 
+class CannotEdit(NotSent):
+    """The message was deleted or can no longer be edited, so it must be posted again."""
+
+
 class Workspace(NamedTuple):
     name: str
     team: str
@@ -81,7 +85,9 @@ class Slack:
             await self.call("chat.update", channel=channel, ts=ts, **message)
             return ts
         except NotSent as error:
-            if (ts and str(error) in _CARD_GONE) or (thread_ts and str(error) in _NO_THREAD):
+            if ts and str(error) in _CARD_GONE:
+                raise CannotEdit(str(error)) from None
+            if thread_ts and str(error) in _NO_THREAD:
                 return await self.send(channel, message)
             if str(error) in _BAD_CONTENT and message["blocks"]:
                 log.error("Slack refused a message's layout; sending its headline alone", error=str(error))

@@ -6,6 +6,7 @@ import math
 import re
 import secrets
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -67,6 +68,7 @@ class SlackApi:
         self.token, self.app_token = f"xoxb-{secrets.token_hex(16)}", f"xapp-{secrets.token_hex(16)}"
         self.scopes = set(SCOPES)
         self.channels: dict[str, str | None] = {}  # with the error that posting there gives
+        self.non_members: dict[str, set[str]] = {}  # By channel. Every other user is a member of it.
         self.users: dict[str, Arguments] = {}
         self.groups: dict[str, list[str]] = {}
         self.messages: list[Posted] = []
@@ -111,12 +113,18 @@ class SlackApi:
         return message
 
     def _notified_by(self, message: Posted) -> list[str]:
-        """Only a new message notifies, only by its `text` for certain, and `@here` not from a thread."""
-        users = re.findall(r"<@(\w+)>", message.text)
-        users += [
-            each for group in re.findall(r"<!subteam\^(\w+)>", message.text) for each in self.groups.get(group, ())
-        ]
-        return list(self.users if "<!here>" in message.text and not message.thread_ts else dict.fromkeys(users))
+        """Return the channel members whom a new message mentions, in its text or in its blocks."""
+        text = "\n".join([message.text, *_mrkdwn_texts(message.blocks)])
+        users = re.findall(r"<@(\w+)(?:\|[^>]*)?>", text)
+        for group in re.findall(r"<!subteam\^(\w+)(?:\|[^>]*)?>", text):
+            users += self.groups.get(group, ())
+        # `@here` and its relatives notify nobody from a thread.
+        if re.search(r"<!(?:here|channel|everyone)\b", text) and not message.thread_ts:
+            users = list(self.users)
+        return [user for user in dict.fromkeys(users) if self._is_member(user, message.channel)]
+
+    def _is_member(self, user: str, channel: str) -> bool:
+        return user not in self.non_members.get(channel, ())
 
     def _find(self, channel: str, ts: str, error: str) -> Posted:
         found = (
@@ -235,6 +243,14 @@ class SlackApi:
         left = min(burst, left + (now - then) * rate)
         self._allowances[method, channel] = (left - (left >= 1), now)
         return 0 if left >= 1 else math.ceil((1 - left) / rate)
+
+
+def _mrkdwn_texts(value: Any) -> Iterator[str]:
+    if isinstance(value, dict) and value.get("type") == "mrkdwn":
+        yield value["text"]
+    elif isinstance(value, dict | list):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from _mrkdwn_texts(inner)
 
 
 def _view(arguments: Arguments) -> Any:

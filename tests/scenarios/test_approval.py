@@ -26,7 +26,7 @@ async def test_an_approved_request_makes_an_annotated_tag_at_the_pinned_commit(w
         NEXT,
         pinned[:7],
         "`main`",
-        f"<@{REQUESTER}>",
+        "*Requested by*\nRequester",
         "Deadline",
         f"2 changes since `{FIRST}`",
         "export orders",
@@ -159,7 +159,7 @@ async def test_a_request_expires_and_can_be_made_again(world):
     card = await world.request("major")
     await world.shows(card, "has expired")
     await world.click(card, "Request again", MEMBER)
-    assert f"v2.{YEAR}.0" in words(await world.hears(f"<@{MEMBER}>"))
+    assert f"v2.{YEAR}.0" in words(await world.hears("*Requested by*\nMember"))
 
 
 @on_both
