@@ -6,6 +6,7 @@ from contextlib import suppress
 from bot.basics.call_failures import Blocked, NotSent, Unreachable
 from bot.basics.text import code, count
 from bot.config.scalver_toml import Project
+from bot.doctor.notifications import check_channel_members, check_notify_group
 from bot.doctor.result import Result, network_fix
 from bot.model.quorum import WORKSPACE, is_group
 from bot.runtime import Bot
@@ -52,10 +53,12 @@ async def examine_slack(bot: Bot) -> AsyncIterator[Result]:
         yield Result("Slack scopes", "all are granted")
     if app_token := bot.settings.get("SLACK_APP_TOKEN"):
         yield await _socket_mode(bot, app_token)
+    working_channels = []
     for channel in bot.config.by_channel:
         try:
             # The least scopes cannot read a channel, so posting is the only test.
             await bot.slack.send(channel, sentence("🩺 `scalver doctor` can post here."))
+            working_channels.append(channel)
             yield Result(f"channel {channel}", "a test message was posted")
         except NotSent as error:
             yield _slack_failure(f"channel {channel}", error)
@@ -66,6 +69,11 @@ async def examine_slack(bot: Bot) -> AsyncIterator[Result]:
         with suppress(NotSent):  # the approver's own line has said so
             if result := await _team(people, project):
                 yield result
+    for group in dict.fromkeys(project.notify for project in bot.config.projects):
+        if group and is_group(group):
+            yield await check_notify_group(people, group)
+    async for result in check_channel_members(bot, people, working_channels):
+        yield result
 
 
 async def _approver(people: People, approver: str) -> Result:

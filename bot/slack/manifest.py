@@ -5,7 +5,7 @@ from typing import Any
 # scope: the API methods that it opens
 SCOPES = {
     "commands": (),
-    "chat:write": ("chat.postMessage", "chat.update"),
+    "chat:write": ("chat.postMessage", "chat.update", "chat.postEphemeral"),
     "users:read": ("users.info",),
     "usergroups:read": ("usergroups.users.list",),
 }

@@ -21,6 +21,7 @@ Arguments = dict[str, Any]
 RATES = {
     "chat.postMessage": (1.0, 6),
     "chat.update": (50 / 60, 50),
+    "chat.postEphemeral": (100 / 60, 100),
     "users.info": (100 / 60, 100),
     "usergroups.users.list": (20 / 60, 20),
     "views.open": (100 / 60, 100),
@@ -175,6 +176,10 @@ class SlackApi:
                 }
             case "chat.postMessage":
                 return {"channel": arguments["channel"], "ts": self.post(arguments["channel"], arguments).ts}
+            case "chat.postEphemeral":
+                if arguments["user"] not in self.users or not self._is_member(arguments["user"], arguments["channel"]):
+                    raise Refused("user_not_in_channel")
+                return {"message_ts": self.post(arguments["channel"], arguments, only_for=arguments["user"]).ts}
             case "chat.update":
                 self._edit(self._find(arguments["channel"], arguments["ts"], "message_not_found"), arguments)
                 return {"channel": arguments["channel"], "ts": arguments["ts"]}
