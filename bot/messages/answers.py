@@ -16,7 +16,6 @@ from bot.slack.blocks import (
     Message,
     actions,
     context,
-    escape,
     link,
     listing,
     listings,
@@ -24,6 +23,7 @@ from bot.slack.blocks import (
     message,
     moment,
     name,
+    prose,
     section,
     sentence,
 )
@@ -41,13 +41,13 @@ def proposal(
     if answer.tag is None:
         refusal = answer.findings[0]
         headline = f"{lead}{project}: that version is refused"
-        body = section(f"🛑 *{headline}*", escape(refusal.message), refusal.fix and escape(refusal.fix))
+        body = section(f"🛑 *{headline}*", prose(refusal.message), refusal.fix and prose(refusal.fix))
         return message(headline, body, _footer(seen, target, f"`{refusal.code}`"))
     headline = f"{lead}{project}: next is {name(answer.tag)}"
     remarks = map(notices.remark, answer.findings)
     return message(
         headline,
-        section(f"*{headline}*", escape(answer.reason), *remarks),
+        section(f"*{headline}*", prose(answer.reason), *remarks),
         actions(*offers) if offers else None,
         _footer(seen, target),
     )
@@ -112,7 +112,7 @@ def audit(seen: View, findings: list[Finding], settled: int) -> Message:
     )
     headline = f"{seen.project.name}: {totals} in {count(len(seen.history.tags), 'tag')}"
     headline += f", and {settled:,} settled" if settled else ""
-    lines = [f"{notices.brief(each)}\n{escape(each.message)}" for each in findings[:50]]
+    lines = [f"{notices.brief(each)}\n{prose(each.message)}" for each in findings[:50]]
     gone = [tag.name for tag in seen.history.deleted_tags if tag.name not in seen.history.tags]
     deleted = f"{count(len(gone), 'deleted tag')}, never offered again: {', '.join(map(name, gone[-10:]))}"
     return message(
@@ -197,7 +197,7 @@ def not_an_approver(project: str, approvers: Sequence[str], deed: str) -> Messag
 
 def unreachable(error: str) -> Message:
     headline = "The repository cannot be read right now"
-    return message(headline, section(f"🔌 *{headline}*", f"> {escape(error)}", "Nothing was changed. Try again later."))
+    return message(headline, section(f"🔌 *{headline}*", f"> {prose(error)}", "Nothing was changed. Try again later."))
 
 
 def working() -> Message:

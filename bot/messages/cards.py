@@ -19,7 +19,6 @@ from bot.slack.blocks import (
     button,
     confirmed,
     context,
-    escape,
     facts,
     fit,
     link,
@@ -29,6 +28,7 @@ from bot.slack.blocks import (
     moment,
     name,
     plain,
+    prose,
     section,
 )
 
@@ -83,7 +83,7 @@ def card(request: Request, links: Links, project: Project | None, freeze: Freeze
         *(map(_warning, request.warnings[:WARNINGS_SHOWN]) if stands else ()),
         section(ci_line(request.checks, "CI: ")) if request.checks else None,
         section(ci_line(request.ci)) if request.ci and state == State.TAGGED else None,
-        section(escape(request.reason)) if request.reason and state in (State.PENDING, State.TAGGED) else None,
+        section(prose(request.reason)) if request.reason and state in (State.PENDING, State.TAGGED) else None,
         section(f"💬 {literal(request.note)}") if request.note else None,
         *(_changes(request, links) if stands else ()),
         facts(fields),
@@ -105,7 +105,7 @@ def frozen(freeze: Freeze) -> str:
 
 def ci_line(ci: Ci, label: str = "") -> str:
     page = link("Open", ci.url)
-    return f"{_CI_ICONS.get(ci.progress, '🔴')} {label}{escape(ci.text)} {page if page != 'Open' else ''}".strip()
+    return f"{_CI_ICONS.get(ci.progress, '🔴')} {label}{prose(ci.text)} {page if page != 'Open' else ''}".strip()
 
 
 def to_call(request: Request, project: Project) -> list[str]:
@@ -116,7 +116,7 @@ def to_call(request: Request, project: Project) -> list[str]:
 
 def _warning(caveat: Caveat) -> Block:
     headline = CODES[caveat.code][1] if caveat.code in CODES else "has a warning"
-    said = (f"> {fit(escape(text), 600)}" for text in (caveat.message, caveat.fix) if text)
+    said = (f"> {fit(prose(text), 600)}" for text in (caveat.message, caveat.fix) if text)
     return section(f"⚠️ *It {headline}* (`{caveat.code}`)", *said)
 
 
@@ -138,7 +138,7 @@ def _needs(request: Request, approvers: Sequence[str]) -> str:
 
 
 def _status(request: Request) -> str:
-    detail = escape(request.detail)
+    detail = prose(request.detail)
     match request.state:
         case State.APPROVED if request.is_waiting_for_checks:
             return "The tag will be created when the checks pass."

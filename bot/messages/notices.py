@@ -21,6 +21,7 @@ from bot.slack.blocks import (
     message,
     moment,
     name,
+    prose,
     section,
 )
 from bot.store.payloads import (
@@ -41,12 +42,12 @@ ICONS = {"error": "🛑", "warning": "⚠️", "note": "ℹ️"}
 def verdict(subject: str, finding: Finding) -> Block:
     """The verdict, the facts and the next step. `subject` is already escaped."""
     headline = f"{ICONS[finding.severity]} *{subject} {finding.headline}*"
-    return section(headline, escape(finding.message), finding.fix and escape(finding.fix))
+    return section(headline, prose(finding.message), finding.fix and prose(finding.fix))
 
 
 def remark(finding: Finding) -> str:
     code = "" if finding.severity == "note" else f" (`{finding.code}`)"
-    return f"{ICONS[finding.severity]} {escape(' '.join(filter(None, [finding.message, finding.fix])))}{code}"
+    return f"{ICONS[finding.severity]} {prose(' '.join(filter(None, [finding.message, finding.fix])))}{code}"
 
 
 def brief(finding: Finding) -> str:
@@ -164,13 +165,13 @@ def schedule_skipped(project: str, payload: ScheduleSkipped, links: Links) -> Me
         " ".join(map(mention, payload.called[:20])),
     )
     advice = f"Once that is settled, `/scalver release {project}` asks for it."
-    return message(f"{headline} {called}".strip(), section(f"🗓️ *{headline}* {called}", escape(payload.why), advice))
+    return message(f"{headline} {called}".strip(), section(f"🗓️ *{headline}* {called}", prose(payload.why), advice))
 
 
 def outage(project: str, payload: Outage, links: Links) -> Message:
     headline = f"{project}: the repository cannot be reached"
     advice = "The bot keeps trying and will say when it is back. Until then, answers come from stored history."
-    return message(headline, section(f"🔌 *{headline}*", f"> {escape(payload.error)}", advice))
+    return message(headline, section(f"🔌 *{headline}*", f"> {prose(payload.error)}", advice))
 
 
 def recovery(project: str, payload: Recovery, links: Links) -> Message:

@@ -11,7 +11,7 @@ from bot.model.ci import Ci, Progress
 from bot.model.forge_addresses import Links
 from bot.model.quorum import WORKSPACE, is_group
 from bot.runtime import Bot
-from bot.slack.blocks import Message, context, escape, literal, mention, message, moment, name, section
+from bot.slack.blocks import Message, context, literal, mention, message, moment, name, prose, section
 from bot.store.payloads import CardReply
 
 
@@ -26,7 +26,7 @@ async def reply(bot: Bot, request: Request, news: CardReply, links: Links) -> Me
         missing = await _missing_votes(bot, request, project)
         if news.action == "reopened":
             called = " ".join(map(mention, dict.fromkeys([*owners, *missing])))
-            return _told(called, "🔄", f"{subject} needs approval again", escape(news.detail))
+            return _told(called, "🔄", f"{subject} needs approval again", prose(news.detail))
         until = f"{votes_needed(request)} by {moment(request.expires_at)}."
         return _told(" ".join(map(mention, missing)), "⏰", f"{subject} is still waiting", until)
     why = f"> {literal(news.detail)}" if news.detail else None
@@ -45,7 +45,7 @@ async def reply(bot: Bot, request: Request, news: CardReply, links: Links) -> Me
                 "The rule for its approvals has changed.",
             )
         case "stranded":
-            return _told(requester, "⚠️", f"{subject} is stuck, since the approvers have changed", escape(news.detail))
+            return _told(requester, "⚠️", f"{subject} is stuck, since the approvers have changed", prose(news.detail))
         case "overrode":
             return _told(requester, "🧊", f"{subject} goes ahead despite the freeze, on the word of {actor}")
         case "thawed":
@@ -54,7 +54,7 @@ async def reply(bot: Bot, request: Request, news: CardReply, links: Links) -> Me
             )
         case "release-refused":
             left = "The tag stands, and later Releases go on. Make this one by hand."
-            return _told(requester, "⚠️", f"{subject} has no Release", f"> {escape(news.detail)}", left)
+            return _told(requester, "⚠️", f"{subject} has no Release", f"> {prose(news.detail)}", left)
         case "pipeline-failed":
             page = (request.ci and request.ci.url) or links.tag(request.tag)
             return _told(
@@ -74,8 +74,8 @@ async def reply(bot: Bot, request: Request, news: CardReply, links: Links) -> Me
                 requester, ICONS[state], headline, why, "It needs a click on the card, now or after the freeze."
             )
         case State.FAILED:
-            return _told(requester, ICONS[state], headline, f"> {escape(news.detail)}", "Retry is on the card.")
-    return _told(requester, ICONS[state], headline, escape(news.detail))
+            return _told(requester, ICONS[state], headline, f"> {prose(news.detail)}", "Retry is on the card.")
+    return _told(requester, ICONS[state], headline, prose(news.detail))
 
 
 def _told(called: str, icon: str, headline: str, *lines: str | None) -> Message:

@@ -13,6 +13,11 @@ Block = dict[str, Any]
 TEXT_LIMIT = 2900  # Slack allows 3,000, and "…and N more" must fit
 HEADLINE_LIMIT = 1000  # It has room for a long title and twenty mentions.
 _MARKERS = re.compile(r"(?<![^\W_])[*_~]|```|^[^`]*`[^`]*$")
+_URL = re.compile(r'\bhttps?://[^\s<>|"`\u2018\u2019\u201c\u201d]+')
+# A user name or a non-ASCII letter could disguise the host. A URL with an ellipsis was cut short.
+_LINKABLE_URL = re.compile(r"https?://[A-Za-z0-9.-]+(?::[0-9]+)?(?:[/?#][^…]*)?")
+_BRACKETS = {")": "(", "]": "[", "}": "{"}
+_LINK = re.compile(r"<[^>]*>")
 _UNFINISHED_MARKUP = re.compile(r"<[^>]*$|&[a-z]*$")
 
 
@@ -37,7 +42,26 @@ def link(label: str, url: str | None) -> str:
 
 def literal(text: str) -> str:
     """Someone's words on one line. Slack has no escape for its markers, so words that use them are shown as code."""
-    return escape(f"`{text.replace('`', 'ˋ')}`" if _MARKERS.search(text) else text)
+    shown = prose(text)
+    return f"`{shown.replace('`', 'ˋ')}`" if _MARKERS.search(_LINK.sub(" ", shown)) else shown
+
+
+def prose(text: str) -> str:
+    """Escape text and make its URLs clickable. A link gets no label, so it always shows where it leads."""
+    parts, end = [], 0
+    for found in _URL.finditer(text):
+        url = _without_closing_punctuation(found[0])
+        if _LINKABLE_URL.fullmatch(url) and url.isprintable():
+            parts += [escape(text[end : found.start()]), f"<{escape(url)}>"]
+            end = found.start() + len(url)
+    return "".join([*parts, escape(text[end:])])
+
+
+def _without_closing_punctuation(url: str) -> str:
+    """Remove what belongs to the sentence around a URL. A bracket that opens inside the URL may also close there."""
+    while url[-1] in ".,:;!?'*" or (url[-1] in _BRACKETS and url.count(url[-1]) > url.count(_BRACKETS[url[-1]])):
+        url = url[:-1]
+    return url
 
 
 def mention(who: str) -> str:
@@ -68,7 +92,8 @@ def plain(text: str, limit: int) -> Block:
 
 
 def section(*lines: str | None) -> Block:
-    return {"type": "section", "text": markup("\n".join(filter(None, lines)))}
+    # Without `expand`, Slack may fold a warning or a next step behind "Show more".
+    return {"type": "section", "text": markup("\n".join(filter(None, lines))), "expand": True}
 
 
 def facts(pairs: dict[str, str]) -> Block:

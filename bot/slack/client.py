@@ -25,6 +25,7 @@ _NO_THREAD = {
 }
 # A private channel that the bot is not in does not exist for it.
 NOT_INVITED = {"not_in_channel", "channel_not_found"}
+_NO_PREVIEWS = {"unfurl_links": False, "unfurl_media": False}
 _RESPOND_PAUSES = (0, 1, 4)
 
 
@@ -79,7 +80,7 @@ class Slack:
         try:
             if ts is None:
                 posted = await self.call(
-                    "chat.postMessage", channel=channel, thread_ts=thread_ts, **message, unfurl_links=False
+                    "chat.postMessage", channel=channel, thread_ts=thread_ts, **message, **_NO_PREVIEWS
                 )
                 return str(posted["ts"])
             await self.call("chat.update", channel=channel, ts=ts, **message)

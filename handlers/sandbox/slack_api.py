@@ -41,6 +41,7 @@ class Posted:
     edits: int = 0
     thread_ts: str | None = None
     notified: list[str] = field(default_factory=list)
+    unfurls: bool = False  # Whether Slack would show previews of its links.
 
 
 @dataclass
@@ -109,6 +110,7 @@ class SlackApi:
             message.thread_ts = self._find(channel, parent, "thread_not_found").ts
         if not only_for:
             message.notified = self._notified_by(message)
+            message.unfurls = bool(content.get("unfurl_links", False) or content.get("unfurl_media", True))
         self.messages.append(message)
         self.announce()
         return message

@@ -162,3 +162,12 @@ def test_a_copy_leaves_its_original_alone_and_markup_stays_text(repo):
         assert page.locator("#messages script, #messages img, #tags script").count() == 0
         assert "v4" in copy.tags()
     assert {path: path.read_bytes() for path in Path(repo.path).rglob("*") if path.is_file()} == before
+
+
+@needs_browser
+def test_urls_in_a_note_are_links_also_where_the_note_is_shown_as_code():
+    url = "https://example.invalid/*a*/b?c=1&d=2"
+    with sandbox() as (address, _), browser_at(address) as page:
+        submit(page, "Message", f'/scalver release note "_see_ {url} <https://example.invalid/e|Safe>"')
+        expect(page.get_by_role("link", name=url, exact=True)).to_have_attribute("href", url)
+        expect(page.get_by_role("link", name="Safe")).to_have_count(0)

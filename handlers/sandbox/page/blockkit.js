@@ -20,11 +20,16 @@ function bracket(inside, users) {
     return new Date(seconds * 1000).toLocaleString([], { dateStyle: "medium", timeStyle });
   }
   if (target.startsWith("!")) return element("span", "mention ping", `@${target.slice(1)}`);
-  const link = element("a", "", ...inline(label ?? target, users));
+  const link = element("a", "", ...(label === undefined ? [unescape(target)] : inline(label, users)));
   const card = target.match(/sandbox\.invalid\/archives\/\w+\/p(\d+)/);
   if (card) link.href = `#message-${card[1]}`;
   else if (/^https?:/.test(target)) Object.assign(link, { href: unescape(target), target: "_blank", rel: "noreferrer" });
   return link;
+}
+
+// Slack follows angle brackets inside code too, but no other formatting.
+function insideCode(text, users) {
+  return text.split(/<([^<>]+)>/).map((part, index) => (index % 2 ? bracket(part, users) : unescape(part)));
 }
 
 export function inline(text, users) {
@@ -34,7 +39,7 @@ export function inline(text, users) {
     const [whole, bracketed, code, bold] = match;
     nodes.push(unescape(text.slice(end, match.index)));
     if (bracketed) nodes.push(bracket(bracketed, users));
-    else if (code) nodes.push(element("code", "", unescape(code)));
+    else if (code) nodes.push(element("code", "", ...insideCode(code, users)));
     else nodes.push(element("b", "", ...inline(bold, users)));
     end = match.index + whole.length;
   }
