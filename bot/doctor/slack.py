@@ -1,9 +1,11 @@
 """The Slack token, its scopes, the channels and the approvers."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from contextlib import suppress
 
 from bot.basics.call_failures import Blocked, NotSent, Unreachable
+from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.text import code, count
 from bot.config.scalver_toml import Project
 from bot.doctor.notifications import check_channel_members, check_notify_group
@@ -14,7 +16,10 @@ from bot.slack.blocks import sentence
 from bot.slack.manifest import needed_scopes
 from bot.slack.people import DEACTIVATED, People
 from bot.slack.socket import SocketModeOff, open_socket
+from bot.store import replicas, schema
+from bot.store.tables import REVISION
 
+RECOUNT_SECONDS = 4
 _INVITE = "Check the channel's id, then type `/invite @scalver` in it."
 _MAY_NOT_POST = "The channel is read-only for the bot. Add it under the channel's posting permissions, or use another."
 _NEW_TOKEN = "Copy the Bot User OAuth Token from the Slack app's OAuth & Permissions page into SLACK_BOT_TOKEN."
@@ -107,14 +112,46 @@ async def _team(people: People, project: Project) -> Result | None:
 
 async def _socket_mode(bot: Bot, app_token: str) -> Result:
     try:
-        await (await open_socket(bot.slack, bot.http, app_token)).close()
+        others, expected = await _count_other_connections(bot, app_token), await _expected_connections(bot)
+        if expected is not None and others > expected:
+            # A replica has two connections for a moment while it replaces one.
+            await asyncio.sleep(RECOUNT_SECONDS)
+            others, expected = await _count_other_connections(bot, app_token), await _expected_connections(bot)
     except SocketModeOff as error:
         return Result("Socket Mode", str(error), "Turn it on in the app's settings, or unset SLACK_APP_TOKEN.")
     except Blocked as error:
         return Result("Socket Mode", str(error), "Put an app-level token with `connections:write` in SLACK_APP_TOKEN.")
     except NotSent as error:
         return _slack_failure("Socket Mode", error)
-    return Result("Socket Mode", "connects, and Slack says hello")
+    if not others:
+        return Result("Socket Mode", "connects, and Slack says hello")
+    counted = f"Slack counts {count(others, 'other connection')}"
+    if expected is not None and others > expected:
+        fix = (
+            "Slack splits clicks and commands between all processes that use this app. "
+            "Stop the other process, or give it a Slack app of its own."
+        )
+        return Result("Socket Mode", f"{counted}, but this installation has at most {expected}", fix, is_warning=True)
+    return Result("Socket Mode", f"connects, and {counted}; each running `scalver serve` has one")
+
+
+async def _count_other_connections(bot: Bot, app_token: str) -> int:
+    socket, num_connections = await open_socket(bot.slack, bot.http, app_token)
+    await socket.close()
+    return num_connections - 1 if num_connections else 0
+
+
+async def _expected_connections(bot: Bot) -> int | None:
+    """Return how many connections this installation can have, or None if its database cannot say."""
+    if not bot.db.has_replicas:
+        return 1
+    with suppress(StoreUnavailable, InputError):  # The line for the database has reported it.
+        revision = await bot.db.write(schema.revision)
+        if revision is None:
+            return 0
+        if revision == REVISION:
+            return await bot.db.read(replicas.count_running)
+    return None
 
 
 def _slack_failure(subject: str, error: NotSent) -> Result:

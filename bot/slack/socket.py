@@ -1,6 +1,7 @@
 """Opening a Socket Mode connection. The SDK's client would retry one spent address for ever."""
 
 import asyncio
+from typing import NamedTuple
 
 import aiohttp
 
@@ -16,7 +17,12 @@ class SocketModeOff(NotSent):
         super().__init__("Socket Mode is turned off in the Slack app")
 
 
-async def open_socket(slack: Slack, http: aiohttp.ClientSession, app_token: str) -> aiohttp.ClientWebSocketResponse:
+class OpenedSocket(NamedTuple):
+    socket: aiohttp.ClientWebSocketResponse
+    num_connections: int | None  # How many connections the app has, including this one, if Slack said so.
+
+
+async def open_socket(slack: Slack, http: aiohttp.ClientSession, app_token: str) -> OpenedSocket:
     """A connection on which Slack has said hello. Raises Blocked only for the token."""
     reply = await slack.call("apps.connections.open", app_token=app_token)
     # With Socket Mode off, Slack still gives an address, and then sends nothing to it.
@@ -29,8 +35,11 @@ async def open_socket(slack: Slack, http: aiohttp.ClientSession, app_token: str)
             first = await socket.receive_json()
         if first["type"] == "hello":
             greeted, socket = socket, None
-            return greeted
-        raise SocketModeOff if first.get("reason") == "link_disabled" else NotSent("Slack did not say hello")
+            number = first.get("num_connections")
+            return OpenedSocket(greeted, number if isinstance(number, int) else None)
+        if (reason := first.get("reason")) == "link_disabled":
+            raise SocketModeOff
+        raise NotSent(f"Slack did not say hello ({reason or first['type']})")
     except (aiohttp.ClientError, TimeoutError, TypeError, ValueError, KeyError) as error:
         raise no_answer("Slack's socket", error) from None
     finally:

@@ -46,6 +46,11 @@ def rule_in_force(connection: Connection, project: str) -> Rule | None:
     return from_json(Rule, connection.scalar(_NEWEST.with_only_columns(replicas.c.rules[project])))
 
 
+def count_running(connection: Connection) -> int:
+    """Return how many replicas have reported recently."""
+    return connection.scalar(select(func.count()).where(replicas.c.seen_at > time.time() - SILENT_SECONDS)) or 0
+
+
 def forget_silent(connection: Connection) -> None:
     def silent_for(seconds: float) -> ColumnElement[bool]:
         names = select(replicas.c.name).where(replicas.c.seen_at < time.time() - seconds)

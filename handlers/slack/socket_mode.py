@@ -2,22 +2,31 @@
 
 import asyncio
 import json
+import random
+import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import aiohttp
 from slack_bolt.async_app import AsyncApp, AsyncBoltRequest
 
 from bot.basics.call_failures import Blocked, NotSent, Throttled
-from bot.basics.errors import InputError
+from bot.basics.clock import wait_for
+from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.logs import log
 from bot.runtime import Bot
 from bot.slack.socket import open_socket
+from bot.store import replicas
 
 Socket = aiohttp.ClientWebSocketResponse
 SHORTEST_PAUSE_SECONDS = 0.5
 LONGEST_PAUSE_SECONDS = 30
+STABLE_SECONDS = 10
+ACKNOWLEDGE_SECONDS = 3  # Slack waits no longer than this for an acknowledgement.
+RECOUNT_SECONDS = 60
+ROUTINE_DISCONNECTS = ("warning", "refresh_requested")
 
 
 @asynccontextmanager
@@ -38,51 +47,110 @@ async def socket_mode(bot: Bot, app: AsyncApp, app_token: str) -> AsyncIterator[
         await asyncio.wait(tasks)
 
 
+@dataclass
+class _Connection:
+    socket: Socket
+    opened_at: float = field(default_factory=time.monotonic)
+    ending: asyncio.Event = field(default_factory=asyncio.Event)  # It has ended, or must be replaced.
+    answers: set[asyncio.Task[None]] = field(default_factory=set)  # These still have to send their acknowledgement.
+
+    async def close(self) -> None:
+        self.ending.set()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(ACKNOWLEDGE_SECONDS):
+                while self.answers:  # More can arrive during the wait.
+                    await asyncio.wait(self.answers)
+        await self.socket.close()
+
+
 class _Link:
     def __init__(self, bot: Bot, app: AsyncApp, app_token: str) -> None:
         self._bot, self._app, self._token = bot, app, app_token
-        self._wanted = asyncio.Event()  # the newest connection has ended, or is about to
+        self._current: _Connection | None = None
+        self._recount_at: float | None = None
         self.listeners: set[asyncio.Task[None]] = set()
         bot.socket_connected = False
 
     async def connect(self) -> NotSent | None:
+        """Open a connection, and then close the one that it replaces."""
+        replaced = self._current
+        still_open = int(replaced is not None and not replaced.socket.closed)
         try:
-            socket = await open_socket(self._bot.slack, self._bot.http, self._token)
+            socket, num_connections = await open_socket(self._bot.slack, self._bot.http, self._token)
         except NotSent as failure:
             log.error("Socket Mode is not connected", error=str(failure))
             return failure
-        self._wanted = asyncio.Event()
-        self.listeners.add(asyncio.create_task(self._listen(socket, self._wanted)))
+        self._current = _Connection(socket)
+        self.listeners.add(asyncio.create_task(self._listen(self._current)))
         self._bot.socket_connected = True
-        log.info("Socket Mode is connected")
+        log.info("Socket Mode is connected", num_connections=num_connections)
+        if replaced:
+            await replaced.close()
+        await self._check_connection_count(num_connections, still_open)
         return None
 
     async def keep_connected(self, failure: NotSent | None) -> None:
         pause = SHORTEST_PAUSE_SECONDS
         while True:
-            # Also after a success, so that a connection that ends at once is not opened without pause.
+            if not failure and self._current:
+                if self._recount_at is None:
+                    await self._current.ending.wait()
+                else:
+                    await wait_for(self._current.ending, self._recount_at - time.monotonic())
+                if time.monotonic() - self._current.opened_at >= STABLE_SECONDS:
+                    pause = SHORTEST_PAUSE_SECONDS
             await asyncio.sleep(failure.seconds if isinstance(failure, Throttled) else pause)
-            if not failure:
-                await self._wanted.wait()
             failure = await self.connect()
-            pause = min(2 * pause, LONGEST_PAUSE_SECONDS) if failure else SHORTEST_PAUSE_SECONDS
+            # Only a connection that lasts resets the pause, since Slack may end each new one at once.
+            pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
 
-    async def _listen(self, socket: Socket, ending: asyncio.Event) -> None:
+    async def _check_connection_count(self, num_connections: int | None, replaced: int) -> None:
+        """Warn if Slack counts more connections than our replicas have, and still does a minute later.
+
+        One high count proves nothing: it may include a dead connection, `doctor`, or a replica that is replacing its
+        own. Slack gives the number only to a new connection, so counting again means replacing this one.
+        """
+        recount_at, self._recount_at = self._recount_at, None
+        db = self._bot.db
+        try:
+            running = max(1, await db.read(replicas.count_running)) if db.has_replicas else 1
+        except StoreUnavailable:
+            return
+        expected = running + replaced
+        if num_connections is None or num_connections <= expected:
+            return
+        if recount_at is not None and time.monotonic() >= recount_at:
+            log.warning(
+                "another process is using SLACK_APP_TOKEN, and Slack sends it some of the clicks and commands",
+                num_connections=num_connections,
+                expected=expected,
+            )
+        else:
+            # The delay is random so that replicas do not count each other's replacements.
+            self._recount_at = time.monotonic() + RECOUNT_SECONDS * random.uniform(1, 1.5)
+
+    async def _listen(self, connection: _Connection) -> None:
         """Slack warns before it recycles a connection. This one serves on while the next is opened."""
+        socket = connection.socket
         try:
             async with socket:
                 async for frame in socket:
                     envelope = _envelope(frame)
                     if envelope.get("type") == "disconnect":
-                        ending.set()
-                        if envelope.get("reason") == "link_disabled":
+                        reason = envelope.get("reason")
+                        report = log.info if reason in ROUTINE_DISCONNECTS else log.warning
+                        report("Slack is ending the Socket Mode connection", reason=reason)
+                        connection.ending.set()
+                        if reason == "link_disabled":
                             break
                     elif "envelope_id" in envelope and "payload" in envelope:
-                        self._bot.spawn(self._answer(socket, envelope))
-            if not ending.is_set():
+                        answer = self._bot.spawn(self._answer(socket, envelope))
+                        connection.answers.add(answer)
+                        answer.add_done_callback(connection.answers.discard)
+            if not connection.ending.is_set():
                 log.warning("Socket Mode lost its connection", code=socket.close_code)
         finally:
-            ending.set()
+            connection.ending.set()
             self.listeners.discard(asyncio.current_task())
             self._bot.socket_connected = bool(self.listeners)
 

@@ -23,6 +23,7 @@ class Slack(SlackApi):
         self.socket_mode = True
         self.socket_base = None  # in place of the stand-in's own address
         self._acks, self._tickets = {}, set()
+        self._open_sockets = 0
 
     def routes(self):
         return [*super().routes(), web.get("/socket", self._socket)]
@@ -57,11 +58,15 @@ class Slack(SlackApi):
             return web.Response(status=503)
         socket = web.WebSocketResponse()
         await socket.prepare(request)
-        await socket.send_json({"type": "hello"})
-        self.sockets.append(socket)
-        async for frame in socket:
-            ack = json.loads(frame.data)
-            self._acks[ack["envelope_id"]].set_result(ack.get("payload"))
+        self._open_sockets += 1
+        try:
+            await socket.send_json({"type": "hello", "num_connections": self._open_sockets})
+            self.sockets.append(socket)
+            async for frame in socket:
+                ack = json.loads(frame.data)
+                self._acks[ack["envelope_id"]].set_result(ack.get("payload"))
+        finally:
+            self._open_sockets -= 1
         return socket
 
     async def send_envelope(self, payload):
