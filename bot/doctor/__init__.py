@@ -71,8 +71,10 @@ async def _database(bot: Bot) -> AsyncIterator[Result]:
     earlier = "from an earlier release; `scalver serve` will upgrade it, so take a backup first"
     yield Result("database", states.get(revision, earlier))
     for lane, messages, cause in stuck:
-        fix = (
-            f"{SLACK_FIXES.get(cause, 'Mend the cause.')} Blocked messages are tried again within five minutes. "
-            f"If they can never be sent, run `scalver db discard {lane}`."
-        )
+        if cause.startswith(outbox.SET_ASIDE):
+            advice = "Later messages are not held up. To try these again, restart the bot or send it SIGHUP."
+        else:
+            remedy = SLACK_FIXES.get(cause, "Mend the cause.")
+            advice = f"{remedy} Blocked messages are tried again within five minutes."
+        fix = f"{advice} If they can never be sent, run `scalver db discard {lane}`."
         yield Result(f"outbox for {lane}", f"{count(messages, 'message')} undeliverable: {cause}", fix)

@@ -15,7 +15,7 @@ from bot.jobs.dispatcher import Dispatcher, Job
 from bot.jobs.forge_delivery import send_to_forge
 from bot.messages.from_outbox import Outgoing, as_new_post, compose
 from bot.runtime import Bot
-from bot.slack.client import NOT_INVITED, CannotEdit
+from bot.slack.client import NOT_INVITED, CannotEdit, UnknownRefusal
 from bot.store import outbox, projects, requests, warned_tags
 from bot.store.database import Transaction
 from bot.store.outbox import Entry
@@ -31,6 +31,8 @@ GREETING_LOOK_SECONDS = 3
 POST_SECONDS = 1.0
 BURST = 5
 RECORD_RETRY_SECONDS = 0.2
+# A message that Slack refuses with an unknown error is set aside at this attempt, so that its channel can go on.
+UNKNOWN_REFUSAL_ATTEMPTS = 3
 LONGEST_BACKOFF_SECONDS = 60
 LONGEST_BLOCKED_SECONDS = 300
 
@@ -67,6 +69,9 @@ class Courier:
                 if wait := await self._send(entries, holds):
                     return wait
                 self._bot.metrics.messages.labels("sent").inc()
+            except UnknownRefusal as refusal:
+                is_last_attempt = entries[0].attempts + 1 >= UNKNOWN_REFUSAL_ATTEMPTS
+                await self._failed(entries, Rejected(f"{outbox.SET_ASIDE}{refusal}") if is_last_attempt else refusal)
             except NotSent as failure:
                 await self._failed(entries, failure)
             except StoreUnavailable:

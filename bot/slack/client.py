@@ -25,12 +25,43 @@ _NO_THREAD = {
 }
 # A private channel that the bot is not in does not exist for it.
 NOT_INVITED = {"not_in_channel", "channel_not_found"}
+# These errors are about the channel, the token or the workspace, so they would stop every other message too.
+_BLOCKS_EVERY_MESSAGE = {
+    *NOT_INVITED,
+    "access_denied",
+    "accesslimited",
+    "account_inactive",
+    "app_access_restricted",
+    "deprecated_endpoint",
+    "ekm_access_denied",
+    "enterprise_is_restricted",
+    "invalid_auth",
+    "is_archived",
+    "is_inactive",
+    "message_limit_exceeded",
+    "messages_tab_disabled",
+    "method_deprecated",
+    "missing_scope",
+    "no_permission",
+    "not_allowed_token_type",
+    "not_authed",
+    "org_login_required",
+    "team_access_not_granted",
+    "team_not_found",
+    "token_expired",
+    "token_revoked",
+    "two_factor_setup_required",
+}
 _NO_PREVIEWS = {"unfurl_links": False, "unfurl_media": False}
 _RESPOND_PAUSES = (0, 1, 4)
 
 
 class CannotEdit(NotSent):
     """The message was deleted or can no longer be edited, so it must be posted again."""
+
+
+class UnknownRefusal(NotSent):
+    """Slack refused a message with an error that the bot does not know. Other messages may still be accepted."""
 
 
 class Workspace(NamedTuple):
@@ -93,6 +124,8 @@ class Slack:
             if str(error) in _BAD_CONTENT and message["blocks"]:
                 log.error("Slack refused a message's layout; sending its headline alone", error=str(error))
                 return await self.send(channel, {"text": message["text"], "blocks": []}, ts, thread_ts)
+            if isinstance(error, Blocked) and not _blocks_every_message(str(error)):
+                raise UnknownRefusal(str(error)) from None
             raise
 
     async def respond(self, response_url: str, message: Message) -> None:
@@ -110,6 +143,10 @@ class Slack:
             except (aiohttp.ClientError, TimeoutError, NotSent) as error:
                 outcome = str(error if isinstance(error, NotSent) else no_answer("Slack", error))
         log.warning("a private reply was not delivered", outcome=outcome)
+
+
+def _blocks_every_message(error: str) -> bool:
+    return error in _BLOCKS_EVERY_MESSAGE or error.startswith("restricted_action")
 
 
 def _header(response: Any, wanted: str) -> str | None:

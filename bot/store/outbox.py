@@ -4,7 +4,7 @@ import time
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy import Connection, case, delete, func, insert, select, update
 
 from bot.store.database import signal, upsert
 from bot.store.json_form import from_json, to_json
@@ -13,6 +13,8 @@ from bot.store.tables import holds, outbox
 
 MAIL = "mail"
 FORGE_LANES = "github:"  # for every forge, since format 0001 stored it so. Any other lane is a Slack channel
+# The error of a dead entry starts with this if Slack gave an unknown error. A start or a reload tries it again.
+SET_ASIDE = "Slack refused the message: "
 _PENDING = outbox.c.state == "pending"
 
 
@@ -123,7 +125,9 @@ def give_up(connection: Connection, ids: Collection[int], error: str) -> None:
 
 
 def reroute(connection: Connection, channels: Mapping[str, str]) -> None:
-    """After a start or a reload: follow projects to their channels, and try what was blocked again."""
+    """After a start or a reload: follow projects to their channels, and try what was blocked or set aside again."""
+    set_aside = update(outbox).where(outbox.c.state == "dead", outbox.c.error.startswith(SET_ASIDE))
+    connection.execute(set_aside.values(state="pending", blocked=False, attempts=0, not_before=0))
     waiting = (
         select(outbox.c.project, outbox.c.lane).where(_PENDING, outbox.c.lane.not_like(f"{FORGE_LANES}%")).distinct()
     )
@@ -162,7 +166,9 @@ def depth(connection: Connection) -> int:
 
 
 def stuck(connection: Connection) -> list[Stuck]:
-    query = select(outbox.c.lane, func.count(), func.max(outbox.c.error)).where(_STUCK).group_by(outbox.c.lane)
+    """Return each lane's undeliverable entries. An error that blocks the lane is given before a dead entry's."""
+    error = func.coalesce(func.max(case((_PENDING, outbox.c.error))), func.max(outbox.c.error))
+    query = select(outbox.c.lane, func.count(), error).where(_STUCK).group_by(outbox.c.lane)
     return [Stuck(*row) for row in connection.execute(query)]
 
 

@@ -7,7 +7,7 @@ from collections import Counter
 
 from aiohttp import web
 
-from handlers.sandbox.slack_api import SlackApi
+from handlers.sandbox.slack_api import Refused, SlackApi
 
 
 class Slack(SlackApi):
@@ -21,6 +21,7 @@ class Slack(SlackApi):
         self.sockets = []
         self.refused_handshakes = 0  # how many of the next ones fail
         self.socket_mode = True
+        self.refused_texts = {}  # A message whose text has one of these keys is refused with that key's error.
         self.socket_base = None  # in place of the stand-in's own address
         self._acks, self._tickets = {}, set()
         self._open_sockets = 0
@@ -40,6 +41,9 @@ class Slack(SlackApi):
         return response
 
     def _call(self, method, arguments):
+        for text, error in self.refused_texts.items():
+            if text in arguments.get("text", ""):
+                raise Refused(error)
         reply = super()._call(method, arguments)
         if method == "apps.connections.open":
             self._tickets.add(reply["url"].partition("ticket=")[2])
