@@ -1,6 +1,7 @@
 """Which settings are in force while replicas differ, as in a rolling update: the newest that a live one has."""
 
 import time
+from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, delete, func, select, update
 
@@ -17,6 +18,13 @@ _NEWEST = select(replicas.c.digest).where(~replicas.c.gone)
 _NEWEST = _NEWEST.order_by(replicas.c.generation.desc(), replicas.c.digest).limit(1)
 
 
+class Permissions(NamedTuple):
+    """The settings of a project that decide who may do what."""
+
+    rule: Rule
+    channel: str | None  # Guests get answers only here. It is None if an earlier release wrote the row.
+
+
 def generation_for(connection: Connection, digest: str, at_start: bool) -> int:
     """An old replica that crashed during an update takes up its old place. One that was stopped is a rollback."""
     highest = select(func.coalesce(func.max(replicas.c.generation), 0))
@@ -30,7 +38,7 @@ def report(connection: Connection, name: str, config: Config, generation: int) -
     alive = {"seen_at": time.time(), "gone": False}
     unchanged = (replicas.c.name == name) & (replicas.c.digest == config.digest)
     if connection.execute(update(replicas).where(unchanged).values(alive)).rowcount == 0:
-        rules = {project.name: to_json(project.approval_rule) for project in config.projects}
+        rules = {each.name: {**to_json(each.approval_rule), "channel": each.channel} for each in config.projects}
         values = {"digest": config.digest, "generation": generation, "rules": rules, **alive}
         statement = upsert(connection, replicas).values(name=name, **values)
         connection.execute(statement.on_conflict_do_update(index_elements=["name"], set_=values))
@@ -42,8 +50,14 @@ def in_force(connection: Connection, digest: str) -> bool:
     return connection.scalar(_NEWEST) in (digest, None)
 
 
-def rule_in_force(connection: Connection, project: str) -> Rule | None:
-    return from_json(Rule, connection.scalar(_NEWEST.with_only_columns(replicas.c.rules[project])))
+def newer_permissions(connection: Connection, digest: str) -> dict[str, Permissions] | None:
+    """Return the permissions in force by project name, or None if the settings with this digest are in force."""
+    if in_force(connection, digest):
+        return None
+    rules = connection.scalar(_NEWEST.with_only_columns(replicas.c.rules))
+    if rules is None:  # The newer replica has just stopped.
+        return None
+    return {name: Permissions(from_json(Rule, rule), rule.get("channel")) for name, rule in rules.items()}
 
 
 def count_running(connection: Connection) -> int:

@@ -13,6 +13,7 @@ from slack_bolt.authorization import AuthorizeResult
 from bot.runtime import Bot
 from handlers.slack import buttons, commands, decisions
 from handlers.slack.call import Allowance, Call, Reply, answer, publish_home
+from handlers.slack.permissions import with_permissions_in_force
 
 _ANYTHING = re.compile(".*")
 
@@ -41,7 +42,7 @@ def make_app(bot: Bot) -> AsyncApp:
 
     async def limited(call: Call, work: Callable[..., Coroutine[Any, Any, Reply]], *arguments: str) -> Reply:
         allowance.spend(call.user, bot.config.commands_per_minute)
-        return await work(bot, call, *arguments)
+        return await work(await with_permissions_in_force(bot), call, *arguments)
 
     @app.command(_ANYTHING)  # a team may give the command another name
     async def on_command(ack: AsyncAck, body: dict[str, Any], request: AsyncBoltRequest) -> None:

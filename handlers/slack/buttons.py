@@ -3,14 +3,14 @@
 from bot.basics.errors import InputError
 from bot.basics.text import one_line
 from bot.model.approval import State
-from bot.runtime import Bot
 from bot.store import requests
 from handlers.slack import decisions, requesting
 from handlers.slack.call import Call, Reply
+from handlers.slack.permissions import BotInForce
 from handlers.slack.scope import read
 
 
-async def click(bot: Bot, call: Call, action: str, value: str) -> Reply:
+async def click(bot: BotInForce, call: Call, action: str, value: str) -> Reply:
     first, _, rest = one_line(value, 2000).partition(" ")
     action = action.partition(":")[0]
     if action == "request":
@@ -34,7 +34,7 @@ async def click(bot: Bot, call: Call, action: str, value: str) -> Reply:
     raise InputError("This button does nothing any more.")
 
 
-async def _request(bot: Bot, call: Call, text: str, shown: str | None = None) -> Reply:
+async def _request(bot: BotInForce, call: Call, text: str, shown: str | None = None) -> Reply:
     command = read(bot, call, text)
     if command.project is None:  # its name was read as a tag, and the channel's project is another one
         raise InputError("This button's project is no longer configured.")

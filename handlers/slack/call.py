@@ -12,6 +12,7 @@ from bot.messages import answers
 from bot.messages.home import home_blocks
 from bot.runtime import Bot
 from bot.slack.blocks import Message, escape, sentence
+from handlers.slack.permissions import with_permissions_in_force
 
 ACK_SECONDS = 2.0
 
@@ -53,7 +54,7 @@ async def _later(bot: Bot, call: Call, task: asyncio.Task[Reply], send_message: 
 
 async def publish_home(bot: Bot, user: str, notice: Message | None = None) -> None:
     try:
-        blocks = [*(notice["blocks"] if notice else ()), *await home_blocks(bot, user)]
+        blocks = [*(notice["blocks"] if notice else ()), *await home_blocks(await with_permissions_in_force(bot), user)]
         await bot.slack.call("views.publish", user_id=user, view={"type": "home", "blocks": blocks})
     except (NotSent, StoreUnavailable) as error:
         log.warning("the Home tab was not shown", error=str(error))

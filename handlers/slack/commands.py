@@ -11,7 +11,6 @@ from bot.messages import answers
 from bot.messages.help import help_text, options_of
 from bot.messages.status import status
 from bot.model.approval import Request, State
-from bot.runtime import Bot
 from bot.schemes import judge
 from bot.schemes.findings import first_error
 from bot.slack.blocks import Message
@@ -22,6 +21,7 @@ from handlers.slack import freezing, requesting
 from handlers.slack.call import Call, Reply
 from handlers.slack.decisions import withdraw
 from handlers.slack.parser import Command
+from handlers.slack.permissions import BotInForce
 from handlers.slack.scope import meant, one_project, projects_in_scope, read
 from handlers.slack.typed import tag_name
 
@@ -29,18 +29,18 @@ from handlers.slack.typed import tag_name
 Answer = tuple[object, Callable[..., Message]]
 
 
-async def run(bot: Bot, call: Call, text: str) -> Reply:
+async def run(bot: BotInForce, call: Call, text: str) -> Reply:
     command = read(bot, call, text)
     return await _COMMANDS[command.verb](bot, call, command)
 
 
-async def _help(bot: Bot, call: Call, command: Command) -> Reply:
+async def _help(bot: BotInForce, call: Call, command: Command) -> Reply:
     nearby = [each.name for each in bot.config.by_channel.get(call.channel, ())]
     return Reply(help_text(options_of(meant(bot, call, command.project)), nearby))
 
 
 async def _answer_then_confirm(
-    bot: Bot, call: Call, command: Command, question: Callable[[View], Awaitable[Answer]]
+    bot: BotInForce, call: Call, command: Command, question: Callable[[View], Awaitable[Answer]]
 ) -> Reply:
     """Answer from stored history, then sync, and follow up only if that changes the answer."""
     project = await one_project(bot, call, command)
@@ -58,7 +58,7 @@ async def _answer_then_confirm(
     return Reply(word(), None if before.asked_at else follow_up)
 
 
-async def _next(bot: Bot, call: Call, command: Command) -> Reply:
+async def _next(bot: BotInForce, call: Call, command: Command) -> Reply:
     async def question(seen: View) -> Answer:
         propose = judge.migrate if command.verb == "migrate" else partial(judge.propose, command.options)
         proposal, target = await ask(bot, seen, command.ref, propose)
@@ -70,7 +70,7 @@ async def _next(bot: Bot, call: Call, command: Command) -> Reply:
     return await _answer_then_confirm(bot, call, command, question)
 
 
-async def _check(bot: Bot, call: Call, command: Command) -> Reply:
+async def _check(bot: BotInForce, call: Call, command: Command) -> Reply:
     async def question(seen: View) -> Answer:
         name = tag_name(command.argument or "", seen.history)
         findings, target = await ask(bot, seen, command.ref, partial(judge.check, name), slow=name in seen.history.tags)
@@ -80,16 +80,16 @@ async def _check(bot: Bot, call: Call, command: Command) -> Reply:
     return await _answer_then_confirm(bot, call, command, question)
 
 
-async def _history(bot: Bot, call: Call, command: Command) -> Reply:
+async def _history(bot: BotInForce, call: Call, command: Command) -> Reply:
     return Reply(answers.history(await view(bot, await one_project(bot, call, command))))
 
 
-async def _audit(bot: Bot, call: Call, command: Command) -> Reply:
+async def _audit(bot: BotInForce, call: Call, command: Command) -> Reply:
     seen = await view(bot, await one_project(bot, call, command))
     return Reply(answers.audit(seen, *await bot.db.read(warned_tags.tally, seen.project)))
 
 
-async def _accept(bot: Bot, call: Call, command: Command) -> Reply:
+async def _accept(bot: BotInForce, call: Call, command: Command) -> Reply:
     project, people = await one_project(bot, call, command), People(bot.slack)
     person = await people.requester(call.user, project.approvers)
     if not await people.approves(person, project.approvers):
@@ -104,20 +104,20 @@ async def _accept(bot: Bot, call: Call, command: Command) -> Reply:
     return Reply(answers.accepted(project.name, name, tag.findings))
 
 
-async def _open_requests(bot: Bot, call: Call, command: Command) -> list[Request]:
+async def _open_requests(bot: BotInForce, call: Call, command: Command) -> list[Request]:
     return await bot.db.read(requests.still_open, [each.name for each in await projects_in_scope(bot, call, command)])
 
 
-async def _status(bot: Bot, call: Call, command: Command) -> Reply:
+async def _status(bot: BotInForce, call: Call, command: Command) -> Reply:
     projects = await projects_in_scope(bot, call, command)
     return Reply(await status(bot, projects, await _open_requests(bot, call, command)))
 
 
-async def _pending(bot: Bot, call: Call, command: Command) -> Reply:
+async def _pending(bot: BotInForce, call: Call, command: Command) -> Reply:
     return Reply(answers.pending(await _open_requests(bot, call, command), await bot.slack.archives()))
 
 
-async def _cancel(bot: Bot, call: Call, command: Command) -> Reply:
+async def _cancel(bot: BotInForce, call: Call, command: Command) -> Reply:
     found = await _open_requests(bot, call, command)
     if wanted := command.argument:
         by_number = [each for each in found if str(each.id) == wanted.lstrip("#")]
@@ -133,12 +133,12 @@ async def _cancel(bot: Bot, call: Call, command: Command) -> Reply:
     return Reply(refusal or answers.cancelled(chosen[0]))
 
 
-def _spellings(bot: Bot, request: Request) -> set[str | None]:
+def _spellings(bot: BotInForce, request: Request) -> set[str | None]:
     project = bot.project(request.project)
     return {request.tag.lstrip("v"), project.rules.version_text(request.tag) if project else None}
 
 
-_COMMANDS: dict[str, Callable[[Bot, Call, Command], Awaitable[Reply]]] = {
+_COMMANDS: dict[str, Callable[[BotInForce, Call, Command], Awaitable[Reply]]] = {
     "next": _next,
     "migrate": _next,
     "check": _check,

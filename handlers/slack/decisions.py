@@ -7,7 +7,7 @@ from functools import partial
 from bot.basics.call_failures import NotSent
 from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.logs import log
-from bot.basics.text import code, one_line
+from bot.basics.text import one_line
 from bot.messages import answers, cards
 from bot.model import approval
 from bot.model.approval import MAX_WORDS_LENGTH, Outcome, Refusal, Request, State
@@ -16,12 +16,13 @@ from bot.releases.steps import step
 from bot.runtime import Bot
 from bot.slack.blocks import Message, escape, sentence
 from bot.slack.people import People
-from bot.store import freezes, replicas, requests
+from bot.store import freezes, requests
 from handlers.slack.call import Call
+from handlers.slack.permissions import BotInForce, with_permissions_in_force
 
 
-async def approve(bot: Bot, call: Call, request: Request) -> Message | None:
-    rule, people = await _rule(bot, request), People(bot.slack)
+async def approve(bot: BotInForce, call: Call, request: Request) -> Message | None:
+    rule, people = bot.approval_rule(request.project), People(bot.slack)
     person = await people.requester(call.user, rule.approvers)
     own = person.id == request.requester.id and not rule.allow_self
     if not own and not await people.approves(person, rule.approvers):  # `own` has a refusal of its own
@@ -36,8 +37,8 @@ async def approve(bot: Bot, call: Call, request: Request) -> Message | None:
     return await _apply(bot, request, vote)
 
 
-async def withdraw(bot: Bot, call: Call, request: Request, state: State, why: str = "") -> Message | None:
-    rule, people = await _rule(bot, request), People(bot.slack)
+async def withdraw(bot: BotInForce, call: Call, request: Request, state: State, why: str = "") -> Message | None:
+    rule, people = bot.approval_rule(request.project), People(bot.slack)
     person = await people.requester(call.user, rule.approvers)
     if person.id == request.requester.id:
         state = State.CANCELLED
@@ -48,7 +49,7 @@ async def withdraw(bot: Bot, call: Call, request: Request, state: State, why: st
     return await _apply(bot, request, partial(approval.withdraw, actor=person.actor, state=state, why=why))
 
 
-async def reject(bot: Bot, call: Call, request: Request) -> Message | None:
+async def reject(bot: BotInForce, call: Call, request: Request) -> Message | None:
     """It acts first, so a dialog that is closed or never opens undoes nothing."""
     if refusal := await withdraw(bot, call, request, State.REJECTED):
         return refusal
@@ -69,14 +70,18 @@ async def explain(bot: Bot, user: str, key: str, typed: str) -> str | None:
         if (request := await bot.db.read(requests.get, key)) is None:
             return "The bot has no record of this request."
         actor = (await bot.readers.identify(user)).actor
-        outcome = await step(bot, request, partial(approval.explain, actor=actor, why=why))
+        outcome = await step(
+            await with_permissions_in_force(bot), request, partial(approval.explain, actor=actor, why=why)
+        )
     except (InputError, StoreUnavailable):
         return "The reason could not be saved just now. Send it again."
     return outcome.why if isinstance(outcome, Refusal) else None
 
 
-async def retry(bot: Bot, call: Call, request: Request, attempt: int, despite: str | None = None) -> Message | None:
-    rule, people = await _rule(bot, request), People(bot.slack)
+async def retry(
+    bot: BotInForce, call: Call, request: Request, attempt: int, despite: str | None = None
+) -> Message | None:
+    rule, people = bot.approval_rule(request.project), People(bot.slack)
     person = await people.requester(call.user, rule.approvers)
     if (despite or person.id != request.requester.id) and not await people.approves(person, rule.approvers):
         return answers.not_an_approver(request.project, rule.approvers, "override" if despite else "retry")
@@ -97,17 +102,6 @@ async def _roll_call(people: People, voters: list[str], rule: Rule) -> RollCall:
         return await people.roll_call([], rule.approvers)
 
 
-async def _rule(bot: Bot, request: Request) -> Rule:
-    """The one in force, which during an update may be another replica's."""
-    project = bot.project(request.project)
-    rule = project.approval_rule if project else None
-    if bot.db.has_replicas and not bot.is_current:
-        rule = await bot.db.read(replicas.rule_in_force, request.project)
-    if rule is None:
-        raise InputError(f"The project {code(request.project)} is no longer configured.")
-    return rule
-
-
-async def _apply(bot: Bot, request: Request, decide: Callable[[Request], Outcome]) -> Message | None:
+async def _apply(bot: BotInForce, request: Request, decide: Callable[[Request], Outcome]) -> Message | None:
     outcome = await step(bot, request, decide)
     return sentence(escape(outcome.why)) if isinstance(outcome, Refusal) else None

@@ -6,16 +6,16 @@ from bot.basics.errors import InputError
 from bot.config.scalver_toml import Project
 from bot.messages import answers
 from bot.model.calendar import Freeze, end_of_freeze
-from bot.runtime import Bot
 from bot.schemes.rules import time_zone
 from bot.slack.people import People
 from bot.store import freezes
 from handlers.slack.call import Call, Reply
 from handlers.slack.parser import Command
+from handlers.slack.permissions import BotInForce
 from handlers.slack.scope import one_project
 
 
-async def freeze(bot: Bot, call: Call, command: Command) -> Reply:
+async def freeze(bot: BotInForce, call: Call, command: Command) -> Reply:
     named = bot.config.projects if command.everywhere else [await one_project(bot, call, command)]
     if command.verb == "unfreeze":
         named = await _frozen(bot, named)
@@ -34,7 +34,7 @@ async def freeze(bot: Bot, call: Call, command: Command) -> Reply:
     return Reply(answers.froze([name for name in allowed if name not in longer], left_out, until, longer))
 
 
-async def _frozen(bot: Bot, projects: list[Project]) -> list[Project]:
+async def _frozen(bot: BotInForce, projects: list[Project]) -> list[Project]:
     ends = await bot.db.read(freezes.ends)
     if frozen := [each for each in projects if ends.get(each.name, 0) > time.time()]:
         return frozen

@@ -12,7 +12,6 @@ from bot.model.approval import GRAVE, Request
 from bot.model.quorum import out_of_reach
 from bot.releases import drafting
 from bot.releases.drafting import Wish
-from bot.runtime import Bot
 from bot.schemes.findings import Finding
 from bot.schemes.judge import open_candidate
 from bot.schemes.model import Options
@@ -23,6 +22,7 @@ from bot.store import outbox, requests
 from bot.store.outbox import Failure
 from handlers.slack.call import Call, Reply
 from handlers.slack.parser import Command
+from handlers.slack.permissions import BotInForce
 from handlers.slack.scope import one_project
 from handlers.slack.typed import tag_name
 
@@ -31,7 +31,7 @@ CARD_SECONDS, LATE_CARD_SECONDS = 1.0, 15
 STANDING_SECONDS = 0.3
 
 
-async def release(bot: Bot, call: Call, command: Command, shown: str | None = None) -> Reply:
+async def release(bot: BotInForce, call: Call, command: Command, shown: str | None = None) -> Reply:
     """`shown` is the version beside the button that was clicked. No other is requested in its name."""
     project = await one_project(bot, call, command)
     requester = await People(bot.slack).requester(call.user, project.approvers)
@@ -102,7 +102,7 @@ def _fitting(command: Command, findings: list[Finding], target: Target) -> list[
     ]
 
 
-async def may(bot: Bot, call: Call, seen: View, target: Target) -> bool:
+async def may(bot: BotInForce, call: Call, seen: View, target: Target) -> bool:
     """Whether this person could request this commit. An answer does not wait long for Slack to tell."""
     project = seen.project
     if not (target.commit and target.branch and project.releases_from(target.branch, seen.summary.branch)):
@@ -114,7 +114,7 @@ async def may(bot: Bot, call: Call, seen: View, target: Target) -> bool:
     return not (lookup.done() and lookup.result())
 
 
-async def _requested(bot: Bot, request: Request, is_new: bool) -> Reply:
+async def _requested(bot: BotInForce, request: Request, is_new: bool) -> Reply:
     """The bot's scopes cannot tell whether it is in a channel. Only posting the card does."""
     request, failure = await _await_card(bot, request, CARD_SECONDS)
 
@@ -128,7 +128,7 @@ async def _requested(bot: Bot, request: Request, is_new: bool) -> Reply:
     return Reply(answers.requested(request, is_new, failure), None if request.message_ts or failure else follow_up)
 
 
-async def _await_card(bot: Bot, request: Request, seconds: float) -> tuple[Request, Failure | None]:
+async def _await_card(bot: BotInForce, request: Request, seconds: float) -> tuple[Request, Failure | None]:
     deadline, failure = time.monotonic() + seconds, None
     while not (request.message_ts or failure) and time.monotonic() < deadline:
         await asyncio.sleep(seconds / 40)

@@ -4,30 +4,31 @@ from bot.basics.errors import InputError
 from bot.basics.text import code
 from bot.config.scalver_toml import Project
 from bot.messages.help import options_of
-from bot.runtime import Bot
 from handlers.slack.call import Call
 from handlers.slack.parser import Command, parse
+from handlers.slack.permissions import BotInForce
 
 
-def read(bot: Bot, call: Call, text: str) -> Command:
+def read(bot: BotInForce, call: Call, text: str) -> Command:
+    bot.require_projects()
     nearby = [each.name for each in bot.config.by_channel.get(call.channel, ())]
     return parse(text, bot.config.by_name, nearby, lambda project: options_of(meant(bot, call, project)))
 
 
-def meant(bot: Bot, call: Call, name: str | None) -> list[Project]:
+def meant(bot: BotInForce, call: Call, name: str | None) -> list[Project]:
     """The named project, else the channel's, else all of them."""
     named = bot.config.by_name.get((name or "").lower())
     return [named] if named else bot.config.by_channel.get(call.channel, bot.config.projects)
 
 
-async def projects_in_scope(bot: Bot, call: Call, command: Command) -> list[Project]:
+async def projects_in_scope(bot: BotInForce, call: Call, command: Command) -> list[Project]:
     projects = meant(bot, call, command.project)
     if projects[0].channel != call.channel and (await bot.readers.identify(call.user)).standing:
         raise InputError("Outside a project's own channel, only full members get answers about it.")
     return projects
 
 
-async def one_project(bot: Bot, call: Call, command: Command) -> Project:
+async def one_project(bot: BotInForce, call: Call, command: Command) -> Project:
     projects = await projects_in_scope(bot, call, command)
     if len(projects) > 1 and (tag := command.argument):
         projects = [
