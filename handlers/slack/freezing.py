@@ -7,20 +7,20 @@ from bot.config.scalver_toml import Project
 from bot.messages import answers
 from bot.model.calendar import Freeze, end_of_freeze
 from bot.schemes.rules import time_zone
-from bot.slack.people import People
+from bot.slack.people import People, Person
 from bot.store import freezes
 from handlers.slack.call import Call, Reply
 from handlers.slack.parser import Command
 from handlers.slack.permissions import BotInForce
-from handlers.slack.scope import one_project
+from handlers.slack.scope import one_project, visible_projects
 
 
 async def freeze(bot: BotInForce, call: Call, command: Command) -> Reply:
-    named = bot.config.projects if command.everywhere else [await one_project(bot, call, command)]
-    if command.verb == "unfreeze":
-        named = await _frozen(bot, named)
     people = People(bot.slack)
     person = await people.identify(call.user)
+    named = visible_projects(bot, call, person) if command.everywhere else [await one_project(bot, call, command)]
+    if command.verb == "unfreeze":
+        named = await _frozen(bot, named, person)
     allowed = {each.name: each for each in named if await people.approves(person, each.approvers)}
     if not allowed:
         return Reply(answers.not_an_approver(named[0].name, named[0].approvers, command.verb))
@@ -34,8 +34,10 @@ async def freeze(bot: BotInForce, call: Call, command: Command) -> Reply:
     return Reply(answers.froze([name for name in allowed if name not in longer], left_out, until, longer))
 
 
-async def _frozen(bot: BotInForce, projects: list[Project]) -> list[Project]:
+async def _frozen(bot: BotInForce, projects: list[Project], person: Person) -> list[Project]:
     ends = await bot.db.read(freezes.ends)
     if frozen := [each for each in projects if ends.get(each.name, 0) > time.time()]:
         return frozen
-    raise InputError(f"{projects[0].name} is not frozen." if len(projects) == 1 else "Nothing is frozen.")
+    if len(projects) == 1:
+        raise InputError(f"{projects[0].name} is not frozen.")
+    raise InputError("None of your projects is frozen." if person.standing else "Nothing is frozen.")

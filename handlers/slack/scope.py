@@ -4,9 +4,12 @@ from bot.basics.errors import InputError
 from bot.basics.text import code
 from bot.config.scalver_toml import Project
 from bot.messages.help import options_of
+from bot.slack.people import Person
 from handlers.slack.call import Call
 from handlers.slack.parser import Command, parse
 from handlers.slack.permissions import BotInForce
+
+_MEMBERS_ONLY = "Outside a project's own channel, only full members get answers about it."
 
 
 def read(bot: BotInForce, call: Call, text: str) -> Command:
@@ -24,8 +27,22 @@ def meant(bot: BotInForce, call: Call, name: str | None) -> list[Project]:
 async def projects_in_scope(bot: BotInForce, call: Call, command: Command) -> list[Project]:
     projects = meant(bot, call, command.project)
     if projects[0].channel != call.channel and (await bot.readers.identify(call.user)).standing:
-        raise InputError("Outside a project's own channel, only full members get answers about it.")
+        raise InputError(_MEMBERS_ONLY)
     return projects
+
+
+def visible_projects(bot: BotInForce, call: Call, person: Person) -> list[Project]:
+    """Return the projects that `all` means for this person, with those of the current channel first.
+
+    A guest sees only the projects of the current channel, and those that list the guest as an approver.
+    """
+    here = bot.config.by_channel.get(call.channel, [])
+    others = [
+        each for each in bot.config.projects if each.channel != call.channel and person.takes_part(each.approvers)
+    ]
+    if not here and not others:
+        raise InputError(_MEMBERS_ONLY)
+    return [*here, *others]
 
 
 async def one_project(bot: BotInForce, call: Call, command: Command) -> Project:
