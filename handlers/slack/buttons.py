@@ -2,7 +2,7 @@
 
 from bot.basics.errors import InputError
 from bot.basics.text import one_line
-from bot.model.approval import State
+from bot.model.approval import Request, State
 from bot.store import requests
 from handlers.slack import decisions, requesting
 from handlers.slack.call import Call, Reply
@@ -30,12 +30,14 @@ async def click(bot: BotInForce, call: Call, action: str, value: str) -> Reply:
         case "override" if (attempt := rest.partition(" ")[0]).isdecimal():
             return Reply(await decisions.retry(bot, call, request, int(attempt), despite=rest.partition(" ")[2]))
         case "again":
-            return await _request(bot, call, request.command)
+            return await _request(bot, call, request.command, earlier=request)
     raise InputError("This button does nothing any more.")
 
 
-async def _request(bot: BotInForce, call: Call, text: str, shown: str | None = None) -> Reply:
+async def _request(
+    bot: BotInForce, call: Call, text: str, shown: str | None = None, earlier: Request | None = None
+) -> Reply:
     command = read(bot, call, text)
     if command.project is None:  # its name was read as a tag, and the channel's project is another one
         raise InputError("This button's project is no longer configured.")
-    return await requesting.release(bot, call, command, shown)
+    return await requesting.release(bot, call, command, shown, earlier)

@@ -23,6 +23,7 @@ from bot.store.outbox import Failure
 from handlers.slack.call import Call, Reply
 from handlers.slack.parser import Command
 from handlers.slack.permissions import BotInForce
+from handlers.slack.request_again import repeated_command
 from handlers.slack.scope import one_project
 from handlers.slack.typed import tag_name
 
@@ -31,8 +32,13 @@ CARD_SECONDS, LATE_CARD_SECONDS = 1.0, 15
 STANDING_SECONDS = 0.3
 
 
-async def release(bot: BotInForce, call: Call, command: Command, shown: str | None = None) -> Reply:
-    """`shown` is the version beside the button that was clicked. No other is requested in its name."""
+async def release(
+    bot: BotInForce, call: Call, command: Command, shown: str | None = None, earlier: Request | None = None
+) -> Reply:
+    """`shown` is the version beside the button that was clicked. No other is requested in its name.
+
+    `earlier` is the request whose "Request again" button was clicked.
+    """
     project = await one_project(bot, call, command)
     requester = await People(bot.slack).requester(call.user, project.approvers)
     if replayed := await bot.db.read(requests.get, call.key):
@@ -40,11 +46,12 @@ async def release(bot: BotInForce, call: Call, command: Command, shown: str | No
     await drafting.require_quorum(bot, project, requester.id)
     seen = await fresh_view(bot, project)
     command = command._replace(project=project.name)
+    if earlier:
+        command = repeated_command(command, earlier, seen.history)
     if command.verb == "promote":
         command = command._replace(argument=_candidate(seen, command.argument))
     wish = _wish(seen, command)
-    # Asking again for a named tag that has been taken means asking for whatever is next.
-    again = command._replace(argument=None if wish.tag else command.argument, anyway=False)
+    again = command._replace(argument=wish.tag or command.argument, anyway=False)
     proposal, target, request = await drafting.draft(bot, seen, wish, requester.actor, call.key, again.text())
     if request is None and proposal.tag:
         return Reply(
