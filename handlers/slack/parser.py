@@ -9,8 +9,7 @@ from bot.basics.text import code, did_you_mean, nearest, one_line
 from bot.messages.help import USAGE
 from bot.model.approval import MAX_WORDS_LENGTH
 from bot.schemes.model import CADENCES, Options
-from bot.slack.blocks import escape
-from handlers.slack.typed import DOUBLE_QUOTES, SINGLE_QUOTES, as_typed, cut_quotation, words
+from handlers.slack.typed import DOUBLE_QUOTES, SINGLE_QUOTES, as_typed, cut_quotation, escape_sparingly, words
 
 MAX_COMMAND_LENGTH = 1000
 _FLAGS: dict[str, tuple[str, object]] = {
@@ -68,8 +67,8 @@ class Command(NamedTuple):
             if given[_FLAGS[word][0]] is _FLAGS[word][1]
         ]
         values = [f"--{option}={given[option]}" for option in _EXAMPLES if given[option] is not None]
-        said = self.said and f'{"note " if self.verb in _TAKE_A_NOTE else ""}"{escape(self.said)}"'
-        return " ".join(filter(None, [self.verb, self.project, self.argument, *flags, *values, said]))
+        said = self.said and f'{"note " if self.verb in _TAKE_A_NOTE else ""}"{self.said}"'
+        return escape_sparingly(" ".join(filter(None, [self.verb, self.project, self.argument, *flags, *values, said])))
 
 
 def parse(

@@ -27,6 +27,18 @@ def as_typed(text: str) -> str:
     return text
 
 
+def escape_sparingly(text: str) -> str:
+    """Return a text that `as_typed` turns back into this one, and that is at most 2.5 times as long.
+
+    Escaping everything could make it five times as long, which is too much for a button's value.
+    """
+    text = re.sub("&(?=amp;|lt;|gt;)", "&amp;", text)
+    # A link needs both angle brackets, so it is enough to escape the rarer one.
+    if text.count("<") <= text.count(">"):
+        return text.replace("<", "&lt;")
+    return text.replace(">", "&gt;")
+
+
 def cut_quotation(text: str, start: int) -> tuple[str, str]:
     """What the quote at `start` opens, and the text without it. It runs to the last mark that could close it."""
     closers = next(marks for marks in (DOUBLE_QUOTES, SINGLE_QUOTES) if text[start] in marks)
