@@ -1,5 +1,9 @@
 # Copy this job into .gitlab-ci.yml, and set the CI variable SCALVER_GIT_URL to scalver-bot's git URL.
 scalver:
+  # Every pipeline has the stage .pre, whatever its `stages` lists. It runs first, so a bad tag stops the later stages.
+  # GitLab does not run a pipeline that has only .pre and .post jobs. If none of your other jobs runs for tags,
+  # change this to one of your `stages`, or to `test` if you list none. Otherwise tags are not checked.
+  stage: .pre
   image: python:3.12
   rules:
     - if: $CI_COMMIT_TAG
