@@ -24,18 +24,22 @@ runs:
       uses: actions/setup-python@v5
       with:
         python-version: "3.12"
+        # The job's later steps keep their own Python. This also leaves LD_LIBRARY_PATH unset, which self-hosted
+        # and container runners need to find libpython, so each step below sets it for itself.
         update-environment: false
     - name: Install scalver
       shell: bash
       env:
         PYTHON: ${{ steps.python.outputs.python-path }}
       run: |
+        export LD_LIBRARY_PATH="${PYTHON%/bin/*}/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}"
         "$PYTHON" -m venv "$RUNNER_TEMP/scalver"
         "$RUNNER_TEMP/scalver/bin/pip" install --quiet --constraint "$GITHUB_ACTION_PATH/deploy/versions.txt" "$GITHUB_ACTION_PATH"
     - name: Judge
       shell: bash
       # Inputs arrive as variables, so that a tag's name cannot become shell code.
       env:
+        PYTHON: ${{ steps.python.outputs.python-path }}
         SCALVER: ${{ runner.temp }}/scalver/bin/scalver
         TAG: ${{ inputs.tag }}
         SCHEME: ${{ inputs.scheme }}
@@ -45,6 +49,7 @@ runs:
         SINCE: ${{ inputs.since }}
         STRICT: ${{ inputs.strict }}
       run: |
+        export LD_LIBRARY_PATH="${PYTHON%/bin/*}/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}"
         options=(${SCHEME:+"--scheme=$SCHEME"} ${FORMAT:+"--format=$FORMAT"} ${PREFIX:+"--prefix=$PREFIX"})
         while read -r glob; do options+=(${glob:+"--ignore=$glob"}); done <<< "$IGNORE"
         if [ "$STRICT" = true ]; then options+=(--strict); fi
