@@ -22,6 +22,9 @@ DISK_BYTES = 512 * 1024 * 1024
 READ_BYTES = 16 * 1024
 # What aiohttp makes of a connection, of a header's byte, and of each header or chunk.
 _CONNECTION_BYTES, _HEADER_WEIGHT, _LINE_BYTES = 24 * 1024, 4, 250
+# A larger request stays charged after its answer, because its memory may wait for the garbage collector.
+_LARGEST_RELEASED_BYTES = 32 * 1024
+_END_OF_HEADERS = b"\r\n\r\n"
 _READING_SECONDS_PER_TURN = 0.003
 _CHEAP_SECONDS = 0.001
 _RESUMED_PER_TURN = 4
@@ -79,6 +82,29 @@ class Doorman:
             self.has_time_after(0)
 
 
+class _Received:
+    """What a connection has sent since the last moment when all its requests were answered."""
+
+    __slots__ = ("_header_size", "_size", "_tail", "cost")
+
+    def __init__(self) -> None:
+        self.cost = self._size = self._header_size = 0
+        self._tail = b""  # The end of the headers may be split between two reads.
+
+    def add(self, data: bytes) -> None:
+        if not self._header_size:
+            searched = self._tail + data
+            if (end := searched.find(_END_OF_HEADERS)) >= 0:
+                self._header_size = self._size - len(self._tail) + end + len(_END_OF_HEADERS)
+            self._tail = searched[-3:]
+        self._size += len(data)
+
+    def is_exactly(self, request: web.BaseRequest) -> bool:
+        """Return whether this request has arrived in full, and no byte of another one has."""
+        expected_size = self._header_size + (request.content_length or 0)
+        return self._header_size > 0 and self._size == expected_size and request.content.is_eof()
+
+
 class Visit(asyncio.BufferedProtocol):
     def __init__(self, doorman: Doorman, protocol: asyncio.Protocol) -> None:
         self._doorman, self._protocol = doorman, protocol
@@ -87,6 +113,8 @@ class Visit(asyncio.BufferedProtocol):
         self._body: StreamReader | None = None
         self.memory = self.disk = self._body_memory = 0
         self.heard_at = self.seconds = 0.0
+        self._received = _Received()
+        self._last_request_cost = 0
 
     @staticmethod
     def of(request: web.Request) -> "Visit":
@@ -112,7 +140,22 @@ class Visit(asyncio.BufferedProtocol):
         doorman.memory -= self.memory
         doorman.disk -= self.disk
         self._handler = self._body = None
-        self.seconds = self.memory = self.disk = self._body_memory = 0
+        self.seconds = self.memory = self.disk = self._body_memory = self._last_request_cost = 0
+        self._received = _Received()
+
+    def answered(self, request: web.BaseRequest) -> None:
+        """Call this after each handler, so that the charges of a kept-alive connection do not add up.
+
+        aiohttp keeps a connection's latest request in memory, so this releases the charge for the one before it.
+        Nothing is released for a client that sends requests ahead of the answers, or does not read the answers.
+        """
+        if not self.memory or not self._received.is_exactly(request):
+            return
+        cost, self._received = self._received.cost, _Received()
+        if cost <= _LARGEST_RELEASED_BYTES and not self._transport.get_write_buffer_size():
+            self.memory -= self._last_request_cost
+            self._doorman.memory -= self._last_request_cost
+            self._last_request_cost, self.seconds = cost, 0
 
     def drop(self) -> None:
         self._end()
@@ -152,11 +195,13 @@ class Visit(asyncio.BufferedProtocol):
 
     def buffer_updated(self, nbytes: int) -> None:
         doorman, data = self._doorman, bytes(self._doorman.buffer[:nbytes])
+        self._received.add(data)
         if self._body is None or self._body.is_eof():  # else the handler is reading it, and says what it keeps
-            end = data.find(b"\r\n\r\n")
+            end = data.find(_END_OF_HEADERS)
             head = nbytes if end < 0 else end
             cost = nbytes + (_HEADER_WEIGHT - 1) * head + _LINE_BYTES * count_rare(b"\r", data)
             if doorman.can_afford(cost):
+                self._received.cost += cost
                 self._charge(cost)
             else:
                 self.drop()

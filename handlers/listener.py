@@ -9,7 +9,7 @@ from typing import Any
 from aiohttp import web
 
 from bot.basics.errors import InputError
-from handlers.doorman import Doorman
+from handlers.doorman import Doorman, Visit
 
 DRAIN_SECONDS = 5
 
@@ -37,6 +37,7 @@ async def listening(
     assert runner.server
     if busiest:
         _skip_router(runner.server, busiest)
+    _report_answers(runner.server)
     try:
         accepting = await asyncio.get_running_loop().create_server(Doorman(runner.server), sock=listener, backlog=1024)
         try:
@@ -45,6 +46,20 @@ async def listening(
             accepting.close()
     finally:
         await runner.cleanup()
+
+
+def _report_answers(server: web.Server) -> None:
+    """Tell the connection when a request has been handled. A middleware would miss the route that skips the router."""
+    handler: Callable[[Any], Awaitable[web.StreamResponse]] = server.request_handler
+
+    async def handle(request: Any) -> web.StreamResponse:
+        try:
+            return await handler(request)
+        finally:
+            if request.transport and isinstance(visit := request.transport.get_protocol(), Visit):
+                visit.answered(request)
+
+    server.request_handler = handle
 
 
 def _skip_router(server: web.Server, route: web.RouteDef) -> None:
