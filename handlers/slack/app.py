@@ -10,8 +10,9 @@ from typing import Any
 from slack_bolt.async_app import AsyncAck, AsyncApp, AsyncBoltRequest
 from slack_bolt.authorization import AuthorizeResult
 
+from bot.basics.text import one_line
 from bot.runtime import Bot
-from handlers.slack import buttons, commands, decisions
+from handlers.slack import buttons, commands, reason_dialog
 from handlers.slack.call import Allowance, Call, Reply, answer, publish_home
 from handlers.slack.permissions import with_permissions_in_force
 
@@ -55,18 +56,17 @@ def make_app(bot: Bot) -> AsyncApp:
         channel = (body.get("channel") or {}).get("id", "")
         url, trigger = body.get("response_url", ""), body.get("trigger_id", "")
         call = Call(body["user"]["id"], channel, url, _key(request), trigger, from_home="view" in body)
-        await answer(
-            bot,
-            call,
-            limited(call, buttons.click, action["action_id"], action.get("value") or ""),
-            in_ack=False,
-        )
+        action_id, value = action["action_id"], action.get("value") or ""
+        work = limited(call, buttons.click, action_id, value)
+        if action_id.partition(":")[0] == "reject":  # The dialog cannot wait for any query, so it starts here.
+            work = reason_dialog.reject_and_ask_why(bot, call, one_line(value), work)
+        await answer(bot, call, work, in_ack=False)
         await ack()
 
     @app.view("reason")
     async def on_reason(ack: AsyncAck, body: dict[str, Any], view: dict[str, Any]) -> None:
         typed = view["state"]["values"]["why"]["why"].get("value") or ""
-        if problem := await decisions.explain(bot, body["user"]["id"], view["private_metadata"], typed):
+        if problem := await reason_dialog.submit(bot, body["user"]["id"], view["private_metadata"], typed):
             await ack(response_action="errors", errors={"why": problem})  # the dialog stays open, with its text
         else:
             await ack()

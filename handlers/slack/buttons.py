@@ -22,7 +22,7 @@ async def click(bot: BotInForce, call: Call, action: str, value: str) -> Reply:
         case "approve":
             return Reply(await decisions.approve(bot, call, request))
         case "reject":
-            return Reply(await decisions.reject(bot, call, request))
+            return Reply(await decisions.withdraw(bot, call, request, State.REJECTED))
         case "cancel":
             return Reply(await decisions.withdraw(bot, call, request, State.CANCELLED))
         case "retry" if rest.isdecimal():

@@ -33,7 +33,7 @@ class Reply(NamedTuple):
 
 async def answer(bot: Bot, call: Call, work: Coroutine[Any, Any, Reply], *, in_ack: bool) -> Message | None:
     """Returns what to acknowledge with. All else goes to the response_url, where a click's reply must go."""
-    task = bot.spawn(_guarded(work))
+    task = bot.spawn(guarded(work))
     await asyncio.wait([task], timeout=ACK_SECONDS)
     acknowledged = in_ack and task.done()
     bot.spawn(_later(bot, call, task, send_message=not acknowledged))
@@ -60,7 +60,7 @@ async def publish_home(bot: Bot, user: str, notice: Message | None = None) -> No
         log.warning("the Home tab was not shown", error=str(error))
 
 
-async def _guarded(work: Coroutine[Any, Any, Reply]) -> Reply:
+async def guarded(work: Coroutine[Any, Any, Reply]) -> Reply:
     try:
         return await work
     except InputError as error:

@@ -5,20 +5,17 @@ from collections.abc import Callable
 from functools import partial
 
 from bot.basics.call_failures import NotSent
-from bot.basics.errors import InputError, StoreUnavailable
-from bot.basics.logs import log
-from bot.basics.text import one_line
-from bot.messages import answers, cards
+from bot.basics.errors import InputError
+from bot.messages import answers
 from bot.model import approval
-from bot.model.approval import MAX_WORDS_LENGTH, Outcome, Refusal, Request, State
+from bot.model.approval import Outcome, Refusal, Request, State
 from bot.model.quorum import RollCall, Rule
 from bot.releases.steps import step
-from bot.runtime import Bot
 from bot.slack.blocks import Message, escape, sentence
 from bot.slack.people import People
-from bot.store import freezes, requests
+from bot.store import freezes
 from handlers.slack.call import Call
-from handlers.slack.permissions import BotInForce, with_permissions_in_force
+from handlers.slack.permissions import BotInForce
 
 
 async def approve(bot: BotInForce, call: Call, request: Request) -> Message | None:
@@ -47,35 +44,6 @@ async def withdraw(bot: BotInForce, call: Call, request: Request, state: State, 
             request.project, rule.approvers, "reject" if state == State.REJECTED else "cancel"
         )
     return await _apply(bot, request, partial(approval.withdraw, actor=person.actor, state=state, why=why))
-
-
-async def reject(bot: BotInForce, call: Call, request: Request) -> Message | None:
-    """It acts first, so a dialog that is closed or never opens undoes nothing."""
-    if refusal := await withdraw(bot, call, request, State.REJECTED):
-        return refusal
-    rejected = await bot.db.read(requests.get, request.key) or request
-    try:
-        await bot.slack.call("views.open", trigger_id=call.trigger, view=cards.reason_dialog(rejected))
-    except NotSent as error:
-        log.warning("the dialog for a reason was not opened", error=str(error))
-        return sentence(f"Request {request.id} is {rejected.state}. To say why, reply in its card's thread.")
-    return None
-
-
-async def explain(bot: Bot, user: str, key: str, typed: str) -> str | None:
-    """Returns why the reason was not taken, for the dialog to show."""
-    if not (why := one_line(" ".join(typed.split()), MAX_WORDS_LENGTH)):
-        return None
-    try:
-        if (request := await bot.db.read(requests.get, key)) is None:
-            return "The bot has no record of this request."
-        actor = (await bot.readers.identify(user)).actor
-        outcome = await step(
-            await with_permissions_in_force(bot), request, partial(approval.explain, actor=actor, why=why)
-        )
-    except (InputError, StoreUnavailable):
-        return "The reason could not be saved just now. Send it again."
-    return outcome.why if isinstance(outcome, Refusal) else None
 
 
 async def retry(
