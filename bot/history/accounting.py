@@ -8,6 +8,7 @@ from bot.basics.text import code
 from bot.config.scalver_toml import Project
 from bot.git.mirror import Mirror
 from bot.history.comparison import Comparison
+from bot.history.freeze_timing import PushTiming, push_timing
 from bot.history.restored_tags import Claim, claims
 from bot.model.approval import Request
 from bot.model.calendar import Freeze
@@ -16,6 +17,7 @@ from bot.schemes.history import History
 from bot.schemes.model import Tag
 from bot.schemes.review import LEAVE_DELETED, OWN_FIXES, Verdict
 from bot.store.payloads import Settled
+from bot.store.repositories import RefUpdate
 from bot.store.warned_tags import Flagged
 
 # Each costs a walk of the commit graph.
@@ -29,6 +31,8 @@ class OnRecord(NamedTuple):
     flagged: list[Flagged]
     freeze: Freeze | None
     last_sync: float
+    sync_failed: bool  # since `last_sync`
+    webhook_times: dict[RefUpdate, float]  # read only if there was a freeze since `last_sync`
 
 
 class Accounts(NamedTuple):
@@ -110,17 +114,27 @@ def _by_hand(project: Project, tag: Tag, on_record: OnRecord) -> Iterator[Findin
     fix = f"Delete it, or have an approver type {accept}."
     if project.require_approval:
         yield finding("unapproved", "It came through no request, which `require_approval` asks for.", fix, tag.name)
-    if (freeze := on_record.freeze) and _came_during(freeze, tag, on_record.last_sync):
+    if freeze := on_record.freeze:
+        timing = _push_timing(freeze, tag, on_record)
         message = f"{code(freeze.owner.name)} had frozen releases: {code(freeze.reason)}."
-        yield finding("during-freeze", message, fix, tag.name)
+        if timing is PushTiming.UNKNOWN:
+            message += " The bot could not fetch at that time, so the tag may have been pushed before the freeze."
+        if timing is not PushTiming.OUTSIDE_FREEZE:
+            yield finding("during-freeze", message, fix, tag.name)
 
 
-def _came_during(freeze: Freeze, tag: Tag, last_sync: float) -> bool:
-    """It came after the last sync, and no earlier than it was made. Only an annotated tag says when that was."""
-    earliest = max(last_sync, tag.created if tag.object != tag.commit else 0)
-    if freeze.covers(time.time()):
-        return tag.object == tag.commit or earliest >= int(freeze.starts_at)
-    return tag.object != tag.commit and freeze.starts_at <= earliest < freeze.ends_at
+def _push_timing(freeze: Freeze, tag: Tag, on_record: OnRecord) -> PushTiming:
+    # Some forges report an annotated tag's own object, and others its commit.
+    updates = (RefUpdate(f"refs/tags/{tag.name}", target) for target in (tag.object, tag.commit))
+    arrivals = [on_record.webhook_times[each] for each in updates if each in on_record.webhook_times]
+    return push_timing(
+        freeze,
+        tag,
+        last_sync=on_record.last_sync,
+        sync_failed=on_record.sync_failed,
+        webhook_at=min(arrivals, default=None),
+        now=time.time(),
+    )
 
 
 def _offers(project: Project, comparison: Comparison, mirror: Mirror) -> dict[str, list[str]]:

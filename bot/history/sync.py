@@ -14,7 +14,7 @@ from bot.history.comparison import Comparison, Earlier, compare
 from bot.history.outbox_and_trail import report
 from bot.model import approval
 from bot.runtime import Bot
-from bot.store import branches, freezes, projects, requests, warned_tags
+from bot.store import branches, freezes, projects, requests, warned_tags, webhook_times
 from bot.store.database import Transaction
 from bot.store.history_cache import Stored
 
@@ -76,11 +76,16 @@ async def _sync_project(bot: Bot, stored: Stored, mirror: Mirror, access: Access
 
 def _on_record(transaction: Transaction, stored: Stored, comparison: Comparison) -> OnRecord:
     project, names = stored.project.name, [each.tag.name for each in comparison.verdicts]
+    freeze = freezes.latest(transaction, project) if names else None
+    last_sync = stored.repository.synced_at or 0
+    was_frozen = freeze is not None and freeze.ends_at > last_sync
     return OnRecord(
         requests.pushed_as(transaction, project, names) if names else [],
         warned_tags.flagged(transaction, project),
-        freezes.latest(transaction, project) if names else None,
-        stored.repository.synced_at or 0,
+        freeze,
+        last_sync,
+        sync_failed=stored.repository.failures > 0,
+        webhook_times=webhook_times.first_arrivals(transaction, stored.repository.key, last_sync) if was_frozen else {},
     )
 
 

@@ -41,6 +41,8 @@ def begin(connection: Connection, projects: Sequence[Project], freeze: Freeze) -
         own, earlier = freeze._replace(project=project.name), latest(connection, project.name, locked=True)
         if earlier and earlier.key == freeze.key:
             continue  # the command was replayed
+        if earlier and earlier.covers(freeze.starts_at):  # Releases have been frozen since the earlier one began.
+            own = own._replace(starts_at=earlier.starts_at)
         if earlier and earlier.ends_at > freeze.ends_at:
             reason = shorten(f"{freeze.reason} (and still: {earlier.reason})", 2 * MAX_WORDS_LENGTH)
             own = own._replace(ends_at=earlier.ends_at, reason=reason)

@@ -1,14 +1,17 @@
 """`freeze` and `unfreeze`."""
 
+import asyncio
 import time
+from contextlib import suppress
 
-from bot.basics.errors import InputError
+from bot.basics.errors import InputError, StoreUnavailable
 from bot.config.scalver_toml import Project
+from bot.history.freeze_timing import CONFIRMATION_SECONDS
 from bot.messages import answers
 from bot.model.calendar import Freeze, end_of_freeze
 from bot.schemes.rules import time_zone
 from bot.slack.people import People, Person
-from bot.store import freezes
+from bot.store import freezes, repositories
 from handlers.slack.call import Call, Reply
 from handlers.slack.parser import Command
 from handlers.slack.permissions import BotInForce
@@ -31,7 +34,21 @@ async def freeze(bot: BotInForce, call: Call, command: Command) -> Reply:
     now, zones = time.time(), {each.rules.timezone for each in own}
     until = max(end_of_freeze(command.argument or "", time_zone(zone), now) for zone in zones)
     longer = await bot.db.write(freezes.begin, own, Freeze(call.key, "", person.actor, command.said, now, until))
+    await _wait_for_first_fetch(bot, own, now)
     return Reply(answers.froze([name for name in allowed if name not in longer], left_out, until, longer))
+
+
+async def _wait_for_first_fetch(bot: BotInForce, projects: list[Project], frozen_at: float) -> None:
+    """Wait briefly for the fetch that a freeze starts, so that a tag pushed after the answer is not taken as older.
+
+    The freeze is already in effect.
+    """
+    waiting, deadline = {each.repository_key for each in projects}, time.monotonic() + CONFIRMATION_SECONDS
+    with suppress(StoreUnavailable):
+        while waiting and time.monotonic() < deadline:
+            await asyncio.sleep(0.05)
+            stored = await bot.db.read(repositories.everything)
+            waiting = {key for key in waiting if (stored[key].synced_at or 0) < frozen_at}
 
 
 async def _frozen(bot: BotInForce, projects: list[Project], person: Person) -> list[Project]:
