@@ -226,7 +226,7 @@ def buttons(request: Request, freeze: Freeze | None = None) -> list[Block]:
 
 
 def _approve(request: Request) -> Block:
-    element = button("Approve", "approve", request.key, "primary")
+    element = button("Approve", "approve", f"{request.key} {request.commit} {request.tag}", "primary")
     if not (grave := request.grave_warnings):
         return element
     warnings = " ".join(f"{each.code}: {each.message.replace('`', '')}" for each in grave)

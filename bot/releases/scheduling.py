@@ -1,6 +1,6 @@
 """A schedule's time has come: open an ordinary request, or pass the time over."""
 
-import hashlib
+import secrets
 import time
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ class Skip(NamedTuple):
 async def fire(bot: Bot, project: Project, firing: float) -> bool:
     """False if it is to be tried again."""
     try:
-        outcome = await _prepare(bot, project, firing)
+        outcome = await _prepare(bot, project)
     except GitError as error:
         if time.time() < firing + PATIENCE_SECONDS:
             return False
@@ -41,8 +41,8 @@ async def fire(bot: Bot, project: Project, firing: float) -> bool:
     return True
 
 
-async def _prepare(bot: Bot, project: Project, firing: float) -> Request | Skip:
-    key = hashlib.sha256(f"{project.name} {firing}".encode()).hexdigest()[:32]
+async def _prepare(bot: Bot, project: Project) -> Request | Skip:
+    key = secrets.token_hex(16)  # after a restore the same time can fire again, and must not reuse its old card's key
     seen = await fresh_view(bot, project)
     proposal, _, request = await draft(bot, seen, Wish(), SCHEDULE, key, f"release {project.name}")
     if request is None:

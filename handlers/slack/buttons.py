@@ -16,7 +16,8 @@ async def click(bot: BotInForce, call: Call, action: str, value: str) -> Reply:
     if action == "request":
         return await _request(bot, call, rest, shown=first)
     request = await bot.db.read(requests.get, first)
-    if request is None:
+    # After a restore, a replayed command can give the key to a request for another version or commit.
+    if request is None or (action == "approve" and rest and rest != f"{request.commit} {request.tag}"):
         raise InputError("The bot has no record of this request. `/scalver release` makes a new one.")
     match action:
         case "approve":

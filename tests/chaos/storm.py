@@ -228,7 +228,7 @@ class Storm:
         for card in self._cards(label)[-1:]:
             clicks = [self.world.click_payload(card, label, user) for user in users]
             if label == "Approve":
-                self.approvers_clicked[clicks[0]["actions"][0]["value"]].update(users)
+                self.approvers_clicked[clicks[0]["actions"][0]["value"].split()[0]].update(users)
             self.counts["clicks"] += len(clicks)
             await asyncio.gather(*(self._send(self.world.signed(click)) for click in clicks))
 
