@@ -12,6 +12,8 @@ SCHEDULE_RETRY_SECONDS = 30
 
 
 def calendar(bot: Bot) -> Dispatcher:
+    first_attempts: dict[tuple[str, float], float] = {}  # by project and scheduled time
+
     async def due() -> list[Job]:
         firings = await bot.db.read(schedules.due, time.time() + LOOK_SECONDS)
         jobs = [
@@ -27,7 +29,10 @@ def calendar(bot: Bot) -> Dispatcher:
             return 0
         project, firing = bot.project(job), await bot.db.read(schedules.next_time, job)
         if project and project.schedule and firing and firing <= time.time():
-            return 0 if await scheduling.fire(bot, project, firing) else SCHEDULE_RETRY_SECONDS
+            if not await scheduling.fire(bot, project, firing, first_attempts.setdefault((job, firing), time.time())):
+                return SCHEDULE_RETRY_SECONDS
+            del first_attempts[job, firing]
+            return 0
         return 1
 
     return Dispatcher(bot, freezes.CALENDAR, due, work)

@@ -16,7 +16,7 @@ from bot.store import events, freezes, outbox, requests, schedules
 from bot.store.database import Transaction
 from bot.store.payloads import ScheduleSkipped
 
-# For this long after its time, a schedule waits for a repository that cannot be read.
+# For this long after the first attempt, a schedule waits for a repository that cannot be read.
 PATIENCE_SECONDS = 1800
 
 
@@ -25,12 +25,12 @@ class Skip(NamedTuple):
     needs_a_person: bool = False
 
 
-async def fire(bot: Bot, project: Project, firing: float) -> bool:
-    """False if it is to be tried again."""
+async def fire(bot: Bot, project: Project, firing: float, first_tried_at: float) -> bool:
+    """Handle the scheduled time `firing`. Returns False if it is to be tried again."""
     try:
         outcome = await _prepare(bot, project)
     except GitError as error:
-        if time.time() < firing + PATIENCE_SECONDS:
+        if time.time() < first_tried_at + PATIENCE_SECONDS:
             return False
         outcome = Skip(f"The repository cannot be read: {error}", needs_a_person=True)
     except InputError as error:
