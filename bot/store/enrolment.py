@@ -29,10 +29,14 @@ def take_effect(connection: Connection, config: Config) -> None:
     repositories.make_due(connection, time.time())
     schedules.enrol(connection, config)
     outbox.reroute(connection, {project.name: project.channel for project in config.projects})
-    for request in requests.in_states(connection, [State.PENDING]):
-        if project := config.project(request.project):
+    for request in requests.in_states(connection):
+        if (project := config.project(request.project)) is None:
+            continue
+        if request.state == State.PENDING:
             requests.change(connection, request.key, partial(restate, rule=project.approval_rule), project)
-            requests.redraw(connection, request, project.channel)  # it names the approvers
+        has_moved = request.channel != project.channel and request.deadline > time.time()
+        if has_moved or request.state == State.PENDING:  # a pending card names the approvers
+            requests.redraw(connection, request, project.channel)
     requests.poll_ci_now(connection)  # webhooks may have been missed, and `require_checks` may have changed
     signal(connection, requests.DEADLINES)
 
