@@ -29,7 +29,7 @@ async def home_blocks(bot: Bot, user_id: str) -> list[Block]:
         return [section("Slack could not say who you are. Open this tab again in a minute.")]
     if person.standing:
         return [section("This tab is for full members. `/scalver next` works for you in a project's own channel.")]
-    open_requests, archives = await bot.db.read(requests.still_open), await bot.slack.archives()
+    open_requests, archives = await bot.db.read(requests.in_states), await bot.slack.archives()
     waiting = await _waiting_for(bot, person, open_requests)
     own = [answers.request_line(each, archives) for each in open_requests if each.requester.id == user_id]
     everything = bot.config.projects

@@ -63,7 +63,7 @@ def _store(transaction: Transaction, project: Project, firing: float, outcome: R
         return
     if freezes.active(transaction, project.name):
         outcome = Skip("A freeze is on.")
-    elif still_open := requests.still_open(transaction, [project.name]):
+    elif still_open := requests.in_states(transaction, of=[project.name]):
         stuck = next((each for each in still_open if each.state in (State.FAILED, State.HELD)), None)
         needs_click = stuck and Skip(f"Request {stuck.id} is {stuck.state}, and waits for a click on its card.", True)
         outcome = needs_click or Skip(f"Request {still_open[0].id} is open.")

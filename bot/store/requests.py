@@ -34,8 +34,10 @@ _TOLD = {
     *("reopened", "explained", "reminded", "reassigned", "stranded", "overrode", "thawed"),
     *("pipeline-failed", "pipeline-mended", "release-refused"),
 }
+_LONG_AGO_SECONDS = 86400
 _IS_BEING_PUSHED = (requests.c.state == State.APPROVED) & (requests.c.detail == "")
 _DEADLINE = requests.c.expires_at + case((_IS_BEING_PUSHED, PUSH_GRACE_SECONDS), else_=0)
+_OPEN = requests.c.state.in_(OPEN)
 _RUNNING = requests.c.state.in_([State.PENDING, State.APPROVED, State.HELD])
 
 
@@ -94,7 +96,10 @@ def change(connection: Connection, key: str, decide: Callable[[Request], Outcome
     if changed.keys() - _NOT_ON_THE_CARD and not is_about_to_be_tagged:
         redraw(connection, after, channel)
     told = (CardReply(key, action, actor and actor.id, detail) for action, actor, detail in step.deeds)
-    outbox.add(connection, [Entry(channel, after.project, each) for each in told if each.action in _TOLD])
+    # Earlier releases left failed requests open for ever. Their requesters have heard of the failure long ago.
+    is_old_failure = before.state == State.FAILED and time.time() > before.expires_at + _LONG_AGO_SECONDS
+    if not (is_old_failure and after.state == State.EXPIRED):
+        outbox.add(connection, [Entry(channel, after.project, each) for each in told if each.action in _TOLD])
     if after.ci_due_at and ("state" in changed or not before.ci_due_at):
         signal(connection, CI)
     wait_has_ended = before.is_waiting_for_checks and not after.is_waiting_for_checks
@@ -122,15 +127,8 @@ def in_states(
     return _find(connection, condition if of is None else condition & requests.c.project.in_(of))
 
 
-def still_open(connection: Connection, of: Collection[str] | None = None) -> list[Request]:
-    """Without the failed ones that it is too late to retry."""
-    return [
-        each for each in in_states(connection, of=of) if each.state != State.FAILED or each.expires_at > time.time()
-    ]
-
-
 def open_places(connection: Connection) -> list[Place]:
-    query = select(*(requests.c[name] for name in Place._fields)).where(requests.c.state.in_(OPEN))
+    query = select(*(requests.c[name] for name in Place._fields)).where(_OPEN)
     return [Place(*row) for row in connection.execute(query)]
 
 
@@ -148,7 +146,7 @@ def pushed_as(connection: Connection, project: str, names: Collection[str]) -> l
 
 def next_deadline(connection: Connection) -> float | None:
     reminder = case((requests.c.state == State.PENDING, requests.c.remind_at))
-    deadline: float | None = connection.scalar(select(func.min(func.coalesce(reminder, _DEADLINE))).where(_RUNNING))
+    deadline: float | None = connection.scalar(select(func.min(func.coalesce(reminder, _DEADLINE))).where(_OPEN))
     return deadline
 
 
@@ -174,7 +172,7 @@ def to_remind(connection: Connection, now: float) -> list[Request]:
 
 
 def overdue(connection: Connection, now: float) -> list[Request]:
-    return _find(connection, _RUNNING & (now >= _DEADLINE))
+    return _find(connection, _OPEN & (now >= _DEADLINE))
 
 
 def place_card(connection: Connection, key: str, channel: str, message_ts: str) -> None:

@@ -105,7 +105,7 @@ async def _accept(bot: BotInForce, call: Call, command: Command) -> Reply:
 
 
 async def _open_requests(bot: BotInForce, call: Call, command: Command) -> list[Request]:
-    return await bot.db.read(requests.still_open, [each.name for each in await projects_in_scope(bot, call, command)])
+    return await bot.db.read(requests.in_states, of=[each.name for each in await projects_in_scope(bot, call, command)])
 
 
 async def _status(bot: BotInForce, call: Call, command: Command) -> Reply:

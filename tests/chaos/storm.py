@@ -88,6 +88,7 @@ class Storm:
             'scalver_requests{state="approved"}',
             'scalver_requests{state="pending"}',
             'scalver_requests{state="held"}',
+            'scalver_requests{state="failed"}',
             "scalver_sync_failures",
         )
         return await self.world.metric("scalver_database_up") and not any(
