@@ -233,17 +233,21 @@ def _approve(request: Request) -> Block:
     return confirmed(element, f"Approve {request.tag} despite the warning?", warnings, "Approve anyway")
 
 
-def reason_dialog(request: Request) -> Block:
+def reason_dialog(request_key: str, request: Request | None) -> Block:
+    """Return the dialog that asks why. `request` is None while the rejection itself is still under way."""
+    intro = "Your click is still being processed. The card will show the result. You can add a reason now."
+    if request:
+        intro = f"{title(request, request.state, name(request.tag))}. A reason goes to its thread and the trail."
     field = {"type": "plain_text_input", "action_id": "why", "multiline": True, "max_length": MAX_WORDS_LENGTH}
     return {
         "type": "modal",
         "callback_id": "reason",
-        "private_metadata": request.key,
+        "private_metadata": request_key,
         "title": plain("Say why", 24),
         "submit": plain("Send", 24),
         "close": plain("Skip", 24),
         "blocks": [
-            section(f"{title(request, request.state, name(request.tag))}. A reason goes to its thread and the trail."),
+            section(intro),
             {"type": "input", "block_id": "why", "optional": True, "label": plain("Reason", 24), "element": field},
         ],
     }

@@ -23,7 +23,7 @@ T = TypeVar("T")
 def doctor_command(path: Path) -> None:
     """Test the secrets, database, Slack token, scopes, channels, approvers, git access and signing keys.
 
-    It posts one test message in each channel, and pushes nothing.
+    It posts one test message in each channel, sends each approver a private one there, and pushes nothing.
 
     \b
     Example:

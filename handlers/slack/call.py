@@ -11,7 +11,7 @@ from bot.basics.logs import log
 from bot.messages import answers
 from bot.messages.home import home_blocks
 from bot.runtime import Bot
-from bot.slack.blocks import Message, escape, sentence
+from bot.slack.blocks import Message, prose, sentence
 from handlers.slack.permissions import with_permissions_in_force
 
 ACK_SECONDS = 2.0
@@ -64,7 +64,7 @@ async def guarded(work: Coroutine[Any, Any, Reply]) -> Reply:
     try:
         return await work
     except InputError as error:
-        return Reply(sentence(escape(str(error))))
+        return Reply(sentence(prose(str(error))))
     except GitError as error:
         return Reply(answers.unreachable(str(error)))
     except StoreUnavailable as error:

@@ -11,7 +11,7 @@ from bot.model import approval
 from bot.model.approval import Outcome, Refusal, Request, State
 from bot.model.quorum import RollCall, Rule
 from bot.releases.steps import step
-from bot.slack.blocks import Message, escape, sentence
+from bot.slack.blocks import Message, prose, sentence
 from bot.slack.people import People
 from bot.store import freezes
 from handlers.slack.call import Call
@@ -72,4 +72,4 @@ async def _roll_call(people: People, voters: list[str], rule: Rule) -> RollCall:
 
 async def _apply(bot: BotInForce, request: Request, decide: Callable[[Request], Outcome]) -> Message | None:
     outcome = await step(bot, request, decide)
-    return sentence(escape(outcome.why)) if isinstance(outcome, Refusal) else None
+    return sentence(prose(outcome.why)) if isinstance(outcome, Refusal) else None

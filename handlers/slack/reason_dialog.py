@@ -11,7 +11,6 @@ from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.logs import log
 from bot.basics.text import one_line
 from bot.messages import cards
-from bot.messages.early_dialog import early_reason_dialog
 from bot.model import approval
 from bot.model.approval import MAX_WORDS_LENGTH, OPEN, Refusal, Request
 from bot.releases.steps import step
@@ -46,7 +45,7 @@ async def reject_and_ask_why(bot: Bot, call: Call, request_key: str, rejection: 
     if rejecting.done() and rejecting.result().message:
         return rejecting.result()
     request = reading.result() if reading.done() else None
-    dialog = cards.reason_dialog(request) if request else early_reason_dialog(request_key)
+    dialog = cards.reason_dialog(request_key, request)
     try:
         await bot.slack.call("views.open", trigger_id=call.trigger, view=dialog)
     except NotSent as error:
