@@ -7,7 +7,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import command_line, fleet, latency, load, scale
+from tests.benchmarks import command_line, fleet, latency, load, rate_limit, scale
 from tests.benchmarks.bench import Bench
 from tests.support import world
 
@@ -18,6 +18,7 @@ BENCHMARKS = {
     "next": latency.slash_next,
     "warning": latency.webhook_to_warning,
     "approve": latency.click_to_tag,
+    "calls": rate_limit.calls_while_waiting,
     "audit": scale.audit_and_first_sync,
     "polls": fleet.polls_with_latency,
     "fleet": fleet.ten_thousand,
