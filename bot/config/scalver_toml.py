@@ -30,7 +30,7 @@ from bot.basics.text import code, did_you_mean
 from bot.basics.toml import parse_toml
 from bot.config.ssh_aliases import host_behind
 from bot.model.calendar import checked_schedule
-from bot.model.forge_addresses import Forge, Location, locate, sub_path_readings, under_sub_path
+from bot.model.forge_addresses import Forge, Location, locate, possible_installations, under_sub_path
 from bot.model.quorum import WORKSPACE, Rule
 from bot.model.version_file import is_readable, unknown_kind
 from bot.schemes.rules import RULE_KEYS, Rules, layered, make_rules
@@ -173,7 +173,7 @@ class Project(_Table):
     def may_be_under_sub_path(self) -> bool:
         """Whether only the forge can say if the URL's path starts with its sub-path or with a GitLab group."""
         is_stated = self.repository or self.api_url or not self.url.startswith("http")
-        return self.known_forge == "gitlab" and not is_stated and len(sub_path_readings(self.location)) > 1
+        return self.known_forge == "gitlab" and not is_stated and len(possible_installations(self.location)) > 1
 
     @property
     def is_forge_assumed(self) -> bool:

@@ -98,7 +98,7 @@ async def _ci_reads(bot: Bot, project: Project, commit: str) -> AsyncIterator[Re
         try:
             async with bot.forges.of(bot.settings, project) as forge:
                 await forge.commit_runs(commit)
-                limitation = await forge.gate_limitation(commit)
+                limitation = await forge.missing_ci_permission(commit)
         except NotSent as error:
             yield unreadable("checks", error)
         else:

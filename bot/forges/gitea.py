@@ -10,6 +10,7 @@ from urllib.parse import quote, urljoin
 
 from yarl import URL
 
+from bot.basics.call_failures import NotSent, Rejected
 from bot.basics.text import shorten
 from bot.forges.api import Page, Refused
 from bot.forges.protocol import Forge, Release, Status, moment, newest, read_result
@@ -17,6 +18,7 @@ from bot.model.ci_runs import Job, Result, Run, Trigger, result_of_jobs, single_
 
 # The server handles a pushed tag from a queue, and then publishes any draft that exists for it.
 TAG_QUEUE_SECONDS = 5
+_CONFIRMATION_ATTEMPTS = 4
 _RESULTS = {
     **dict.fromkeys(("success", "warning"), Result.PASSED),
     **dict.fromkeys(("failure", "error"), Result.FAILED),
@@ -44,21 +46,29 @@ class Gitea(Forge):
 
     async def commit_runs(self, commit: str) -> list[Run]:
         """Actions reports each job as a status, whose link names the run that it belongs to."""
+        statuses = await self.api.get_all(f"{self.path}/commits/{commit}/statuses", limit=50)
+        latest = {each["context"]: each for each in newest(statuses, _context)}
         other_statuses, by_run = [], defaultdict(list)
-        for status in await self.api.get_all(f"{self.path}/commits/{commit}/statuses", limit=50):
+        for status in statuses:
             page = _RUN_PAGE.match(status.get("target_url") or "")
             if page and _ACTIONS_CONTEXT.fullmatch(status["context"]):
                 by_run[int(page[1])].append(status)
             else:
                 other_statuses.append(status)
-        listed = await self._listed_runs_by_page(commit) if by_run else {}
+        # A job posts no status if its context already has that state from another run, so it can seem to be pending.
+        for number, own in by_run.items():
+            by_run[number] = [
+                latest[each["context"]] if each["status"] == "pending" else each for each in newest(own, _context)
+            ]
+        listed = await self._listed_runs_by_page(commit)
         return [
-            *(self._run_from_statuses(number, statuses, listed.get(number)) for number, statuses in by_run.items()),
+            *(self._run_from_statuses(number, own, listed.get(number)) for number, own in by_run.items()),
+            *(run for number, run in listed.items() if number not in by_run),
             *(single_check(self._read_job(each)) for each in newest(other_statuses, _context)),
         ]
 
     def _run_from_statuses(self, number: int, statuses: list[Any], listed: Run | None) -> Run:
-        jobs = tuple(map(self._read_job, newest(statuses, _context)))
+        jobs = tuple(map(self._read_job, statuses))
         context = _ACTIONS_CONTEXT.fullmatch(statuses[0]["context"])
         assert context
         if listed:
@@ -115,10 +125,16 @@ class Gitea(Forge):
 
     async def _confirm_draft(self, path: str) -> None:
         """Make it a draft again if a slow queue has published it. One that has files was published by CI."""
-        await asyncio.sleep(TAG_QUEUE_SECONDS)
-        stored = await self.api.get(path)
-        if not stored["draft"] and not stored.get("assets"):
-            await self.api.patch(path, {"draft": True})
+        for attempts_left in reversed(range(_CONFIRMATION_ATTEMPTS)):
+            await asyncio.sleep(TAG_QUEUE_SECONDS)
+            try:
+                stored = await self.api.get(path)
+                if not stored["draft"] and not stored.get("assets"):
+                    await self.api.patch(path, {"draft": True})
+                return
+            except NotSent as error:
+                if not attempts_left:  # any later, the bot could not tell the queue's work from a person's
+                    raise Rejected(f"The Release exists, and may have been published. {error}") from None
 
 
 def _next_page(page: Page) -> URL | None:

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from bot.basics.text import shorten
 from bot.forges.api import Refused
-from bot.forges.github_checks import read_runs, read_status, read_workflow_run
+from bot.forges.github_checks import read_runs, read_status
 from bot.forges.protocol import Forge, Release, Status
 from bot.model.ci_runs import Run
 
@@ -25,7 +25,7 @@ class GitHub(Forge):
 
     async def commit_runs(self, commit: str) -> list[Run]:
         path = f"{self.path}/commits/{commit}"
-        check_runs = await self.api.get_all(f"{path}/check-runs", "check_runs", per_page=100)
+        check_runs = await self._check_runs(commit)
         statuses = await self.api.get_all(f"{path}/status", "statuses", per_page=100)
         # The runs are read after their jobs, so that no run's state is older than that of a job in it.
         workflow_runs, suites = await self._workflow_runs_if_allowed(commit), []
@@ -34,16 +34,23 @@ class GitHub(Forge):
                 suites = await self.api.get_all(f"{path}/check-suites", "check_suites", per_page=100)
         return [*read_runs(workflow_runs or [], suites, check_runs), *map(read_status, statuses)]
 
-    async def gate_limitation(self, commit: str) -> str | None:
+    async def missing_ci_permission(self, commit: str) -> str | None:
         if await self._workflow_runs_if_allowed(commit) is not None:
             return None
         return (
             "The token lacks the permission Actions: read, so the bot cannot tell what started a workflow run. "
-            "A scheduled or Dependabot run then counts like the commit's own"
+            "A scheduled or Dependabot run can then block a release, or let one through"
         )
 
     async def tag_runs(self, tag: str, commit: str) -> list[Run]:
-        return [read_workflow_run(each, []) for each in await self._workflow_runs(commit)]
+        runs, check_runs = await self._workflow_runs(commit), []
+        if any(run["head_branch"] == tag and run.get("event") == "workflow_dispatch" for run in runs):
+            with suppress(Refused):  # only the jobs show whether a manual run has repeated a failed one
+                check_runs = await self._check_runs(commit)
+        return read_runs(runs, [], check_runs)
+
+    async def _check_runs(self, commit: str) -> list[Any]:
+        return await self.api.get_all(f"{self.path}/commits/{commit}/check-runs", "check_runs", per_page=100)
 
     async def _workflow_runs_if_allowed(self, commit: str) -> list[Any] | None:
         try:

@@ -21,7 +21,7 @@ _TRIGGERS = {
     "pull_request": Trigger.PULL_REQUEST,
     "merge_group": Trigger.PULL_REQUEST,
     "workflow_dispatch": Trigger.MANUAL,
-    "workflow_run": Trigger.ANOTHER_RUN,
+    "workflow_run": Trigger.WORKFLOW_RUN,
 }
 
 
@@ -30,7 +30,7 @@ def read_runs(workflow_runs: list[Any], suites: list[Any], check_runs: list[Any]
     by_suite = defaultdict(list)
     for check_run in check_runs:
         by_suite[(check_run.get("check_suite") or {}).get("id")].append(check_run)
-    runs = [read_workflow_run(each, by_suite.pop(each["check_suite_id"], [])) for each in workflow_runs]
+    runs = [_read_workflow_run(each, by_suite.pop(each["check_suite_id"], [])) for each in workflow_runs]
     # Other apps get a suite for every commit, which stays queued if they have nothing to check.
     runs += [_read_suite(each, by_suite.pop(each["id"], [])) for each in suites if _app(each) == "github-actions"]
     for number, members in by_suite.items():
@@ -41,7 +41,7 @@ def read_runs(workflow_runs: list[Any], suites: list[Any], check_runs: list[Any]
     return runs
 
 
-def read_workflow_run(entry: Any, check_runs: list[Any]) -> Run:
+def _read_workflow_run(entry: Any, check_runs: list[Any]) -> Run:
     result, started_at = _result(entry), moment(entry.get("run_started_at"))
     return Run(
         name=entry["name"] or "",
@@ -76,7 +76,7 @@ def _jobs_of_latest_attempt(check_runs: list[Any], attempt_started_at: float, re
 def _read_suite(suite: Any, check_runs: list[Any]) -> Run:
     """A suite names its branch, but neither its workflow nor what started it."""
     return Run(
-        name=f"check suite {suite['id']}",
+        name="GitHub Actions",
         result=_result(suite),
         trigger=Trigger.PUSH,
         ref=suite.get("head_branch") or "",

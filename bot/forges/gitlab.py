@@ -24,10 +24,9 @@ _TRIGGERS = {
     "merge_request_event": Trigger.PULL_REQUEST,
     "external_pull_request_event": Trigger.PULL_REQUEST,
     "web": Trigger.MANUAL,
-    "api": Trigger.MANUAL,
 }
 # Pipelines from any other source, such as security scans and child pipelines, can hold no commit statuses.
-_SOURCES_WITH_STATUSES = (*_TRIGGERS, "schedule", "trigger", "pipeline", "chat")
+_SOURCES_WITH_STATUSES = (*_TRIGGERS, "schedule", "api", "trigger", "pipeline", "chat")
 # GitLab allows a child pipeline to have children, and those to have none.
 _DEEPEST_CHILD = 2
 
@@ -54,14 +53,14 @@ class GitLab(Forge):
         return await self.api.get_all(f"{self.path}/pipelines", sha=commit, per_page=100, **query)
 
     async def _runs(self, pipelines: list[Any]) -> list[Run]:
-        """Read the newest pipeline for each source and ref. The bot's own statuses come out as separate runs."""
+        """Read the pipelines that can matter. The bot's own statuses come out as separate runs."""
         runs, our_statuses = [], dict[str, Run]()
-        for pipeline in sorted(newest(pipelines, lambda each: (_source(each), each["ref"])), key=_number):
+        for pipeline in sorted(newest(pipelines, _series), key=_number):
             entries = await self._job_entries(pipeline)
-            ours = [_read_job(each) for each in entries if _is_our_status(each)]
-            run = await self._with_children(pipeline, [each for each in entries if not _is_our_status(each)], ours)
+            our_jobs = [_read_job(each) for each in entries if _is_our_status(each)]
+            run = await self._with_children(pipeline, [each for each in entries if not _is_our_status(each)], our_jobs)
             runs.append(run)
-            our_statuses |= {job.name: single_check(job) for job in ours}
+            our_statuses |= {job.name: single_check(job) for job in our_jobs}
         return [*runs, *our_statuses.values()]
 
     async def _job_entries(self, pipeline: Any) -> list[Any]:
@@ -74,7 +73,7 @@ class GitLab(Forge):
             entries = await self.api.get_all(f"{self.path}/pipelines/{number}/jobs", per_page=100)
         return newest((each for each in entries if each.get("pipeline_id", number) == number), _name)
 
-    async def _with_children(self, pipeline: Any, entries: list[Any], ours: list[Job], depth: int = 0) -> Run:
+    async def _with_children(self, pipeline: Any, entries: list[Any], our_jobs: list[Job], depth: int = 0) -> Run:
         """A pipeline's own state covers its child pipelines only with `strategy: depend`, so they are read too."""
         jobs = {each["name"]: _read_job(each) for each in entries}
         child_jobs: list[Job] = []
@@ -88,7 +87,7 @@ class GitLab(Forge):
                 jobs[job.name] = replace(job, result=most_important([job.result, child.result]), url=child.url)
                 child_jobs += [replace(each, may_fail=each.may_fail or job.may_fail) for each in child.jobs]
                 child_results += [] if job.may_fail else [child.result]
-        result = _result_without_our_statuses(pipeline, list(jobs.values()), ours)
+        result = _result_without_our_statuses(pipeline, list(jobs.values()), our_jobs)
         return Run(
             name=f"pipeline {pipeline['id']}",
             result=most_important([result, *child_results]),
@@ -155,13 +154,13 @@ class GitLab(Forge):
                 raise
 
 
-def _result_without_our_statuses(pipeline: Any, jobs: list[Job], ours: list[Job]) -> Result:
+def _result_without_our_statuses(pipeline: Any, jobs: list[Job], our_jobs: list[Job]) -> Result:
     """The bot's own status is a job of the pipeline, so it can be what has made the pipeline fail or pass."""
     result = read_result(pipeline["status"], _RESULTS)
-    if ours and not jobs:
+    if our_jobs and not jobs:
         return Result.SKIPPED if _source(pipeline) == "external" else Result.FAILED
-    failed_by_us = result == Result.FAILED and any(job.result == Result.FAILED for job in ours)
-    passed_by_us = result == Result.PASSED and bool(ours) and result_of_jobs(jobs) == Result.SKIPPED
+    failed_by_us = result == Result.FAILED and any(job.result == Result.FAILED for job in our_jobs)
+    passed_by_us = result == Result.PASSED and bool(our_jobs) and result_of_jobs(jobs) == Result.SKIPPED
     return result_of_jobs(jobs) if failed_by_us or passed_by_us else result
 
 
@@ -176,6 +175,11 @@ def _is_our_status(entry: Any) -> bool:
 
 def _source(pipeline: Any) -> str:
     return str(pipeline.get("source") or "push")
+
+
+def _series(pipeline: Any) -> tuple[object, ...]:
+    """Of the pipelines for one source and ref only the newest matters, except that each manual one may differ."""
+    return _source(pipeline), pipeline["ref"], pipeline["id"] if _source(pipeline) == "web" else None
 
 
 def _name(entry: Any) -> str:

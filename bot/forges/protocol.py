@@ -54,7 +54,7 @@ class Forge(ABC):
         """Return whether the token is read-only, on a forge that accepts a dry-run push from such a token."""
         return False
 
-    async def gate_limitation(self, commit: str) -> str | None:
+    async def missing_ci_permission(self, commit: str) -> str | None:
         """Return a sentence for `doctor` if the token can read only a part of the facts about CI."""
         return None
 

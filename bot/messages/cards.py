@@ -143,7 +143,7 @@ def _status(request: Request) -> str:
         case State.APPROVED if request.is_waiting_for_checks:
             return "The tag will be created when the checks pass."
         case State.FAILED if request.checks and request.checks.progress == Progress.FAILED:
-            return "CI did not pass. Run it again, and then click Retry. Nobody needs to approve twice."
+            return "CI did not pass. Re-run what failed, and then click Retry. Nobody needs to approve twice."
         case State.APPROVED:
             return detail or "Pushing the tag…"
         case State.REJECTED | State.CANCELLED:
@@ -151,11 +151,11 @@ def _status(request: Request) -> str:
             return f"{request.state.capitalize()} by {mention(request.closed_by or '')}. Nothing was tagged.{why}"
         case State.EXPIRED:
             ending = "Its deadline passed." if request.restored else "Its deadline passed, and nothing was tagged."
-            return f"{ending} {detail}".strip()
+            return f"{ending}\n> Its last status was: {detail}" if detail else ending
         case State.SUPERSEDED:
             return f"{detail} This request made no tag."
         case State.FAILED:
-            return f"> {detail}\nOnce that is settled, retry. Nobody needs to approve twice."
+            return f"> {detail}\nWhen you are ready, click Retry. Nobody needs to approve twice."
         case State.HELD:
             return "It is approved, and nothing is tagged until someone clicks below, even once the freeze has ended."
         case State.PENDING if detail:

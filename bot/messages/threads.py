@@ -53,13 +53,16 @@ async def reply(bot: Bot, request: Request, news: CardReply, links: Links) -> Me
                 requester, "☀️", f"{subject} can go ahead", "The freeze is over. Click Release now on the card."
             )
         case "release-refused":
-            left = "The tag stands, and later Releases go on. Make this one by hand."
+            left = "The tag exists, and later Releases are not affected. Create or check this one by hand."
             return _told(requester, "⚠️", f"{subject} has no Release", f"> {prose(news.detail)}", left)
         case "pipeline-failed":
             page = (request.ci and request.ci.url) or links.tag(request.tag)
             return _told(
                 requester, "📦", f"{subject} may not be published", ci_line(Ci(Progress.FAILED, news.detail, page))
             )
+        case "checks-blocked":
+            blocked = Ci(Progress.NEEDS_PERSON, news.detail, request.checks.url if request.checks else None)
+            return _told(requester, "✋", f"{subject} is waiting for a manual step in CI", ci_line(blocked)[2:])
         case "pipeline-mended":
             return _told("", "🟢", f"{subject}: its pipeline has passed after all")
     state = State(news.action)

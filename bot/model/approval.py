@@ -285,13 +285,21 @@ def follow_pipeline(request: Request, now: float) -> Request:
 
 
 def note_checks(request: Request, read_for: Request, checks: Ci | None, due_at: float | None) -> Outcome:
-    """Record a poll of the commit's checks. An approved request that gets None goes back to the gate."""
+    """Record a poll of the commit's checks. With no `checks`, an approved request stops waiting for them."""
     if (request.state, request.is_waiting_for_checks) != (read_for.state, read_for.is_waiting_for_checks):
         return _too_late(request)
     noted = replace(_with_next_poll(request, read_for, due_at), checks=checks)
     if request.state != State.APPROVED:
         return Step(noted)
-    return Step(replace(noted, detail=checks.text) if checks else replace(noted, ci_due_at=None))
+    if checks is None:
+        return Step(replace(noted, ci_due_at=None))
+    return Step(replace(noted, detail=checks.text), _if_newly_blocked(request, checks))
+
+
+def _if_newly_blocked(request: Request, checks: Ci) -> tuple[Deed, ...]:
+    was_blocked = request.checks is not None and request.checks.progress == Progress.NEEDS_PERSON
+    is_blocked = checks.progress == Progress.NEEDS_PERSON
+    return (Deed("checks-blocked", None, checks.text),) if is_blocked and not was_blocked else ()
 
 
 def _with_next_poll(request: Request, read_for: Request, due_at: float | None) -> Request:
@@ -322,14 +330,15 @@ def apply_checks(request: Request, checks: Ci, next_poll_at: float) -> Outcome:
     if request.state != State.APPROVED:
         return _too_late(request)
     if checks.progress.is_waiting:
-        return Step(replace(_without_tag(request), detail=checks.text, checks=checks, ci_due_at=next_poll_at))
+        waiting = replace(_without_tag(request), detail=checks.text, checks=checks, ci_due_at=next_poll_at)
+        return Step(waiting, _if_newly_blocked(request, checks))
     if checks.progress == Progress.PASSED:
         return Step(replace(request, checks=checks))
     return fail(replace(request, checks=checks if checks.progress == Progress.FAILED else None), checks.text)
 
 
 def after_state_change(request: Request, now: float) -> Request:
-    """Follow the checks of a pending request afresh. Any other keeps only the verdict that has decided its state."""
+    """Poll the checks again if it is now pending. Keep their verdict only if it is now tagged or failed."""
     has_verdict = request.checks is not None and not request.checks.progress.is_waiting
     is_decisive = has_verdict and request.state in (State.TAGGED, State.FAILED)
     due_at = now if request.state == State.PENDING else None

@@ -1,6 +1,6 @@
 """The rule that decides whether CI has passed on a commit. It is the same for every forge."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
@@ -39,41 +39,47 @@ class Ci(NamedTuple):
     since: float = 0  # when `progress` began
 
 
-def of_commit(runs: Sequence[Run], branch: str, required: Collection[str] = ()) -> Ci:
-    """Return the verdict on a commit that is to be released from `branch`.
+def of_commit(runs: Sequence[Run], branch: str, required: Collection[str] = (), tags: Container[str] = ()) -> Ci:
+    """Return the verdict on a commit that is to be released from `branch`. `tags` are the repository's tags.
 
-    With no `required` names, the states of the commit's own runs decide. With names, only those jobs do.
+    With no `required` names, the states of the runs that test the commit decide. With names, only those jobs do.
     """
-    own = own_runs(runs, branch)
+    counted = counted_runs(runs, branch, tags)
     if required:
-        return _of_named_checks(required, own, runs)
-    if own:
-        return _verdict([job for run in own for job in explain(run)])
+        return _of_named_checks(required, counted, runs)
+    if counted:
+        return _verdict([job for run in counted for job in deciding_jobs(run)])
     has_other_runs = any(not _is_our_status(run) for run in runs)
     hint = " Scheduled, skipped and other unrelated runs do not count." if has_other_runs else ""
     return Ci(Progress.NONE, f"Waiting for the first check to be reported.{hint}")
 
 
-def own_runs(runs: Sequence[Run], branch: str) -> list[Run]:
+def counted_runs(runs: Sequence[Run], branch: str, tags: Container[str] = ()) -> list[Run]:
     """Return the runs that test the commit, leaving out those that a later run has replaced."""
     runs = [run for run in runs if run.result != Result.SKIPPED and not _is_our_status(run)]
+    runs = [run for run in runs if run.ref in (branch, None) or run.ref not in tags]  # a tag's runs publish it
     latest = latest_runs(runs)
+    pushes = [run for run in latest if run.trigger == Trigger.PUSH and run.ref in (branch, None)]
+    elsewhere = [run for run in latest if run not in pushes and _adds_to(pushes, run)]
+    external = [run for run in latest if run.trigger == Trigger.EXTERNAL]
+    manual = [run for run in runs if run.trigger == Trigger.MANUAL and run.ref == branch]
+    return list(dict.fromkeys(replacement_of(run, runs) for run in [*pushes, *elsewhere, *external] or manual))
 
-    def started_by(trigger: Trigger) -> list[Run]:
-        return [run for run in latest if run.trigger == trigger]
 
-    pushes = [run for run in started_by(Trigger.PUSH) if run.ref in (branch, None)]
-    # After a fast-forward or a merge queue, some workflows have tested this very commit only in its pull request.
-    pushed_workflows = {run.workflow for run in pushes}
-    pull_requests = [
-        run for run in started_by(Trigger.PULL_REQUEST) if run.ref != branch and run.workflow not in pushed_workflows
-    ]
-    if not pushes:
-        pushes = started_by(Trigger.PUSH)
-        pull_requests = started_by(Trigger.PULL_REQUEST)
-    own = [*pushes, *pull_requests, *started_by(Trigger.UNKNOWN)]
-    own = own or [run for run in started_by(Trigger.MANUAL) if run.ref == branch]
-    return list(dict.fromkeys(replacement_of(run, runs) for run in own))
+def _adds_to(pushes: Sequence[Run], run: Run) -> bool:
+    """Return whether a run for a pull request or another branch has tested something that the pushes have not.
+
+    After a fast-forward or a merge queue, some jobs have tested this very commit only before it was merged.
+    """
+    is_earlier_push = run.trigger == Trigger.PUSH and all(run.number < push.number for push in pushes)
+    if not (is_earlier_push or run.trigger == Trigger.PULL_REQUEST):
+        return False
+    same_workflow = [push for push in pushes if push.workflow == run.workflow]
+    if not same_workflow:
+        return True
+    failed = {job.name for job in run.jobs if job.result == Result.FAILED and not job.may_fail}
+    is_covered = any(push.result.is_unfinished or failed <= _jobs_that_ran(push) for push in same_workflow)
+    return run.result == Result.FAILED and not is_covered
 
 
 def latest_runs(runs: Iterable[Run]) -> list[Run]:
@@ -89,7 +95,7 @@ def replacement_of(run: Run, runs: Iterable[Run]) -> Run:
     """Return the later run that repeats a failed or cancelled one, or else the run itself."""
     for later in sorted(runs, key=lambda each: each.number, reverse=True):
         if later.number > run.number and later.workflow == run.workflow and _may_replace(later, run):
-            if _repeats_every_job(later, run):
+            if _repeats(later, run):
                 return later
             if later.result.is_unfinished:  # it may still come to those jobs, so none of its results counts yet
                 return replace(later, jobs=tuple(job for job in later.jobs if job.result.is_unfinished))
@@ -97,25 +103,32 @@ def replacement_of(run: Run, runs: Iterable[Run]) -> Run:
 
 
 def _may_replace(later: Run, run: Run) -> bool:
-    """A cancelled run has only made way. A failure stands until a person runs it again on the same ref."""
-    if run.result == Result.CANCELLED:
-        return later.trigger not in (Trigger.OTHER, Trigger.ANOTHER_RUN)
-    return run.result == Result.FAILED and later.trigger == Trigger.MANUAL and later.ref == run.ref
+    """Any later test can replace a run that was only cancelled. A failure needs a manual run on the same ref."""
+    if run.result == Result.CANCELLED and not any(job.result == Result.FAILED for job in run.jobs):
+        return later.trigger not in (Trigger.OTHER, Trigger.WORKFLOW_RUN)
+    return run.result.is_failure and later.trigger == Trigger.MANUAL and later.ref == run.ref
 
 
-def _repeats_every_job(later: Run, run: Run) -> bool:
-    """A workflow can run other jobs for another trigger, so its name alone does not show that it repeats a run."""
-    if not run.jobs:
-        return run.workflow is not None
-    return {job.name for job in run.jobs} <= {job.name for job in later.jobs if job.result != Result.SKIPPED}
+def _repeats(later: Run, run: Run) -> bool:
+    """Return whether `later` has run every job that did not pass in `run`. Triggers can select different jobs."""
+    if not run.jobs:  # it never started, so any job may be one that it would have run
+        return run.workflow is not None and 0 < len(_jobs_that_ran(later)) == len(later.jobs)
+    # After a failure, a skipped job may be one that needed the failed one.
+    done = (Result.PASSED,) if run.result == Result.FAILED else (Result.PASSED, Result.SKIPPED)
+    missing = {job.name for job in run.jobs if job.result not in done} or {job.name for job in run.jobs}
+    return missing <= _jobs_that_ran(later)
+
+
+def _jobs_that_ran(run: Run) -> set[str]:
+    return {job.name for job in run.jobs if job.result != Result.SKIPPED}
 
 
 def _is_our_status(run: Run) -> bool:
-    return run.trigger == Trigger.UNKNOWN and run.name.lower().startswith(STATUS_PREFIX)
+    return run.trigger == Trigger.EXTERNAL and run.name.lower().startswith(STATUS_PREFIX)
 
 
-def explain(run: Run) -> list[Job]:
-    """Return the jobs that explain a run's state, or the run itself as one job if none does."""
+def deciding_jobs(run: Run) -> list[Job]:
+    """Return the jobs that have the run's own state, or the run itself as one job if none has."""
     if run.result.is_failure:
         jobs = [job for job in run.jobs if job.result.is_failure and not job.may_fail]
     elif run.result in (Result.RUNNING, Result.QUEUED):
@@ -126,59 +139,64 @@ def explain(run: Run) -> list[Job]:
     return [replace(job, url=job.url or run.url) for job in jobs] or [Job(run.name, run.result, run.url)]
 
 
-def _of_named_checks(required: Collection[str], own: Sequence[Run], runs: Sequence[Run]) -> Ci:
+def _of_named_checks(required: Collection[str], counted: Sequence[Run], runs: Sequence[Run]) -> Ci:
     jobs, skipped, missing = [], [], []
     for name in required:
-        sources = [run for run in own if _named(name, run)] or _other_runs_with(name, own, runs)
+        sources = [run for run in counted if _named(name, run)] or _other_runs_with(name, counted, runs)
         for run in sources:
             for job in _named(name, run):
-                jobs += _explain_named(job, run)
+                jobs += _deciding_for_named(job, run)
                 if job.result == Result.SKIPPED:
                     skipped.append(job)
         if not sources:
             missing.append(Job(name, Result.QUEUED))
     if missing:  # a run that has stopped for a person may be what keeps them from starting
-        jobs += [job for run in own if run.result == Result.NEEDS_PERSON for job in explain(run)]
+        jobs += [job for run in counted if run.result == Result.NEEDS_PERSON for job in deciding_jobs(run)]
     verdict = _verdict([*jobs, *missing])
-    failed_runs = [run for run in own if run.result.is_failure]
     if skipped and not verdict.progress.is_waiting:
         return verdict._replace(text=f"{verdict.text} Skipped: {list_names(skipped)}.")
-    if missing and failed_runs and verdict.progress.is_waiting:
-        hint = f"It may never be reported, because {list_names(failed_runs)} did not pass."
-        return verdict._replace(text=f"{verdict.text} {hint}", url=verdict.url or failed_runs[0].url)
+    if missing and verdict.progress == Progress.RUNNING:
+        return verdict._replace(text=f"{verdict.text} {_why_missing(counted)}".strip())
     return verdict
+
+
+def _why_missing(counted: Sequence[Run]) -> str:
+    if failed := [run for run in counted if run.result.is_failure]:
+        return f"It may never be reported, because {list_names(failed)} did not pass."
+    jobs = [job for run in counted for job in run.jobs]
+    if jobs and not any(run.result.is_unfinished for run in counted):
+        return f"No job has that name so far. The finished ones are {list_names(jobs)}."
+    return ""
 
 
 def _named(name: str, run: Run) -> list[Job]:
     return [job for job in run.jobs if name in (job.name, job.key)]
 
 
-def _other_runs_with(name: str, own: Sequence[Run], runs: Sequence[Run]) -> list[Run]:
-    """Return the newest run of each workflow that has this job, once it is clear that no own run will have it."""
+def _other_runs_with(name: str, counted: Sequence[Run], runs: Sequence[Run]) -> list[Run]:
+    """Return the newest run of each workflow that has this job, once it is clear that no counted run will have it."""
     our_statuses = [run for run in runs if _is_our_status(run) and _named(name, run)]
-    if our_statuses or any(run.result.is_unfinished and _can_add_jobs(run) for run in own):
+    if our_statuses or any(run.result.is_unfinished and not _is_single_status(run) for run in counted):
         return our_statuses
-    failed_workflows = {run.workflow for run in own if run.result.is_failure}
-    candidates = [
-        run
-        for run in sorted(runs, key=lambda run: run.number)
-        if _named(name, run) and run.result != Result.SKIPPED and run.workflow not in failed_workflows
-    ]
-    return list({run.workflow: run for run in candidates}.values())
+    candidates = [run for run in runs if _named(name, run) and run.result != Result.SKIPPED]
+    # A workflow that failed early has not listed all its jobs, so a nightly run must not stand in for it.
+    if any(run.result.is_failure and not _is_single_status(run) for run in counted):
+        candidates = [run for run in candidates if run.trigger == Trigger.WORKFLOW_RUN]
+    return list({run.workflow: run for run in sorted(candidates, key=lambda run: run.number)}.values())
 
 
-def _can_add_jobs(run: Run) -> bool:
-    return [job.name for job in run.jobs] != [run.name] or run.trigger != Trigger.UNKNOWN
+def _is_single_status(run: Run) -> bool:
+    return run.trigger == Trigger.EXTERNAL and [job.name for job in run.jobs] == [run.name]
 
 
-def _explain_named(job: Job, run: Run) -> list[Job]:
-    """Return the job, or what explains its run where the job's own state does not settle the question."""
+def _deciding_for_named(job: Job, run: Run) -> list[Job]:
+    """Return the job itself, or its run's deciding jobs where the job's own state does not settle the question."""
     if job.result == Result.SKIPPED:  # also what happens to a job when one that it needs has failed
-        return [replace(job, result=Result.PASSED)] if run.result == Result.PASSED else explain(run)
+        return [job] if run.result == Result.PASSED else deciding_jobs(run)
     if job.result == Result.QUEUED and (run.result == Result.NEEDS_PERSON or run.result.is_failure):
-        return explain(run)
+        return deciding_jobs(run)
     if run.result.is_failure and not any(each.result.is_failure for each in run.jobs):
-        return explain(run)  # jobs are missing from it, and one of them may have this name
+        return deciding_jobs(run)  # what failed is not listed, and could be another job of this name
     return [replace(job, url=job.url or run.url)]
 
 
@@ -194,7 +212,9 @@ def _verdict(jobs: Sequence[Job]) -> Ci:
         return Ci(Progress.NEEDS_PERSON, f"A person must start or approve {list_names(blocked)}.", blocked[0].url)
     if running := with_result(Result.RUNNING, Result.QUEUED):
         return Ci(Progress.RUNNING, f"Waiting for {list_names(running)}.", running[0].url)
-    return Ci(Progress.PASSED, f"{count(len(jobs), 'check')} passed.")
+    if passed := with_result(Result.PASSED):
+        return Ci(Progress.PASSED, f"{count(len(passed), 'check')} passed: {list_names(passed)}.")
+    return Ci(Progress.PASSED, "The run passed.")
 
 
 def list_names(items: Iterable[Job | Run]) -> str:

@@ -34,9 +34,9 @@ class Trigger(Enum):
     PUSH = auto()
     PULL_REQUEST = auto()  # also a merge queue
     MANUAL = auto()
-    ANOTHER_RUN = auto()
+    WORKFLOW_RUN = auto()  # the end of another run
     OTHER = auto()  # a schedule, Dependabot, a security scan, a trigger token, a comment, a Release
-    UNKNOWN = auto()  # the forge does not say, as for a status from another CI system
+    EXTERNAL = auto()  # a status or check from another CI system
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Run:
 
     name: str
     result: Result
-    trigger: Trigger = Trigger.UNKNOWN
+    trigger: Trigger = Trigger.EXTERNAL
     ref: str | None = None  # the branch or tag, if the forge says
     workflow: str | None = None  # equal for the runs of one workflow, if the forge says
     number: int = 0  # higher for a later run

@@ -79,7 +79,7 @@ def locate(url: str, behind_alias: Callable[[str], str] = str) -> Location:
     return Location(site, path, "bitbucket-dc" if parts.port == _BITBUCKET_SSH_PORT else forge)
 
 
-def sub_path_readings(location: Location) -> list[Location]:
+def possible_installations(location: Location) -> list[Location]:
     """Return each way to divide a web URL's path into a sub-path of the forge and a repository, from the root on."""
     if location.site.partition("://")[2] in _HOSTED:
         return [location]
@@ -92,13 +92,13 @@ def sub_path_readings(location: Location) -> list[Location]:
 
 def under_sub_path(location: Location, forge: Forge | None, repository: str | None, api_url: str | None) -> Location:
     """Move the forge's sub-path from the repository's name to the site, where the settings show that there is one."""
-    readings = sub_path_readings(location)
+    candidates = possible_installations(location)
     if forge == "gitea":  # it has no nested groups
-        return readings[-1]
+        return candidates[-1]
     api_root = urlsplit(api_url or "").path.rpartition("/api/")[0]
-    for reading in readings[1:]:
-        if reading.repository.lower() == (repository or "").lower() or urlsplit(reading.site).path == api_root:
-            return reading
+    for candidate in candidates[1:]:
+        if candidate.repository.lower() == (repository or "").lower() or urlsplit(candidate.site).path == api_root:
+            return candidate
     return location
 
 

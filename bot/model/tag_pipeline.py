@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from bot.basics.text import count
-from bot.model.ci import Ci, Progress, explain, latest_runs, list_names, replacement_of
+from bot.model.ci import Ci, Progress, deciding_jobs, latest_runs, list_names, replacement_of
 from bot.model.ci_runs import Result, Run, Trigger
 
 NOT_STARTED = Ci(Progress.NONE, "Waiting for its pipeline to start.")
-# GitHub does not say which run has started another. One that starts this close to the end of a tag's run follows it.
+# GitHub does not say which run has started another. It can only be one that ended this close to the other's start.
 FOLLOW_UP_SECONDS = 60
 
 
@@ -19,17 +19,22 @@ def runs_of_tag(runs: Sequence[Run], tag: str, not_before: float) -> list[Run]:
     runs = [run for run in runs if run.result != Result.SKIPPED and (run.created_at or not_before) >= not_before]
     for_tag = [run for run in runs if run.ref == tag]
     found = list(dict.fromkeys(replacement_of(run, for_tag) for run in latest_runs(for_tag)))
-    follow_ups: list[Run] = []
     for run in sorted(runs, key=lambda run: run.number):
-        if run.trigger == Trigger.ANOTHER_RUN and any(_follows(run, earlier) for earlier in [*found, *follow_ups]):
-            follow_ups.append(run)
-    return list(dict.fromkeys([*found, *latest_runs(follow_ups)]))
+        if run.trigger == Trigger.WORKFLOW_RUN and run not in found and _likely_cause(run, runs) in found:
+            found.append(run)
+    return found
 
 
-def _follows(run: Run, earlier: Run) -> bool:
-    if run.created_at is None or earlier.finished_at is None or run.number <= earlier.number:
-        return False
-    return abs(run.created_at - earlier.finished_at) <= FOLLOW_UP_SECONDS
+def _likely_cause(follow_up: Run, runs: Sequence[Run]) -> Run | None:
+    """Return the earlier run that ended closest to the start of this one. In a tie, it is the later run."""
+    distances = {
+        run: abs(follow_up.created_at - run.finished_at)
+        for run in runs
+        if follow_up.created_at and run.finished_at and run.number < follow_up.number
+        if run.workflow != follow_up.workflow
+    }
+    close = [run for run, distance in distances.items() if distance <= FOLLOW_UP_SECONDS]
+    return min(close, key=lambda run: (distances[run], -run.number), default=None)
 
 
 def of_pipeline(runs: Sequence[Run], previous: Ci | None, tagged_at: float, now: float, limit: float) -> Ci:
@@ -42,7 +47,7 @@ def of_pipeline(runs: Sequence[Run], previous: Ci | None, tagged_at: float, now:
             late = f"Its pipeline has not ended in {_minutes(limit)}: {list_names(running)}."
             return Ci(Progress.OVERDUE, late, running[0].url, started_at)
         return Ci(Progress.RUNNING, f"Its pipeline is running: {list_names(running)}.", running[0].url, started_at)
-    if paused := [job for run in runs if run.result == Result.NEEDS_PERSON for job in explain(run)]:
+    if paused := [job for run in runs if run.result == Result.NEEDS_PERSON for job in deciding_jobs(run)]:
         text = f"Its pipeline is paused. A person must start or approve {list_names(paused)}."
         return Ci(Progress.NEEDS_PERSON, text, paused[0].url)
     if runs:

@@ -1,7 +1,9 @@
 """Following CI for a request: the commit's checks until it is tagged, and the tag's pipeline afterwards."""
 
 import time
-from typing import NamedTuple
+from collections import ChainMap
+from collections.abc import Container
+from typing import Any, NamedTuple
 
 from bot.basics.call_failures import Blocked, NotSent, Rejected, Throttled
 from bot.config.scalver_toml import Project
@@ -14,9 +16,9 @@ from bot.releases.steps import step
 from bot.runtime import Bot
 
 # A CI webhook for the commit makes the next poll happen at once.
-SHORTEST_POLL_SECONDS, IDLE_POLL_SECONDS = 10, 300
-# While nothing changes, polls slow down until each call that counts against the rate limit is followed by this pause.
-MOST_SECONDS_PER_CALL = 90
+SHORTEST_POLL_SECONDS, IDLE_POLL_SECONDS, LONGEST_POLL_SECONDS = 10, 300, 600
+# While nothing changes, polls slow down to this many calls an hour that count against the forge's rate limit.
+SLOWEST_CALLS_PER_HOUR = 40
 RERUN_SECONDS = 3 * 86400
 # One workflow can start another, so a pipeline that has passed is followed for this much longer.
 AFTER_PASS_SECONDS = 180
@@ -31,10 +33,10 @@ class Reading(NamedTuple):
 async def read_checks(bot: Bot, project: Project, request: Request) -> tuple[Ci, float]:
     """Return the verdict on the request's commit, also if the forge cannot be read, and when to ask again."""
     required = project.require_checks if isinstance(project.require_checks, list) else ()
-    calls, not_before = 1, 0.0
+    calls, not_before, tags = 1, 0.0, await _tag_names(bot, project)
     try:
         async with bot.forges.of(bot.settings, project) as forge:
-            ci = of_commit(await forge.commit_runs(request.commit), request.branch, required)
+            ci = of_commit(await forge.commit_runs(request.commit), request.branch, required, tags)
             calls = forge.api.counted_calls
     except Blocked as error:
         ci = Ci(Progress.UNREADABLE, f"The checks cannot be read. {error}")
@@ -43,8 +45,14 @@ async def read_checks(bot: Bot, project: Project, request: Request) -> tuple[Ci,
         ci = Ci(Progress.RUNNING, f"Waiting for {title}. The token has reached its rate limit.")
     except NotSent as error:
         ci = Ci(Progress.RUNNING, f"Waiting for {kind_of(project).title}. {error}")
-    ci = _dated(ci, request.checks)
+    ci = _with_start_time(ci, request.checks)
     return ci, max(not_before, _next_poll(ci, calls))
+
+
+async def _tag_names(bot: Bot, project: Project) -> Container[str]:
+    """The mirror also has other projects' tags, but it is empty until this replica has fetched."""
+    history = (await bot.histories.load(project)).history
+    return ChainMap[str, Any](bot.mirrors[project.repository_key].current.tags, history.tags if history else {})
 
 
 async def poll(bot: Bot, request: Request) -> None:
@@ -97,7 +105,7 @@ async def _pipeline(bot: Bot, project: Project, request: Request, tagged_at: flo
     now = time.time()
     if ci is None or now - tagged_at > limit + RERUN_SECONDS:
         return Reading(ci, None)
-    ci = _dated(ci, request.ci)
+    ci = _with_start_time(ci, request.ci)
     if ci.progress == Progress.PASSED:
         is_done = now > max(ci.since + AFTER_PASS_SECONDS, tagged_at + start_limit(limit))
         return Reading(ci, None if is_done else now + AFTER_PASS_SECONDS / 3)
@@ -106,7 +114,7 @@ async def _pipeline(bot: Bot, project: Project, request: Request, tagged_at: flo
     return Reading(ci, now + IDLE_POLL_SECONDS)
 
 
-def _dated(ci: Ci, previous: Ci | None) -> Ci:
+def _with_start_time(ci: Ci, previous: Ci | None) -> Ci:
     """Return the verdict with the time since which its progress has been the same."""
     unchanged_since = previous.since if previous and previous.progress == ci.progress else 0
     return ci._replace(since=ci.since or unchanged_since or time.time())
@@ -118,5 +126,6 @@ def _next_poll(ci: Ci, counted_calls: int) -> float:
 
 
 def poll_pause(unchanged_seconds: float, counted_calls: int) -> float:
-    """Return the pause after a poll. It keeps a request under 100 counted calls an hour while nothing changes."""
-    return max(SHORTEST_POLL_SECONDS, counted_calls * min(MOST_SECONDS_PER_CALL, unchanged_seconds / 10))
+    """Return the pause after a poll. It grows with the wait, and with what a poll costs."""
+    seconds_per_call = min(3600 / SLOWEST_CALLS_PER_HOUR, unchanged_seconds / 10)
+    return max(SHORTEST_POLL_SECONDS, min(LONGEST_POLL_SECONDS, counted_calls * seconds_per_call))

@@ -32,7 +32,7 @@ _NOT_ON_THE_CARD = {"tag_object", "tag_ids", "roll_call", "restored", "remind_at
 _TOLD = {
     *set(State) - {State.PENDING, State.APPROVED},
     *("reopened", "explained", "reminded", "reassigned", "stranded", "overrode", "thawed"),
-    *("pipeline-failed", "pipeline-mended", "release-refused"),
+    *("pipeline-failed", "pipeline-mended", "release-refused", "checks-blocked"),
 }
 _LONG_AGO_SECONDS = 86400
 _IS_BEING_PUSHED = (requests.c.state == State.APPROVED) & (requests.c.detail == "")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bot.model.ci import Ci, Progress, of_commit, own_runs
+from bot.model.ci import Ci, Progress, counted_runs, of_commit
 from bot.model.ci_runs import Job, Result, Run, Trigger
 from bot.model.tag_pipeline import of_pipeline
 
@@ -33,13 +33,13 @@ def numbered(mix):
 
 
 mixes = st.lists(runs(), max_size=5)
-unrelated_runs = runs([Trigger.OTHER, Trigger.ANOTHER_RUN]) | runs(states=st.just(Result.SKIPPED))
+unrelated_runs = runs([Trigger.OTHER, Trigger.WORKFLOW_RUN]) | runs(states=st.just(Result.SKIPPED))
 
 
 @many_examples
 @given(mixes.map(numbered))
 def test_no_mix_passes_with_a_counted_run_that_failed_or_is_unfinished(mix):
-    counted = own_runs(mix, "main")
+    counted = counted_runs(mix, "main")
     all_passed = bool(counted) and all(run.result == Result.PASSED for run in counted)
     assert (of_commit(mix, "main").progress == Progress.PASSED) == all_passed
 
@@ -61,9 +61,9 @@ def test_an_unrelated_run_never_changes_the_verdict(mix, unrelated, position):
 
 @many_examples
 @given(mixes, unrelated_runs, st.sampled_from(NAMES))
-def test_nor_for_a_named_check_that_the_commits_own_runs_have(mix, unrelated, name):
+def test_nor_for_a_named_check_that_the_commits_counted_runs_have(mix, unrelated, name):
     mix = numbered(mix)
-    if any(job.name == name for run in own_runs(mix, "main") for job in run.jobs):
+    if any(job.name == name for run in counted_runs(mix, "main") for job in run.jobs):
         assert of_commit(numbered([*mix, unrelated]), "main", [name]) == of_commit(mix, "main", [name])
 
 

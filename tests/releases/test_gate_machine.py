@@ -24,6 +24,7 @@ from bot.store import enrolment, requests, schema
 from handlers.listener import bind, listening
 from handlers.slack import decisions
 from handlers.slack.call import Call
+from handlers.slack.permissions import BotInForce
 from tests.support.slack import Slack, outage_of
 
 REQUESTER, GROUP = "U0", "S0"
@@ -119,7 +120,7 @@ class Team(RuleBasedStateMachine):
     def click(self, decision, user, *more):
         before = self.request
         with suppress(InputError):
-            self.run(decision(self.bot, Call(user, "C0", "", ""), before, *more))
+            self.run(decision(BotInForce(self.bot, None), Call(user, "C0", "", ""), before, *more))
         if self.request.state != before.state:
             self.team_changed = False
 

@@ -21,7 +21,7 @@ async def test_the_longest_note_survives_a_button(world, note):
     await world.click(warning, f"Request {NEXT} anyway", REQUESTER)
     await world.hears("Requested api", private_to=REQUESTER)
 
-    (request,) = await world.query(requests.still_open)
+    (request,) = await world.query(requests.in_states)
     assert request.note == note
 
 
@@ -32,7 +32,7 @@ async def test_a_button_from_an_earlier_release_keeps_its_note(world):
     await world.click(answer, "Request release", REQUESTER)
     await world.hears("Requested api", private_to=REQUESTER)
 
-    (request,) = await world.query(requests.still_open)
+    (request,) = await world.query(requests.in_states)
     assert request.note == "R&D <a|b>"
 
 

@@ -206,8 +206,17 @@ async def test_a_failed_workflow_that_the_tags_own_has_started_is_not_hidden(wor
     card = await tagged(world)
     await world.shows(card, "Its pipeline passed: `workflow 1`.")
     github.run_for("main", head(world), "failure", workflow=2, event="workflow_run")
+    github.run_for("main", head(world), "success", workflow=2, event="workflow_run")
     await world.ci_event(head(world))
     await world.thread(card, "Its pipeline failed: `workflow 2`.")
+
+
+@pytest.mark.parametrize(("publish", "verdict"), [("success", "passed"), ("skipped", "failed")])
+async def test_a_manual_run_on_the_tag_fixes_a_failure_only_if_it_repeats_the_job(world, github, publish, verdict):
+    await world.start(FIRST, follow_pipeline=True)
+    github.run_for(NEXT, head(world), "failure", jobs=[("publish", "failure")])
+    github.run_for(NEXT, head(world), "success", event="workflow_dispatch", jobs=[("publish", publish)])
+    await world.shows(await tagged(world), f"Its pipeline {verdict}")
 
 
 async def test_a_failed_child_of_the_tags_pipeline_is_reported(world):

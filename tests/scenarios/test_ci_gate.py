@@ -10,7 +10,7 @@ from tests.support.github_ci import state, timestamp
 from tests.support.gitlab import GitLab
 from tests.support.repos import YEAR
 from tests.support.slack import words
-from tests.support.world import eventually
+from tests.support.world import REQUESTER, eventually
 
 FIRST, NEXT = f"v1.{YEAR}.0", f"v1.{YEAR}.1"
 TAGGED, FAILED, WAITING = "is tagged", "failed", "is approved"
@@ -128,6 +128,37 @@ ON_GITHUB = {
         [Run("failure", TEST_FAILED), Run("success", [("test", "skipped"), ("ship", "success")], "workflow_dispatch")],
         FAILED,
     ),
+    "a run by hand repeats the job that failed, and needs no notice of failure": Case(
+        [
+            Run("failure", [*TEST_FAILED, ("notify", "success")]),
+            Run("success", [*TEST_PASSED, ("notify", "skipped")], "workflow_dispatch"),
+        ],
+        TAGGED,
+    ),
+    "a run that was cancelled while queued is followed by one that only deploys": Case(
+        [Run("cancelled"), Run("success", [("test", "skipped"), ("ship", "success")], "workflow_dispatch")], FAILED
+    ),
+    "a job had failed before its run was cancelled": Case(
+        [Run("cancelled", TEST_FAILED), Run("success", TEST_PASSED, ref="topic")], FAILED
+    ),
+    "a nightly run has the named job, and the push's run could not start": Case(
+        [Run("startup_failure"), Run("success", TEST_PASSED, "schedule", workflow=2)], WAITING, "did not pass", ["test"]
+    ),
+    "the tests failed on the branch that was fast-forwarded": Case(
+        [Run("failure", TEST_FAILED, ref="topic"), Run("success", [("docs", "success")], workflow=2)], FAILED
+    ),
+    "a preview failed on a branch that was made later": Case(
+        [Run("success", TEST_PASSED), Run("failure", [("preview", "failure")], ref="topic", workflow=2)], TAGGED
+    ),
+    "the named job failed in the pull request, and the push skips it": Case(
+        [Run("failure", TEST_FAILED, "pull_request", "topic"), Run("success", [("test", "skipped")])],
+        FAILED,
+        required=["test"],
+    ),
+    "only another tag's workflow has run": Case([Run("success", [("publish", "success")], ref=FIRST)], WAITING),
+    "no job has the required name": Case(
+        [Run("success", [("test (3.12)", "success")])], WAITING, "The finished ones are `test (3.12)`", ["test"]
+    ),
     "a comment's run was cancelled": Case([Run("success", TEST_PASSED), Run("cancelled", (), "issue_comment")], TAGGED),
     "an environment waits for approval": Case(
         [Run("waiting", [*TEST_PASSED, ("deploy", "waiting")])],
@@ -159,6 +190,21 @@ ON_GITLAB = {
     ),
     "a person ran the pipeline again": Case(
         [Run("failed", [("test", "failed")]), Run("success", TEST_PASSED, "web")], TAGGED
+    ),
+    "the merge request's tests failed, and the branch only deploys": Case(
+        [
+            Run("failed", [("test", "failed")], "merge_request_event", "refs/merge-requests/7/head"),
+            Run("success", [("ship", "success")]),
+        ],
+        FAILED,
+    ),
+    "a person ran it again, and later ran a deployment": Case(
+        [
+            Run("failed", [("test", "failed")]),
+            Run("success", TEST_PASSED, "web"),
+            Run("success", [("ship", "success")], "web"),
+        ],
+        TAGGED,
     ),
     "a security policy's scan came later": Case(
         [Run("success", TEST_PASSED), Run("success", [("scan", "success")], "security_orchestration_policy")], TAGGED
@@ -200,6 +246,17 @@ async def test_doctor_warns_of_a_missing_actions_permission(world, github):
     done = await world.command_line("doctor")
     assert "lacks the permission Actions: read" in done.stdout
     assert done.returncode == 0
+
+
+async def test_the_requester_is_notified_once_when_a_person_must_act(world, github):
+    await world.start(FIRST, require_checks=True)
+    github.run_for("main", head(world), "waiting", jobs=[("deploy", "waiting")])
+    reply = await world.thread(await approve_and_expect(world, WAITING), "waiting for a manual step")
+    assert reply.notified == [REQUESTER]
+    assert "<https://github.test/runs/1/job/1|Open>" in words(reply)
+    await world.restart()
+    await world.settle()
+    assert world.unread() == []
 
 
 async def test_an_environments_timer_needs_no_person(world, github):
@@ -255,3 +312,13 @@ async def test_gitea_reports_a_skipped_job_as_passed_and_links_to_it_relatively(
     gitea.actions_job(7, "ci / test (push)", "success", "Has been skipped")
     await world.start(FIRST, forge="gitea", api_url=api_url, require_checks=["ci / test (push)"])
     await approve_and_expect(world, FAILED, "<https://gitea.test/acme/api/actions/runs/7/jobs/0|Open>")
+
+
+async def test_gitea_posts_no_status_for_a_state_that_its_context_already_has(world):
+    gitea = GiteaApi()
+    world.environment["SCALVER_GIT_TOKEN"] = TOKEN
+    api_url = await world.host(gitea.routes()) + gitea.base
+    gitea.actions_job(7, "ci / test (push)", "pending")
+    gitea.actions_job(8, "ci / test (push)", "success")
+    await world.start(FIRST, forge="gitea", api_url=api_url, require_checks=True)
+    await approve_and_expect(world, TAGGED)

@@ -6,7 +6,6 @@ import pytest
 from sqlalchemy import update
 
 from bot.model import approval
-from bot.model.approval import State
 from bot.store import requests, tables
 from tests.support.repos import YEAR
 from tests.support.slack import words
@@ -22,8 +21,8 @@ async def forget_the_name(world):
 
 
 async def expire(world, card):
-    (request,) = await world.query(requests.still_open)
-    await world.bot.db.write(requests.change, request.key, partial(approval.expire, was=State.PENDING), None)
+    (request,) = await world.query(requests.in_states)
+    await world.bot.db.write(requests.change, request.key, partial(approval.expire, now=request.deadline), None)
     await world.shows(card, "has expired")
 
 

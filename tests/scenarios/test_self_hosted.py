@@ -3,6 +3,7 @@
 import asyncio
 
 import pytest
+from aiohttp import web
 
 from tests.support.forge_apis import TOKEN, GiteaApi
 from tests.support.forges import sign, tag_push
@@ -90,6 +91,8 @@ async def test_a_gitea_draft_stays_a_draft_when_the_queue_is_late(world, monkeyp
     await world.click(await world.request(), "Approve")
     (release,) = await eventually(lambda: gitea.releases)
     gitea.handle_pushed_tag()
+    outages = [web.Response(status=502)]
+    gitea.refuse = lambda request: outages.pop() if outages else None
     await world.settle()
     assert release["draft"]
 
