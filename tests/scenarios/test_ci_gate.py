@@ -79,6 +79,9 @@ ON_GITHUB_WITH_ANY_TOKEN = {
     "a cancelled run's replacement is running": Case(
         [Run("cancelled", [("test", "cancelled")]), Run("queued")], WAITING
     ),
+    "a cancelled run's replacement has not reached the cancelled job": Case(
+        [Run("cancelled", [("build", "success"), ("test", "cancelled")]), Run(None, [("build", None)])], WAITING
+    ),
     "a cancelled run's replacement passed": Case(
         [Run("cancelled", [("test", "cancelled")]), Run("success", TEST_PASSED)], TAGGED
     ),
