@@ -11,7 +11,7 @@ import yaml
 from bot.config.environment import SECRETS
 from bot.config.scalver_toml import CONFIG_KEYS, PROJECT_KEYS, make_config
 from bot.messages.help import USAGE
-from bot.schemes.findings import CODES
+from bot.schemes.base.findings import CODES
 from bot.slack.manifest import SCOPES, manifest
 from handlers.cli import MODULES
 

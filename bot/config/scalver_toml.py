@@ -33,7 +33,8 @@ from bot.model.calendar import checked_schedule
 from bot.model.forge_addresses import Forge, Location, locate, possible_installations, under_sub_path
 from bot.model.quorum import WORKSPACE, Rule
 from bot.model.version_file import is_readable, unknown_kind
-from bot.schemes.rules import RULE_KEYS, Rules, layered, make_rules
+from bot.schemes.base.settings import RULE_KEYS, Rules
+from bot.versioning.validation import layered, make_rules
 
 
 def _like(pattern: str, advice: str) -> AfterValidator:

@@ -19,11 +19,8 @@ from bot.doctor.slack import SLACK_FIXES, examine_slack
 from bot.git.mirror import Mirror as Mirror
 from bot.git.signing import sign as sign
 from bot.runtime import Bot
-from bot.schemes.detection import misfits as misfits
-from bot.schemes.findings import Finding as Finding
-from bot.schemes.history import History as History
-from bot.schemes.strays import strays as strays
-from bot.schemes.tag_order import in_creation_order as in_creation_order
+from bot.schemes.base.findings import Finding as Finding
+from bot.schemes.base.history import History as History
 from bot.slack.blocks import sentence as sentence
 from bot.slack.manifest import needed_scopes as needed_scopes
 from bot.slack.people import People as People
@@ -31,6 +28,9 @@ from bot.slack.socket import SocketModeOff as SocketModeOff
 from bot.slack.socket import open_socket as open_socket
 from bot.store import outbox, schema
 from bot.store.tables import REVISION
+from bot.versioning.detection import misfits as misfits
+from bot.versioning.other_prefixes import strays as strays
+from bot.versioning.tag_order import in_creation_order as in_creation_order
 
 
 async def examine(bot: Bot) -> AsyncIterator[Result]:

@@ -13,10 +13,10 @@ from bot.git.mirror import Mirror
 from bot.git.signing import sign
 from bot.model.version_file import declared_version
 from bot.runtime import Bot
-from bot.schemes.detection import misfits
-from bot.schemes.history import History
-from bot.schemes.strays import strays
-from bot.schemes.tag_order import in_creation_order
+from bot.schemes.registry import new_history
+from bot.versioning.detection import misfits
+from bot.versioning.other_prefixes import strays
+from bot.versioning.tag_order import in_creation_order
 
 
 async def examine_project(bot: Bot, project: Project) -> AsyncIterator[Result]:
@@ -36,7 +36,7 @@ async def examine_project(bot: Bot, project: Project) -> AsyncIterator[Result]:
 def _misfits(project: Project, mirror: Mirror) -> list[Result]:
     rules, names, subject = project.rules, mirror.current.tags, f"{project.name}: tags"
     tags = mirror.describe({name: target for name, target in names.items() if rules.owns(name)})
-    found = rules.heard(misfits(History(rules, in_creation_order(rules, tags)), strays(rules, names)))
+    found = rules.heard(misfits(new_history(rules, in_creation_order(rules, tags)), strays(rules, names)))
     return [Result(subject, each.message, each.fix) for each in found] or _unmatched_prefix(project, mirror, subject)
 
 

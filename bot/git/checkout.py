@@ -13,8 +13,8 @@ from functools import cached_property
 from bot.basics.errors import GitError, GitTimeout, InputError
 from bot.basics.text import code, count
 from bot.git.reader import Output, Reader, parse_refs
-from bot.schemes.model import Tag
-from bot.schemes.rules import Rules
+from bot.schemes.base.settings import Rules
+from bot.schemes.base.values import Tag
 
 REMOTE_SECONDS = 30
 # Set inside hooks, where they would point git at the hook's repository instead of the one named.

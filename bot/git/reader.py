@@ -11,7 +11,7 @@ from bot.basics.errors import GitError
 from bot.basics.text import one_line
 from bot.model.commits import Message
 from bot.model.shipped import Difference, Gap, difference, may_repeat
-from bot.schemes.model import Tag
+from bot.schemes.base.values import Tag
 
 # Longer names are cut and given a checksum, so that they fit a database index.
 MAX_REF_LENGTH = 255

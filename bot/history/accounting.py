@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bot.basics.text import code
 from bot.config.scalver_toml import Project
@@ -12,13 +12,13 @@ from bot.history.freeze_timing import PushTiming, push_timing
 from bot.history.restored_tags import Claim, claims
 from bot.model.approval import Request
 from bot.model.calendar import Freeze
-from bot.schemes.findings import Finding, finding, first_error, problems
-from bot.schemes.history import History
-from bot.schemes.model import Tag
-from bot.schemes.review import LEAVE_DELETED, OWN_FIXES, Verdict
+from bot.schemes.base.findings import Finding, finding, first_error, problems
+from bot.schemes.base.history import History
+from bot.schemes.base.values import Tag
 from bot.store.payloads import Settled
 from bot.store.repositories import RefUpdate
 from bot.store.warned_tags import Flagged
+from bot.versioning.review import LEAVE_DELETED, OWN_FIXES, Verdict
 
 # Each costs a walk of the commit graph.
 RELEASES_TRIED = 20
@@ -152,7 +152,7 @@ def _offers(project: Project, comparison: Comparison, mirror: Mirror) -> dict[st
     }
 
 
-def _replaced(history: History[Any], bad: Collection[Flagged], mirror: Mirror) -> Iterator[Settled]:
+def _replaced(history: History, bad: Collection[Flagged], mirror: Mirror) -> Iterator[Settled]:
     """Those that a later good release sorts above and contains."""
     waiting = {each.name: each for each in bad if not each.settled}
     if not waiting:

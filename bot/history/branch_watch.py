@@ -1,17 +1,17 @@
 """Judging the version in `version_file` as branches move, before any tag exists."""
 
 import time
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bot.basics.errors import InputError
 from bot.config.scalver_toml import Project
 from bot.git.mirror import Mirror
 from bot.model.version_file import Declared, declared_version
-from bot.schemes.declared import check_declared
-from bot.schemes.findings import Finding, finding, first_error
-from bot.schemes.history import History
-from bot.schemes.model import Case
+from bot.schemes.base.context import Case
+from bot.schemes.base.findings import Finding, finding, first_error
+from bot.schemes.base.history import History
 from bot.store.branches import Warned
+from bot.versioning.declared_version import check_declared
 
 # A merge queue makes a branch for each attempt. It needs the status, and the pull request has had the warning.
 _QUEUE_BRANCHES = ("gh-readonly-queue/", "mergify/merge-queue/", "trunk-merge/", "gtmq_")
@@ -32,7 +32,7 @@ class BranchVerdict(NamedTuple):
 class BranchWatch:
     """Blocks on git. Lives for one sync."""
 
-    def __init__(self, project: Project, mirror: Mirror, history: History[Any], main: str) -> None:
+    def __init__(self, project: Project, mirror: Mirror, history: History, main: str) -> None:
         assert project.version_file
         self._path = project.version_file.removeprefix("./")
         self._mirror, self._history, self._main = mirror, history, main

@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bot.basics.errors import GitError
 from bot.basics.logs import log
@@ -12,23 +12,25 @@ from bot.git.mirror import Mirror
 from bot.git.reader import Refs
 from bot.history.branch_watch import BranchVerdict, BranchWatch
 from bot.history.recorded_commit import STRAYS, RecordedCommit
-from bot.schemes.detection import misfits
-from bot.schemes.findings import Finding
-from bot.schemes.history import History
-from bot.schemes.judge import propose
-from bot.schemes.model import Case, Options, Tag
-from bot.schemes.names import Proposal
-from bot.schemes.review import Review, Verdict, audit, review_changes
-from bot.schemes.strays import strays
+from bot.schemes.base.context import Case
+from bot.schemes.base.findings import Finding
+from bot.schemes.base.history import History
+from bot.schemes.base.values import Options, Tag
+from bot.schemes.registry import new_history
 from bot.store.branches import Warned, Watched
 from bot.store.history_cache import Stored
 from bot.store.projects import Summary
+from bot.versioning.detection import misfits
+from bot.versioning.judge import propose
+from bot.versioning.name_checks import Proposal
+from bot.versioning.other_prefixes import strays
+from bot.versioning.review import Review, Verdict, audit, review_changes
 
 
 @dataclass
 class Comparison:
     summary: Summary
-    history: History[Any]
+    history: History
     is_first: bool
     verdicts: list[Verdict]  # to store
     news: list[Verdict]  # to report: on a first sync, old tags are none
@@ -49,7 +51,7 @@ class Earlier(NamedTuple):
 
 
 class _Judged(NamedTuple):
-    history: History[Any]
+    history: History
     verdicts: list[Verdict]
     news: list[Verdict]
 
@@ -117,7 +119,7 @@ def _start_over(stored: Stored, mirror: Mirror, refs: Refs, access: Access, head
     rules, (live, deleted) = stored.project.rules, earlier
     commit_at = mirror.commits(rules.paths)
     covered = stored.project.rules_behind(stored.summary.fingerprint) if stored.summary else None
-    carried: History[Any] = History(rules, (tag for tag in live if covered and rules.owns(tag.name)))
+    carried: History = new_history(rules, (tag for tag in live if covered and rules.owns(tag.name)))
     changed, removed = _differences(carried, mirror, refs, access)
     moved = [tag for tag in changed if tag.name in carried.tags]
     news = review_changes(carried, moved, removed, commit_at, rules.day_at(time.time())).verdicts
@@ -137,7 +139,7 @@ def _start_over(stored: Stored, mirror: Mirror, refs: Refs, access: Access, head
     return _Judged(history, [*gone, *verdicts], news)
 
 
-def _differences(known: History[Any], mirror: Mirror, refs: Refs, access: Access) -> _Differences:
+def _differences(known: History, mirror: Mirror, refs: Refs, access: Access) -> _Differences:
     fetched, stored = refs.tags, known.tags
     changed = {
         name: target

@@ -6,7 +6,7 @@ from dataclasses import replace
 from bot.config.scalver_toml import Project
 from bot.history.accounting import Accounts, unseen
 from bot.history.comparison import Comparison
-from bot.schemes.findings import problems
+from bot.schemes.base.findings import problems
 from bot.store import events, outbox, repositories, warned_tags
 from bot.store.branches import Warned
 from bot.store.database import Transaction

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from bot.model.shipped import Gap
-from bot.schemes.model import Commit
+from bot.schemes.base.context import Commit
 from bot.store.json_form import from_json, to_json
 
 # Stored beside the answers: the tags under another prefix.

@@ -1,11 +1,11 @@
 """Recognising the tags that requests made after the backup from which they were restored. Blocks on git."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bot.git.mirror import Mirror
 from bot.model.approval import PUSH_GRACE_SECONDS, Actor, Request
 from bot.model.tag_text import people_in
-from bot.schemes.history import History
+from bot.schemes.base.history import History
 
 
 class Claim(NamedTuple):
@@ -14,7 +14,7 @@ class Claim(NamedTuple):
     approvals: list[Actor]
 
 
-def claims(restored: list[Request], history: History[Any], mirror: Mirror) -> list[Claim]:
+def claims(restored: list[Request], history: History, mirror: Mirror) -> list[Claim]:
     """The tag's id was lost with the database, so its name, commit, time and requester must agree."""
     found = {}
     for request in restored:  # oldest first, so that of two twins the later one gets the tag

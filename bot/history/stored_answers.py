@@ -4,7 +4,7 @@ import asyncio
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from bot.basics.errors import GitError, InputError
 from bot.basics.text import code, did_you_mean
@@ -12,8 +12,8 @@ from bot.config.scalver_toml import Project
 from bot.git.mirror import Mirror
 from bot.history.recorded_commit import STRAYS, RecordedCommit, Unrecorded
 from bot.runtime import Bot
-from bot.schemes.history import History
-from bot.schemes.model import Case, Commit
+from bot.schemes.base.context import Case, Commit
+from bot.schemes.base.history import History
 from bot.store.history_cache import Stored
 from bot.store.projects import Summary
 from bot.store.repositories import Repository
@@ -30,10 +30,10 @@ class View(NamedTuple):
     project: Project
     repository: Repository
     summary: Summary
-    history: History[Any]
+    history: History
     asked_at: float | None = None  # when that sync was asked for, by the monotonic clock, if it was
 
-    def case(self, commit: Commit) -> Case[Any]:
+    def case(self, commit: Commit) -> Case:
         return Case(self.history, commit, self.project.rules.day_at(time.time()), self.summary.facts.get(STRAYS, ()))
 
     @property
@@ -80,7 +80,7 @@ def _view(stored: Stored) -> View:
 
 
 async def ask(
-    bot: Bot, seen: View, ref: str | None, question: Callable[[Case[Any]], T], slow: bool = False
+    bot: Bot, seen: View, ref: str | None, question: Callable[[Case], T], slow: bool = False
 ) -> tuple[T, Target]:
     """Put a question about a commit: `ref`, else the head of the release branch. A `slow` one gets a thread."""
     paths, summary = seen.project.rules.paths, seen.summary

@@ -14,7 +14,7 @@ from bot.model.notes import markdown
 from bot.model.tag_text import release_text
 from bot.releases.steps import step
 from bot.runtime import Bot
-from bot.schemes.findings import Finding
+from bot.schemes.base.findings import Finding
 from bot.store import repositories, requests
 from bot.store.outbox import Entry
 from bot.store.payloads import CommitStatus, ForgeRelease

@@ -9,8 +9,7 @@ from bot.history.stored_answers import Target, View
 from bot.messages import cards, notices
 from bot.messages.links import links
 from bot.model.approval import GRAVE, Request, State
-from bot.schemes.findings import Finding, first_error
-from bot.schemes.names import Proposal
+from bot.schemes.base.findings import Finding, first_error
 from bot.slack.blocks import (
     Block,
     Message,
@@ -29,6 +28,7 @@ from bot.slack.blocks import (
 )
 from bot.slack.client import NOT_INVITED
 from bot.store.outbox import Failure
+from bot.versioning.name_checks import Proposal
 
 RELEASES_SHOWN = 15
 CHANGED = "The answer has changed. "

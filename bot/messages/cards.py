@@ -11,7 +11,7 @@ from bot.model.commits import Change
 from bot.model.forge_addresses import Links
 from bot.model.notes import BREAKING, DEPENDENCIES, grouped, reference
 from bot.model.quorum import WORKSPACE
-from bot.schemes.findings import CODES
+from bot.schemes.base.findings import CODES
 from bot.slack.blocks import (
     Block,
     Message,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from bot.config.scalver_toml import Project
+from bot.schemes.registry import scheme_for
 from bot.slack.blocks import Message, context, message, section
 
 USAGE = {
@@ -36,7 +37,7 @@ _OPTIONS = {
 
 def options_of(projects: Sequence[Project]) -> set[str]:
     one_of_each = {each.rules.scheme: each.rules for each in projects}
-    return {option for rules in one_of_each.values() for option in rules.load_scheme().options}
+    return {option for rules in one_of_each.values() for option in scheme_for(rules).options}
 
 
 def help_text(options: set[str], nearby: Sequence[str]) -> Message:

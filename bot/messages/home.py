@@ -11,11 +11,11 @@ from bot.messages import answers, cards, notices
 from bot.messages.links import links
 from bot.model.approval import Request, State
 from bot.runtime import Bot
-from bot.schemes.judge import propose
-from bot.schemes.model import Options
+from bot.schemes.base.values import Options
 from bot.slack.blocks import Block, actions, context, listing, name, section
 from bot.slack.people import Person
 from bot.store import requests, warned_tags
+from bot.versioning.judge import propose
 
 PROJECTS_SHOWN = 40
 DECISIONS_SHOWN = 20

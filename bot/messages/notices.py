@@ -6,7 +6,7 @@ from typing import Any
 
 from bot.basics.text import count
 from bot.model.forge_addresses import Links
-from bot.schemes.findings import Finding
+from bot.schemes.base.findings import Finding
 from bot.slack.blocks import (
     Block,
     Message,

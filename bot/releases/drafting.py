@@ -2,7 +2,7 @@
 
 import time
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bot.basics.call_failures import NotSent
 from bot.basics.errors import InputError
@@ -15,13 +15,15 @@ from bot.model.notes import grouped
 from bot.model.quorum import out_of_reach
 from bot.model.version_file import declared_version
 from bot.runtime import Bot
-from bot.schemes.declared import mismatch
-from bot.schemes.findings import Finding, finding, first_error, problems
-from bot.schemes.fixes import with_fixes
-from bot.schemes.judge import propose, with_warnings
-from bot.schemes.model import Case, Options
-from bot.schemes.names import Proposal, judge
+from bot.schemes.base.context import Case
+from bot.schemes.base.findings import Finding, finding, first_error, problems
+from bot.schemes.base.values import Options
+from bot.schemes.registry import scheme_for
 from bot.slack.people import People
+from bot.versioning.declared_version import mismatch
+from bot.versioning.fixes import with_fixes
+from bot.versioning.judge import propose, with_warnings
+from bot.versioning.name_checks import Proposal, judge
 
 # The card and the tag's notes list this many changes, the gravest first, and count the rest.
 CHANGES_KEPT = 200
@@ -48,7 +50,7 @@ async def draft(bot: Bot, seen: View, wish: Wish, requester: Actor, key: str, co
     return await bot.mirrors.call(_draft, seen, mirror, wish, requester, key, command)
 
 
-def vet(name: str, case: Case[Any]) -> list[Finding]:
+def vet(name: str, case: Case) -> list[Finding]:
     """Like `check`, but a version that exists fails even on this commit: there is nothing to create."""
     history = case.history
     version = history.parse(name, case.commit.sha)
@@ -64,7 +66,7 @@ def _draft(seen: View, mirror: Mirror, wish: Wish, requester: Actor, key: str, c
     project, history = seen.project, seen.history
     name, ref, reason = wish.tag, wish.ref, ""
     if wish.end_line is not None:
-        name = history.spell(history.scheme.end_of_life(wish.end_line))
+        name = history.spell(scheme_for(history.rules).end_of_life(wish.end_line))
         last = history.last_final(wish.end_line) or history.highest(wish.end_line)
         if last is None:
             raise InputError(f"Line {wish.end_line} has no releases, so there is nothing to end.")
@@ -123,7 +125,7 @@ def _draft(seen: View, mirror: Mirror, wish: Wish, requester: Actor, key: str, c
     return Draft(proposal, target, request)
 
 
-def _against_file(name: str, path: str, case: Case[Any], mirror: Mirror) -> list[Finding]:
+def _against_file(name: str, path: str, case: Case, mirror: Mirror) -> list[Finding]:
     """A missing file and a dynamic version are passed over, as on a push."""
     try:
         data = mirror.read_manifest(case.commit.sha, path)

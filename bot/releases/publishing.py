@@ -19,11 +19,11 @@ from bot.releases.drafting import vet
 from bot.releases.steps import step
 from bot.releases.watching import read_checks
 from bot.runtime import Bot
-from bot.schemes.findings import first_error
-from bot.schemes.judge import with_warnings
-from bot.schemes.model import Case
+from bot.schemes.base.context import Case
+from bot.schemes.base.findings import first_error
 from bot.store import requests
 from bot.store.history_cache import Stored
+from bot.versioning.judge import with_warnings
 
 
 async def sync_and_settle(bot: Bot, group: Sequence[Project]) -> bool:

@@ -1,1 +1,1 @@
-"""The version schemes and their rules. Pure: git and the clock come in as arguments."""
+"""The version schemes, and their registry. They do no I/O: git and the clock come in as arguments."""

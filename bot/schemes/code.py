@@ -5,11 +5,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from bot.basics.text import code
-from bot.schemes.findings import Finding, finding
-from bot.schemes.formats import format_flaw
-from bot.schemes.history import History
-from bot.schemes.model import Candidate, Case, Key, Options, Scheme, Version
-from bot.schemes.semver import NUMBER, PRERELEASE, next_stage, stage_key
+from bot.schemes.base.context import Case
+from bot.schemes.base.findings import Finding, finding
+from bot.schemes.base.formats import format_flaw
+from bot.schemes.base.history import History
+from bot.schemes.base.scheme import Scheme
+from bot.schemes.base.semver_syntax import NUMBER, PRERELEASE, next_stage, stage_key
+from bot.schemes.base.values import Candidate, Key, Options, Version
 
 FULL, COUNTED, IDENTIFIED = "breaking.counter.identifier", "breaking.counter", "breaking.identifier"
 _COUNTER = rf"\.(?P<counter>{NUMBER}|x[0-9A-Fa-f]+)"
@@ -33,12 +35,12 @@ class Code(Version):
         return self.key if self.counter is not None else (self.breaking, self.identifier, self.pre)
 
 
-class CodeScheme(Scheme[Code]):
+class CodeScheme(Scheme):
     title = "CODE"
     formats = tuple(_SHAPES)
     options = ("major", "pre", "promote")
 
-    def parse(self, text: str, history: History[Code], commit: str = "") -> Code | Finding:
+    def parse(self, text: str, history: History, commit: str = "") -> Code | Finding:
         matches = {name: match for name, shape in _SHAPES.items() if (match := shape.fullmatch(text))}
         if not matches:
             shape = code(history.format or FULL)
@@ -77,7 +79,7 @@ class CodeScheme(Scheme[Code]):
             "prerelease": version.pre,
         }
 
-    def check(self, version: Code, case: Case[Code]) -> Iterator[Finding]:
+    def check(self, version: Code, case: Case) -> Iterator[Finding]:
         if top := case.history.highest():
             name = code(top.tag.name)
             if top.version.key > version.key:
@@ -93,7 +95,7 @@ class CodeScheme(Scheme[Code]):
         if sha and re.fullmatch("[0-9a-f]{7,}", identifier) and not sha.startswith(identifier):
             yield finding("identifier-mismatch", f"It names {code(identifier)} but is on {code(sha[:7])}.")
 
-    def next(self, options: Options, case: Case[Code]) -> Candidate | Finding:
+    def next(self, options: Options, case: Case) -> Candidate | Finding:
         history, sha = case.history, case.commit.sha
         shape, top = history.format or FULL, history.highest()
         if shape != COUNTED and not sha:
@@ -117,17 +119,17 @@ class CodeScheme(Scheme[Code]):
     def series(self, version: Code) -> Key:
         return (version.breaking,)
 
-    def final(self, candidate: Code, case: Case[Code]) -> Candidate | Finding:
+    def final(self, candidate: Code, case: Case) -> Candidate | Finding:
         """The counter rises for it, as for any release."""
         return self.next(Options(major=False), case)
 
-    def remedies(self, error: str, version: Code, case: Case[Code]) -> Iterator[Options]:
+    def remedies(self, error: str, version: Code, case: Case) -> Iterator[Options]:
         top = case.history.highest()
         if top and version.breaking > top.version.breaking:
             yield Options(major=True)
 
 
-def _unused(breaking: int, counter: int, history: History[Code]) -> int:
+def _unused(breaking: int, counter: int, history: History) -> int:
     """The first counter from here on that no deleted tag had."""
     spent = {identity[:2] for identity in history.deleted}
     while (breaking, counter) in spent:
@@ -135,9 +137,6 @@ def _unused(breaking: int, counter: int, history: History[Code]) -> int:
     return counter
 
 
-def _allowed_counters(breaking: int, top: Code, history: History[Code]) -> list[int]:
+def _allowed_counters(breaking: int, top: Code, history: History) -> list[int]:
     starts = [top.key[1] + 1] if breaking == top.breaking else [0, top.key[1] + 1]
     return sorted({*starts, *(_unused(breaking, start, history) for start in starts)})
-
-
-SCHEME = CodeScheme()

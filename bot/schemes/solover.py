@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 from bot.basics.errors import InputError
 from bot.basics.text import code
-from bot.schemes.findings import Finding, finding
-from bot.schemes.history import History
-from bot.schemes.model import Candidate, Case, Key, Options, Scheme, Version
+from bot.schemes.base.context import Case
+from bot.schemes.base.findings import Finding, finding
+from bot.schemes.base.history import History
+from bot.schemes.base.scheme import Scheme
+from bot.schemes.base.values import Candidate, Key, Options, Version
 
 _SYNTAX = re.compile(r"([0-9]+)(?:([+-])([A-Za-z0-9_]+))?(.*)", re.DOTALL)
 _RANK = {"-": -1, "": 0, "+": 1}
@@ -22,11 +24,11 @@ class SoloVer(Version):
     trailing: str
 
 
-class SoloVerScheme(Scheme[SoloVer]):
+class SoloVerScheme(Scheme):
     title = "SoloVer"
     options = ("pre", "hotfix", "promote")
 
-    def parse(self, text: str, history: History[SoloVer], commit: str = "") -> SoloVer | Finding:
+    def parse(self, text: str, history: History, commit: str = "") -> SoloVer | Finding:
         match = _SYNTAX.fullmatch(text)
         if match is None:
             return finding("malformed", "A version is a number in ASCII digits, then an optional postfix.")
@@ -50,7 +52,7 @@ class SoloVerScheme(Scheme[SoloVer]):
             "ignored": version.trailing or None,
         }
 
-    def check(self, version: SoloVer, case: Case[SoloVer]) -> Iterator[Finding]:
+    def check(self, version: SoloVer, case: Case) -> Iterator[Finding]:
         if version.trailing:
             read = version.text.removesuffix(version.trailing)
             yield finding("trailing-ignored", f"Parsing stops at {code(version.trailing)}: this is {code(read)}.")
@@ -63,7 +65,7 @@ class SoloVerScheme(Scheme[SoloVer]):
         elif top and version.number > top.version.number + 1:
             yield finding("number-gap", f"{top.version.number + 1} was next after {code(top.tag.name)}.")
 
-    def next(self, options: Options, case: Case[SoloVer]) -> Candidate | Finding:
+    def next(self, options: Options, case: Case) -> Candidate | Finding:
         history = case.history
         if options.hotfix:
             if options.pre:
@@ -77,7 +79,7 @@ class SoloVerScheme(Scheme[SoloVer]):
         reason = f"It follows {code(top.tag.name)}." if top else "It is the first release."
         return Candidate(f"{number}{postfix}", reason)
 
-    def remedies(self, error: str, version: SoloVer, case: Case[SoloVer]) -> Iterator[Options]:
+    def remedies(self, error: str, version: SoloVer, case: Case) -> Iterator[Options]:
         if version.sign == "+":
             yield Options(hotfix=True)
 
@@ -87,13 +89,13 @@ class SoloVerScheme(Scheme[SoloVer]):
     def series(self, version: SoloVer) -> Key:
         return (version.number,)
 
-    def final(self, candidate: SoloVer, case: Case[SoloVer]) -> Candidate | Finding:
+    def final(self, candidate: SoloVer, case: Case) -> Candidate | Finding:
         return Candidate(
             str(candidate.number), f"It is the final version of {code(case.history.spell(candidate.text))}."
         )
 
 
-def _hotfix(case: Case[SoloVer]) -> Candidate | Finding:
+def _hotfix(case: Case) -> Candidate | Finding:
     """A hotfix of the release that the commit builds on."""
     history = case.history
     finals = (each for each in history.descending() if not each.version.prerelease)
@@ -104,7 +106,7 @@ def _hotfix(case: Case[SoloVer]) -> Candidate | Finding:
     return Candidate(f"{number}{_postfix(number, '+', 'hotfix', history)}", f"It mends {code(base.tag.name)}.")
 
 
-def _postfix(number: int, sign: str, label: str, history: History[SoloVer]) -> str:
+def _postfix(number: int, sign: str, label: str, history: History) -> str:
     top = history.highest(number, _RANK[sign])
     postfix = _count_up(label, top.version.postfix if top else "")
     while (number, _RANK[sign], postfix) in history.deleted:
@@ -119,6 +121,3 @@ def _count_up(label: str, previous: str) -> str:
     if digits.isdigit() and (counted := f"{label}{int(digits) + 1:0{len(digits)}}") > previous:
         return counted
     return f"{previous}01"  # as text, 100 sorts below 99
-
-
-SCHEME = SoloVerScheme()

@@ -3,13 +3,14 @@
 import asyncio
 import time
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 from bot.basics.clock import wait_for
 from bot.basics.errors import GitError
 from bot.config.scalver_toml import Project
-from bot.schemes.history import History
+from bot.schemes.base.history import History
+from bot.schemes.registry import new_history
 from bot.store import projects, repositories
 from bot.store.database import Database
 from bot.store.projects import Summary
@@ -25,7 +26,7 @@ class Stored(NamedTuple):
     project: Project
     repository: Repository
     summary: Summary | None
-    history: History[Any] | None
+    history: History | None
 
 
 @dataclass
@@ -40,7 +41,7 @@ class _Refresh:
 class Histories:
     def __init__(self, db: Database) -> None:
         self._db = db
-        self._cache: dict[str, tuple[int, History[Any]]] = {}
+        self._cache: dict[str, tuple[int, History]] = {}
         self._short: dict[str, None] = {}  # the cached histories that are cheap to read again, oldest first
         self._loading = WeakValueDictionary[str, asyncio.Lock]()
         self._refreshing = WeakValueDictionary[str, _Refresh]()
@@ -63,12 +64,12 @@ class Histories:
         async with self._loading.setdefault(project.name, asyncio.Lock()):
             return state._replace(history=await self._history(project, summary))
 
-    async def _history(self, project: Project, summary: Summary) -> History[Any]:
-        revision, history = self._cache.get(project.name) or (0, History(project.rules))
+    async def _history(self, project: Project, summary: Summary) -> History:
+        revision, history = self._cache.get(project.name) or (0, new_history(project.rules))
         if history.rules != project.rules or not summary.rebuilt <= revision <= summary.revision:
             tags = await self._db.read(projects.tags_between, project.name, 0, summary.revision)
             deleted = await self._db.read(projects.deleted, project.name)
-            history = await asyncio.to_thread(History, project.rules, tags, deleted)
+            history = await asyncio.to_thread(new_history, project.rules, tags, deleted)
         elif revision < summary.revision:
             added = await self._db.read(projects.tags_between, project.name, revision, summary.revision)
             history = await asyncio.to_thread(history.extended, added)
@@ -95,7 +96,7 @@ class Histories:
                     return stored
         raise GitError("the sync is still running")
 
-    def remember(self, project: Project, revision: int, history: History[Any]) -> None:
+    def remember(self, project: Project, revision: int, history: History) -> None:
         self._cache[project.name] = (revision, history)
         self._short.pop(project.name, None)
         if len(history.tags) < LONG_HISTORY:

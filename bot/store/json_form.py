@@ -10,7 +10,7 @@ from sqlalchemy import JSON, Dialect, TypeDecorator
 
 from bot.model.approval import Actor
 from bot.model.commits import Change
-from bot.schemes.findings import Finding
+from bot.schemes.base.findings import Finding
 
 T = TypeVar("T")
 # Format 0001 stored these as arrays, in this order.

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from bot.schemes.findings import Finding
+from bot.schemes.base.findings import Finding
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
 from bot.config.scalver_toml import Project
-from bot.schemes.findings import problems
-from bot.schemes.model import Tag
-from bot.schemes.review import Verdict
+from bot.schemes.base.findings import problems
+from bot.schemes.base.values import Tag
 from bot.store.database import upsert
 from bot.store.repositories import Repository
 from bot.store.tables import deleted_tags, projects, repositories, tags
+from bot.versioning.review import Verdict
 
 
 class Summary(NamedTuple):

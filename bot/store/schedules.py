@@ -6,7 +6,7 @@ from sqlalchemy import Connection, delete, select, update
 
 from bot.config.scalver_toml import Config, Project
 from bot.model.calendar import next_firing
-from bot.schemes.rules import time_zone
+from bot.schemes.base.settings import time_zone
 from bot.store.database import signal, upsert
 from bot.store.freezes import CALENDAR
 from bot.store.tables import schedules

@@ -6,7 +6,7 @@ from bot.model.approval import Actor, Caveat
 from bot.model.ci import Ci
 from bot.model.commits import Change
 from bot.model.quorum import RollCall
-from bot.schemes.findings import Finding
+from bot.schemes.base.findings import Finding
 from bot.store.json_form import Records
 from bot.store.payloads import TagNotice
 

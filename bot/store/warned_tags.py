@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, Connection, func, select, update
 
 from bot.config.scalver_toml import Project
 from bot.model.approval import Actor
-from bot.schemes.findings import Finding
+from bot.schemes.base.findings import Finding
 from bot.store import events, outbox
 from bot.store.database import upsert
 from bot.store.outbox import Entry

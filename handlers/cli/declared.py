@@ -4,8 +4,8 @@ import os
 
 from bot.basics.errors import InputError
 from bot.model.version_file import declared_version
-from bot.schemes.declared import check_declared, tag_for
-from bot.schemes.findings import Finding
+from bot.schemes.base.findings import Finding
+from bot.versioning.declared_version import check_declared, tag_for
 from handlers.cli.source import Source
 
 

@@ -12,10 +12,10 @@ import click
 
 from bot.basics.errors import InputError
 from bot.basics.text import code, decode
-from bot.schemes.detection import Detection, detect, ecosystems_of
-from bot.schemes.judge import propose
-from bot.schemes.model import Options
-from bot.schemes.rules import make_rules
+from bot.schemes.base.values import Options
+from bot.versioning.detection import Detection, detect, ecosystems_of
+from bot.versioning.judge import propose
+from bot.versioning.validation import make_rules
 from handlers.cli import output
 from handlers.cli.source import Source, reads_tags
 

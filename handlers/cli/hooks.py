@@ -3,18 +3,18 @@
 import os
 import sys
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import click
 
 from bot.basics.errors import GitError, InputError
 from bot.basics.text import code
 from bot.git.reader import ref_name
-from bot.schemes.findings import problems
-from bot.schemes.history import History
-from bot.schemes.model import Tag
-from bot.schemes.review import review_push
-from bot.schemes.tag_order import in_creation_order
+from bot.schemes.base.findings import problems
+from bot.schemes.base.history import History
+from bot.schemes.base.values import Tag
+from bot.schemes.registry import new_history, scheme_for
+from bot.versioning.review import review_push
+from bot.versioning.tag_order import in_creation_order
 from handlers.cli import output
 from handlers.cli.hook_script import install, uninstall
 from handlers.cli.source import Source, reads_tags, strict_option
@@ -54,7 +54,7 @@ def install_command(source: Source) -> None:
     A hook that is there already is kept, and runs after this one. --scheme, --format, --prefix,
     --ignore, --path and --strict are written into the hook. In a monorepo, run this once for each prefix.
     """
-    name, scheme = _hook_name(source), source.rules.load_scheme()
+    name, scheme = _hook_name(source), scheme_for(source.rules)
     flags = [
         f"--{'path' if flag == 'paths' else flag}={each}"
         for flag, value in source.flags.items()
@@ -133,7 +133,7 @@ def _tag_updates(source: Source, fields: int) -> dict[str, str]:
 
 
 def _judge_push(source: Source, existing: Iterable[Tag], updates: dict[str, str]) -> None:
-    history: History[Any] = History(source.rules, in_creation_order(source.rules, existing))
+    history: History = new_history(source.rules, in_creation_order(source.rules, existing))
     pushed = source.checkout.describe({name: target for name, target in updates.items() if target.strip("0")})
     removed = [name for name, target in updates.items() if not target.strip("0")]
     verdicts = review_push(history, pushed, removed, source.commit_at, source.today)

@@ -18,8 +18,8 @@ from bot.basics.toml import parse_toml
 from bot.git.checkout import Checkout, is_url
 from bot.model.forge_addresses import locate
 from bot.model.quorum import WORKSPACE, is_group
-from bot.schemes.rules import make_rules
 from bot.slack.manifest import manifest
+from bot.versioning.validation import make_rules
 from handlers.cli import output
 from handlers.cli.detect import as_toml, fitting_settings
 from handlers.cli.serve import config_option

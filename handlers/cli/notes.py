@@ -1,7 +1,5 @@
 """`scalver notes`."""
 
-from typing import Any
-
 import click
 
 from bot.basics.errors import InputError
@@ -9,8 +7,9 @@ from bot.git.checkout import is_url
 from bot.model.commits import Change
 from bot.model.forge_addresses import Links, links_to, locate
 from bot.model.notes import GROUPS, grouped, markdown, notes, reference
-from bot.schemes.contents import last_contained
-from bot.schemes.model import Case, Release
+from bot.schemes.base.context import Case
+from bot.schemes.base.values import Release
+from bot.versioning.contents import last_contained
 from handlers.cli import output
 from handlers.cli.source import Source, reads_tags
 
@@ -47,7 +46,7 @@ def notes_command(source: Source, since: str | None) -> None:
         output.plain(notes(previous, choices[previous], markdown(links)))
 
 
-def _bases(case: Case[Any]) -> list[Release[Any]]:
+def _bases(case: Case) -> list[Release]:
     """What the commit may follow: the highest release, or on a maintenance branch the one that it builds on."""
     history = case.history
     here = history.by_commit.get(case.commit.sha)

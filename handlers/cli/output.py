@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from bot.basics.text import code
-from bot.schemes.findings import Finding
+from bot.schemes.base.findings import Finding
 
 LONG_RUN = 5
 COLOURS = {"error": "red", "warning": "yellow", "note": "blue", "ok": "green"}

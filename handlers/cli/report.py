@@ -9,8 +9,9 @@ from string import Template
 
 from bot.basics.text import one_line
 from bot.git.checkout import is_url
-from bot.schemes.findings import Finding
-from bot.schemes.review import Review
+from bot.schemes.base.findings import Finding
+from bot.schemes.registry import scheme_for
+from bot.versioning.review import Review
 from handlers.cli.timeline import day_of, timeline
 
 
@@ -27,7 +28,7 @@ def write_report(path: str, repository: str, review: Review, today: date) -> Non
 
     page = Template(files(__package__).joinpath("report.html").read_text("utf-8")).substitute(
         name=escape(one_line(re.split("[/:]", location.rstrip("/"))[-1].removesuffix(".git"))),
-        scheme=history.scheme.title,
+        scheme=scheme_for(history.rules).title,
         today=today,
         tags=f"{len(review.verdicts):,}",
         latest=escape(latest.tag.name) if latest else "none",

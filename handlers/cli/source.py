@@ -13,19 +13,22 @@ import click
 from bot.basics.errors import GitError, InputError
 from bot.basics.text import code, decode
 from bot.git.checkout import Checkout, is_url, scratch_clone, without_password
-from bot.schemes.findings import Finding, first_error, problems
-from bot.schemes.history import History
-from bot.schemes.model import Case, Commit, Tag
-from bot.schemes.rules import SCHEMES, Rules, layered, make_rules
-from bot.schemes.strays import SHOWN, other_prefixes, stray_finding, strays
-from bot.schemes.tag_order import in_creation_order
+from bot.schemes.base.context import Case, Commit
+from bot.schemes.base.findings import Finding, first_error, problems
+from bot.schemes.base.history import History
+from bot.schemes.base.settings import Rules
+from bot.schemes.base.values import Tag
+from bot.schemes.registry import SCHEMES, new_history
+from bot.versioning.other_prefixes import SHOWN, other_prefixes, stray_finding, strays
+from bot.versioning.tag_order import in_creation_order
+from bot.versioning.validation import layered, make_rules
 from handlers.cli import output
 
 RULE_FLAGS = ("scheme", "format", "prefix", "ignore", "paths")
 _OPTIONS = (
     click.option("--repo", default=".", metavar="PATH_OR_URL", help="The repository. [default: .]"),
     click.option("--ref", metavar="REV", help="The commit to judge or release. [default: HEAD]"),
-    click.option("--scheme", type=click.Choice(SCHEMES, case_sensitive=False), help="[default: scalver]"),
+    click.option("--scheme", type=click.Choice(list(SCHEMES), case_sensitive=False), help="[default: scalver]"),
     click.option("--format", metavar="FORMAT", help="For CalVer and CODE. [default: as the tags are]"),
     click.option("--prefix", metavar="TEXT", help="What the project's tags start with, such as api/v."),
     click.option("--ignore", multiple=True, metavar="GLOB", help="Pass over these tags. Repeatable."),
@@ -134,8 +137,8 @@ class Source:
     def commit_at(self) -> Callable[[str], Commit]:
         return self.checkout.commits(self.rules.paths)
 
-    def case(self) -> Case[Any]:
-        history: History[Any] = History(self.rules, in_creation_order(self.rules, self.tags))
+    def case(self) -> Case:
+        history: History = new_history(self.rules, in_creation_order(self.rules, self.tags))
         head = self.checkout.head(self.ref)
         for path in self.checkout.untouched(self.rules.paths, head):
             self.doubt(f"No commit has touched {code(path)}. Is it spelled right?")

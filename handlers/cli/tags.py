@@ -8,10 +8,10 @@ import click
 
 from bot.basics.errors import InputError
 from bot.basics.text import code, count, did_you_mean
-from bot.schemes import judge
-from bot.schemes.findings import finding, problems
-from bot.schemes.model import CADENCES, Options
-from bot.schemes.names import Proposal
+from bot.versioning import judge
+from bot.schemes.base.findings import finding, problems
+from bot.schemes.base.values import CADENCES, Options
+from bot.versioning.name_checks import Proposal
 from handlers.cli import output
 from handlers.cli.source import Source, reads_tags, strict_option
 
@@ -120,8 +120,8 @@ def audit_command(source: Source, page: str | None, notes: bool, since: str | No
       scalver audit --since v1.2025.0 --strict      in CI, for a project with old faults
       scalver audit --repo https://github.com/cloudflare/workerd --html workerd.html
     """
-    from bot.schemes.detection import misfits  # `next` does not pay for these
-    from bot.schemes.review import audit
+    from bot.versioning.detection import misfits  # `next` does not pay for these
+    from bot.versioning.review import audit
 
     review = audit(source.rules, source.tags, source.commit_at, source.checkout.head(source.ref), source.today)
     doubts = source.rules.heard(misfits(review.history, source.strays))

@@ -6,9 +6,9 @@ from html import escape
 from itertools import cycle
 
 from bot.basics.text import count
-from bot.schemes.findings import problems
-from bot.schemes.model import Version
-from bot.schemes.review import Review, Verdict
+from bot.schemes.base.findings import problems
+from bot.schemes.base.values import Version
+from bot.versioning.review import Review, Verdict
 
 WIDTH, LEFT, RIGHT, TOP, LANE = 1080, 130, 30, 28, 76
 DAY = 86400

@@ -6,7 +6,8 @@ from pathlib import Path
 from bot.basics.errors import InputError
 from bot.basics.text import code
 from bot.basics.toml import parse_toml
-from bot.schemes.rules import RULE_KEYS, Rules, layered, make_rules
+from bot.schemes.base.settings import RULE_KEYS, Rules
+from bot.versioning.validation import layered, make_rules
 from handlers.cli import output
 
 

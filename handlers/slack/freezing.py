@@ -9,7 +9,7 @@ from bot.config.scalver_toml import Project
 from bot.history.freeze_timing import CONFIRMATION_SECONDS
 from bot.messages import answers
 from bot.model.calendar import Freeze, end_of_freeze
-from bot.schemes.rules import time_zone
+from bot.schemes.base.settings import time_zone
 from bot.slack.people import People, Person
 from bot.store import freezes, repositories
 from handlers.slack.call import Call, Reply

@@ -8,7 +8,7 @@ from bot.basics.errors import InputError
 from bot.basics.text import code, did_you_mean, nearest, one_line
 from bot.messages.help import USAGE
 from bot.model.approval import MAX_WORDS_LENGTH
-from bot.schemes.model import CADENCES, Options
+from bot.schemes.base.values import CADENCES, Options
 from handlers.slack.typed import DOUBLE_QUOTES, SINGLE_QUOTES, as_typed, cut_quotation, escape_sparingly, words
 
 MAX_COMMAND_LENGTH = 1000

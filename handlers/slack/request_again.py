@@ -1,12 +1,11 @@
 """Which command the "Request again" button runs."""
 
 import re
-from typing import Any
 
 from bot.model.approval import Request
-from bot.schemes.findings import Finding
-from bot.schemes.history import History
-from bot.schemes.model import Options
+from bot.schemes.base.findings import Finding
+from bot.schemes.base.history import History
+from bot.schemes.base.values import Options
 from handlers.slack.parser import Command
 
 # Earlier releases did not store a tag's name in the command, but the stored reason shows whether there was one.
@@ -18,7 +17,7 @@ _REASON_OF_A_NAMED_TAG = re.compile(
 )
 
 
-def repeated_command(command: Command, earlier: Request, history: History[Any]) -> Command:
+def repeated_command(command: Command, earlier: Request, history: History) -> Command:
     """Return the command that repeats an earlier request, given the command that was stored with it.
 
     A named tag is requested again while it is free. Once it is taken, a final version gives way to the next final

@@ -12,14 +12,14 @@ from bot.model.approval import GRAVE, Request
 from bot.model.quorum import out_of_reach
 from bot.releases import drafting
 from bot.releases.drafting import Wish
-from bot.schemes.findings import Finding
-from bot.schemes.judge import open_candidate
-from bot.schemes.model import Options
-from bot.schemes.names import Proposal
+from bot.schemes.base.findings import Finding
+from bot.schemes.base.values import Options
 from bot.slack.blocks import Block, Message, button
 from bot.slack.people import People
 from bot.store import outbox, requests
 from bot.store.outbox import Failure
+from bot.versioning.judge import open_candidate
+from bot.versioning.name_checks import Proposal
 from handlers.slack.call import Call, Reply
 from handlers.slack.parser import Command
 from handlers.slack.permissions import BotInForce

@@ -2,11 +2,10 @@
 
 import re
 import unicodedata
-from typing import Any
 from urllib.parse import unquote
 
 from bot.basics.text import one_line
-from bot.schemes.history import History
+from bot.schemes.base.history import History
 
 _LINK = re.compile(r"<([^<>|\s]+)(?:\|([^<>]*))?>")
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
@@ -67,7 +66,7 @@ def _tag_in_url(word: str) -> str:
     return (page[1] or page[2]).rstrip("/") if page else word
 
 
-def tag_name(typed: str, history: History[Any]) -> str:
+def tag_name(typed: str, history: History) -> str:
     """The project's own spelling of a version that has a `v` too many or too few."""
     name, prefix = typed.removeprefix("refs/tags/"), history.rules.prefix or ""
     if name in history.tags:

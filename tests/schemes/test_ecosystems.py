@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from packaging.version import InvalidVersion, Version
 
-from bot.schemes.publishing import unpublishable
+from bot.versioning.publishability import unpublishable
 from tests.support.lines import case
 
 SCALVER = [

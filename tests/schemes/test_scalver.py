@@ -6,10 +6,10 @@ import pytest
 
 from bot.basics.errors import InputError
 from bot.model.commits import Change
-from bot.schemes import judge
-from bot.schemes.model import Options, Tag
-from bot.schemes.review import audit
-from bot.schemes.rules import Rules
+from bot.versioning import judge
+from bot.schemes.base.settings import Rules
+from bot.schemes.base.values import Options, Tag
+from bot.versioning.review import audit
 from tests.support.lines import TODAY, Commit, case, codes, following, key
 
 BREAKING = Change("1234567", "feat!: drop XML", True)

@@ -1,6 +1,6 @@
 from dataclasses import dataclass, field
 
-from bot.schemes.findings import Finding, finding
+from bot.schemes.base.findings import Finding, finding
 from bot.store import payloads
 from bot.store.json_form import from_json, to_json
 from bot.store.tables import outbox

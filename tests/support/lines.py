@@ -4,10 +4,11 @@ from datetime import date
 from typing import NamedTuple
 
 from bot.model.shipped import Gap
-from bot.schemes import judge
-from bot.schemes.history import History
-from bot.schemes.model import Case, Options, Tag
-from bot.schemes.rules import make_rules
+from bot.versioning import judge
+from bot.schemes.base.context import Case
+from bot.schemes.base.values import Options, Tag
+from bot.schemes.registry import new_history
+from bot.versioning.validation import make_rules
 
 TODAY = date(2026, 3, 15)
 HEAD = "abcdef1" + "0" * 33
@@ -34,7 +35,7 @@ def commit_of(name):
 def case(tags=(), deleted=(), contains=None, breaking=None, today=TODAY, **settings):
     live, gone = ([Tag(name, commit_of(name)) for name in names] for names in (tags, deleted))
     ancestors = None if contains is None else frozenset(map(commit_of, contains))
-    return Case(History(make_rules(settings), live, gone), Commit(HEAD, ancestors, breaking), today)
+    return Case(new_history(make_rules(settings), live, gone), Commit(HEAD, ancestors, breaking), today)
 
 
 def codes(name, tags=(), **facts):

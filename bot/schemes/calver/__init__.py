@@ -5,19 +5,21 @@ from dataclasses import replace
 from itertools import takewhile
 
 from bot.basics.text import code
+from bot.schemes.base.context import DAYS_AHEAD_FOLLOWED, Case
+from bot.schemes.base.findings import Finding, finding
+from bot.schemes.base.formats import format_flaw
+from bot.schemes.base.history import NEWEST, History
+from bot.schemes.base.scheme import Scheme
+from bot.schemes.base.semver_syntax import FINAL
+from bot.schemes.base.settings import Rules
+from bot.schemes.base.values import Candidate, Options, Tag
 from bot.schemes.calver.format import SCHEMA_FORMATS, Format, read_format
 from bot.schemes.calver.inference import Sample, infer
 from bot.schemes.calver.successor import backport_obstacle, format_of, line_name, line_of, next_version
 from bot.schemes.calver.version import CalVer, read, split
-from bot.schemes.findings import Finding, finding
-from bot.schemes.formats import format_flaw
-from bot.schemes.history import NEWEST, History
-from bot.schemes.model import DAYS_AHEAD_FOLLOWED, Candidate, Case, Options, Scheme, Tag
-from bot.schemes.rules import Rules
-from bot.schemes.semver import FINAL
 
 
-class CalVerScheme(Scheme[CalVer]):
+class CalVerScheme(Scheme):
     title = "CalVer"
     # Beyond the first four, these are examples of what `read_format` takes.
     formats = (
@@ -43,7 +45,7 @@ class CalVerScheme(Scheme[CalVer]):
         shape = format_from(newest, rules)
         return str(shape) if shape and str(shape) not in SCHEMA_FORMATS else None
 
-    def parse(self, text: str, history: History[CalVer], commit: str = "") -> CalVer | Finding:
+    def parse(self, text: str, history: History, commit: str = "") -> CalVer | Finding:
         own = read(text, format_of(history)) if history.format else None
         if own and (
             history.format not in SCHEMA_FORMATS
@@ -72,7 +74,7 @@ class CalVerScheme(Scheme[CalVer]):
         }
         return {name: value for name, value in parts.items() if value}  # the schema allows no nulls
 
-    def check(self, version: CalVer, case: Case[CalVer]) -> Iterator[Finding]:
+    def check(self, version: CalVer, case: Case) -> Iterator[Finding]:
         history, today = case.history, case.today
         # Outside the schema's formats, a pre-release may be named for the window in which it is to become final.
         previews = version.format not in SCHEMA_FORMATS
@@ -93,10 +95,10 @@ class CalVerScheme(Scheme[CalVer]):
             hint = " A `-modifier` marks a pre-release." if top.version.key[:-1] == version.key[:-1] else ""
             yield finding("order-regressed", f"It sorts below {code(top.tag.name)}.{hint}")
 
-    def next(self, options: Options, case: Case[CalVer]) -> Candidate | Finding:
+    def next(self, options: Options, case: Case) -> Candidate | Finding:
         return next_version(options, case)
 
-    def remedies(self, error: str, version: CalVer, case: Case[CalVer]) -> Iterator[Options]:
+    def remedies(self, error: str, version: CalVer, case: Case) -> Iterator[Options]:
         shape, top = format_of(case.history), case.history.highest()
         if top and line_of(version, shape) < line_of(top.version, shape):
             yield Options(backport=line_name(version, shape))
@@ -104,7 +106,7 @@ class CalVerScheme(Scheme[CalVer]):
     def maintaining(self, release: CalVer) -> Iterator[Options]:
         yield Options(backport=line_name(release, read_format(release.format) or Format(SCHEMA_FORMATS[0])))
 
-    def final(self, candidate: CalVer, case: Case[CalVer]) -> Candidate | Finding:
+    def final(self, candidate: CalVer, case: Case) -> Candidate | Finding:
         shape, stage = format_of(case.history), candidate.key[-1]
         text = shape.stamp(*candidate.key[:3]) + shape.numbers(candidate.micro, candidate.patch)
         post = f".post{stage[1]}" if stage > FINAL else ""
@@ -120,7 +122,7 @@ def format_from(newest: Sequence[Tag], rules: Rules) -> Format | None:
     return infer(samples, is_whole=len(newest) < NEWEST)
 
 
-def _schema_reading(text: str, history: History[CalVer]) -> str | None:
+def _schema_reading(text: str, history: History) -> str | None:
     """`2026.03.15` is a day, unless the project is monthly and counting up through March."""
     fitting = {}
     for name in SCHEMA_FORMATS:
@@ -136,13 +138,10 @@ def _schema_reading(text: str, history: History[CalVer]) -> str | None:
     return next(iter(fitting), None)
 
 
-def _malformed(text: str, history: History[CalVer]) -> Finding:
+def _malformed(text: str, history: History) -> Finding:
     if history.format and history.format not in SCHEMA_FORMATS:
         return finding("malformed", f"A version is {code(history.format)}, then an optional `-modifier`.")
     shape = code(history.format) if history.format else " or ".join(map(code, SCHEMA_FORMATS))
     guess = None if history.format else infer([Sample(text, 0)])
     hint = f" To write it so, set `format` to {code(guess)}." if guess else ""
     return finding("malformed", f"A version is {shape}, then an optional `.N` and `-modifier`.{hint}")
-
-
-SCHEME = CalVerScheme()

@@ -4,17 +4,18 @@ from itertools import islice
 
 from bot.basics.errors import InputError
 from bot.basics.text import code
+from bot.schemes.base.context import Case
+from bot.schemes.base.findings import Finding, finding
+from bot.schemes.base.history import History
+from bot.schemes.base.semver_syntax import FINAL, PYTHON_LABELS, free_stage
+from bot.schemes.base.values import Candidate, Options, Release
 from bot.schemes.calver.format import SCHEMA_FORMATS, Format, read_format
 from bot.schemes.calver.version import CalVer
-from bot.schemes.findings import Finding, finding
-from bot.schemes.history import History
-from bot.schemes.model import Candidate, Case, Options, Release
-from bot.schemes.semver import FINAL, PYTHON_LABELS, free_stage
 
 _RELEASES_READ = 200
 
 
-def format_of(history: History[CalVer]) -> Format:
+def format_of(history: History) -> Format:
     shape = read_format(history.format or SCHEMA_FORMATS[0])
     assert shape
     return shape
@@ -29,7 +30,7 @@ def line_name(version: CalVer, shape: Format) -> str:
     return shape.stamp(*version.key[:3]) + (f".{version.micro}" if shape.patch else "")
 
 
-def next_version(options: Options, case: Case[CalVer]) -> Candidate | Finding:
+def next_version(options: Options, case: Case) -> Candidate | Finding:
     if options.backport is not None or options.hotfix:
         return _backport(options, case)
     history = case.history
@@ -43,7 +44,7 @@ def next_version(options: Options, case: Case[CalVer]) -> Candidate | Finding:
     return Candidate(_text(window, _numbers(window, last, history), options.pre, history), reason, ahead)
 
 
-def _numbers(line: tuple[int, ...], last: Release[CalVer] | None, history: History[CalVer]) -> list[int]:
+def _numbers(line: tuple[int, ...], last: Release | None, history: History) -> list[int]:
     """The counter and the patch. The one that `line` does not fix goes up."""
     shape, rising = format_of(history), len(line) - 3
     numbers = [last.version.micro, last.version.patch] if last else [shape.first, 0]
@@ -56,7 +57,7 @@ def _numbers(line: tuple[int, ...], last: Release[CalVer] | None, history: Histo
     return numbers
 
 
-def _text(line: tuple[int, ...], numbers: list[int], label: str | None, history: History[CalVer]) -> str:
+def _text(line: tuple[int, ...], numbers: list[int], label: str | None, history: History) -> str:
     shape = format_of(history)
     stamp, counters = shape.stamp(*line[:3]), shape.numbers(*numbers)
     if label is None:
@@ -71,7 +72,7 @@ def _text(line: tuple[int, ...], numbers: list[int], label: str | None, history:
     return f"{stamp}{counters}{example.python_joint}{'rc' if full_label == 'rc' else full_label[0]}{number}"
 
 
-def backport_obstacle(line: tuple[int, ...], case: Case[CalVer]) -> str | None:
+def backport_obstacle(line: tuple[int, ...], case: Case) -> str | None:
     """Why the commit cannot patch these releases, or None if it can."""
     base = case.history.highest(*line)
     if base is None:
@@ -82,7 +83,7 @@ def backport_obstacle(line: tuple[int, ...], case: Case[CalVer]) -> str | None:
     return None if case.commit.contains(base.tag.commit) else f"the commit does not contain {code(base.tag.name)}"
 
 
-def _backport(options: Options, case: Case[CalVer]) -> Candidate | Finding:
+def _backport(options: Options, case: Case) -> Candidate | Finding:
     history, given = case.history, options.backport
     shape = format_of(history)
     if given is not None and options.hotfix:

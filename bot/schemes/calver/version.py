@@ -7,10 +7,10 @@ from functools import cache
 from typing import NamedTuple
 
 from bot.basics.text import code
+from bot.schemes.base.findings import Finding, finding
+from bot.schemes.base.semver_syntax import FINAL, PYTHON_LABELS, stage_key
+from bot.schemes.base.values import Key, Version
 from bot.schemes.calver.format import Format
-from bot.schemes.findings import Finding, finding
-from bot.schemes.model import Key, Version
-from bot.schemes.semver import FINAL, PYTHON_LABELS, stage_key
 
 FIRST_YEAR = 2000
 _PYTHON = r"(?:\.?post(?P<post>[0-9]+))?(?:(?P<joint>\.?)(?P<label>alpha|beta|rc|dev|a|b)(?P<stage>[0-9]+))?"

@@ -3,19 +3,21 @@
 from collections.abc import Iterator, Mapping
 
 from bot.basics.text import code
-from bot.schemes.findings import Finding, finding
-from bot.schemes.history import History
-from bot.schemes.model import Candidate, Case, Options, Scheme
+from bot.schemes.base.context import Case
+from bot.schemes.base.findings import Finding, finding
+from bot.schemes.base.history import History
+from bot.schemes.base.scheme import Scheme
+from bot.schemes.base.values import Candidate, Options
 from bot.schemes.scalver.check import check
 from bot.schemes.scalver.next import next_version
 from bot.schemes.scalver.version import EOL, ScalVer, first_day, parse
 
 
-class ScalVerScheme(Scheme[ScalVer]):
+class ScalVerScheme(Scheme):
     title = "ScalVer"
     options = ("major", "cadence", "pre", "line", "backport", "promote")
 
-    def parse(self, text: str, history: History[ScalVer], commit: str = "") -> ScalVer | Finding:
+    def parse(self, text: str, history: History, commit: str = "") -> ScalVer | Finding:
         return parse(text)
 
     def parts(self, version: ScalVer) -> Mapping[str, object]:
@@ -31,13 +33,13 @@ class ScalVerScheme(Scheme[ScalVer]):
             "end_of_life": version.kind == "eol",
         }
 
-    def check(self, version: ScalVer, case: Case[ScalVer]) -> Iterator[Finding]:
+    def check(self, version: ScalVer, case: Case) -> Iterator[Finding]:
         return check(version, case)
 
-    def next(self, options: Options, case: Case[ScalVer]) -> Candidate | Finding:
+    def next(self, options: Options, case: Case) -> Candidate | Finding:
         return next_version(options, case)
 
-    def remedies(self, error: str, version: ScalVer, case: Case[ScalVer]) -> Iterator[Options]:
+    def remedies(self, error: str, version: ScalVer, case: Case) -> Iterator[Options]:
         newest = case.history.highest(version.major, kind="release")
         if newest and version.date < newest.version.date and case.history.highest(version.major, version.date):
             yield Options(line=version.major, backport=str(version.date) if version.cadence else None)
@@ -50,7 +52,7 @@ class ScalVerScheme(Scheme[ScalVer]):
             yield Options(backport=str(release.date))
             yield Options(line=release.major, backport=str(release.date))
 
-    def final(self, candidate: ScalVer, case: Case[ScalVer]) -> Candidate | Finding:
+    def final(self, candidate: ScalVer, case: Case) -> Candidate | Finding:
         text = f"{candidate.major}.{candidate.date}.{candidate.patch}"
         return Candidate(text, f"It is the final version of {code(case.history.spell(candidate.text))}.")
 
@@ -59,7 +61,7 @@ class ScalVerScheme(Scheme[ScalVer]):
             return Options(major=True, cadence=version.cadence), f"to go back to {version.cadence}"
         return None
 
-    def migrate(self, case: Case[ScalVer]) -> Candidate | Finding:
+    def migrate(self, case: Case) -> Candidate | Finding:
         legacy = case.history.highest(kind="legacy")
         if legacy is None:
             return finding("no-version", "There is no SemVer tag to translate.", "Ask for `next` instead.")
@@ -73,6 +75,3 @@ class ScalVerScheme(Scheme[ScalVer]):
 
     def end_of_life(self, line: int) -> str:
         return f"{line}.{EOL}.0"
-
-
-SCHEME = ScalVerScheme()

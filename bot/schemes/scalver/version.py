@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from bot.basics.text import code
-from bot.schemes.findings import Finding, finding
-from bot.schemes.model import Version
-from bot.schemes.semver import SEMVER, read_loosely, stage_key
+from bot.schemes.base.findings import Finding, finding
+from bot.schemes.base.semver_syntax import SEMVER, read_loosely, stage_key
+from bot.schemes.base.values import Version
 
 EOL = 999999
 _NO_MAJOR = 1900  # a year

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from bot.schemes.rules import make_rules
+from bot.versioning.validation import make_rules
 
 
 def made(repo, *dated):

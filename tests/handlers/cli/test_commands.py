@@ -105,7 +105,7 @@ def test_version_typos_and_completion(scalver):
 def test_the_tag_commands_load_none_of_the_servers_libraries(shrunk):
     trace = subprocess.run([sys.executable, "-X", "importtime", *SCALVER, "next"], capture_output=True, text=True)
     loaded = {line.rpartition("|")[2].strip() for line in trace.stderr.splitlines()}
-    assert "bot.schemes.judge" in loaded
+    assert "bot.versioning.judge" in loaded
     assert not loaded & {"aiohttp", "sqlalchemy", "pydantic", "git", "asyncio", "structlog"}
 
 

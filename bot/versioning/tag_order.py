@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
-from typing import Any
 
 from bot.basics.text import code
-from bot.schemes.findings import Finding
-from bot.schemes.history import History
-from bot.schemes.model import Case, Commit, Key, Tag, Version
-from bot.schemes.rules import Rules
+from bot.schemes.base.context import Case, Commit
+from bot.schemes.base.findings import Finding
+from bot.schemes.base.history import History
+from bot.schemes.base.settings import Rules
+from bot.schemes.base.values import Key, Tag, Version
+from bot.schemes.registry import new_history
 
 _FLOATING = re.compile(r"[0-9]+(\.[0-9]+)?")
 # Each tied tag costs a walk of the commit graph.
@@ -33,7 +34,7 @@ def aliases(rules: Rules, tags: Iterable[Tag]) -> dict[str, str]:
     }
 
 
-def floating_advice(name: str, case: Case[Any]) -> list[str]:
+def floating_advice(name: str, case: Case) -> list[str]:
     """A sentence, if a tag of this name could be an alias of a release."""
     history = case.history
     if not _FLOATING.fullmatch(history.rules.version_text(name) or "") or not isinstance(history.parse(name), Finding):
@@ -52,12 +53,12 @@ def _stands_for(rules: Rules, floating: str, release: str) -> bool:
     return re.match(rf"{start}\.[0-9]", rules.version_text(release) or "") is not None
 
 
-def in_version_order(history: History[Any], tags: Sequence[Tag]) -> list[Tag]:
+def in_version_order(history: History, tags: Sequence[Tag]) -> list[Tag]:
     """Lowest first as `history` reads them, with names that are no version at the end."""
-    return _by_version(History(history.rules, like=history.newest_tags() or tags), tags)
+    return _by_version(new_history(history.rules, like=history.newest_tags() or tags), tags)
 
 
-def _by_version(blank: History[Version], tags: Iterable[Tag]) -> list[Tag]:
+def _by_version(blank: History, tags: Iterable[Tag]) -> list[Tag]:
     def key(tag: Tag) -> tuple[bool, Key, int, str]:
         version = blank.parse(tag.name, tag.commit)
         unreadable = isinstance(version, Finding)
@@ -72,7 +73,7 @@ def in_creation_order(rules: Rules, tags: Iterable[Tag]) -> list[Tag]:
     own = [tag for tag in tags if rules.owns(tag.name)]
     if floating := aliases(rules, own):
         own = [tag for tag in own if tag.name not in floating]
-    blank: History[Version] = History(rules, like=sorted(own, key=lambda tag: tag.created))
+    blank: History = new_history(rules, like=sorted(own, key=lambda tag: tag.created))
     if not all(tag.created for tag in own):
         own = _by_version(blank, own)
     time, promoted = 0, _promotions(blank, own)
@@ -100,7 +101,7 @@ def ancestors_first(ordered: list[Tag], commit_at: Callable[[str], Commit]) -> l
     return result
 
 
-def _promotions(blank: History[Version], tags: list[Tag]) -> dict[str, int]:
+def _promotions(blank: History, tags: list[Tag]) -> dict[str, int]:
     """Times for lightweight tags that promote an annotated pre-release: their commit's would put them first."""
     annotated = {tag.commit for tag in tags if tag.object != tag.commit}
     shared = annotated & {tag.commit for tag in tags if tag.object == tag.commit}

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
-from bot.schemes.findings import Finding, finding
-from bot.schemes.model import Case
+from bot.schemes.base.context import Case
+from bot.schemes.base.findings import Finding, finding
 
 
-def unpublishable(name: str, case: Case[Any]) -> Iterator[Finding]:
+def unpublishable(name: str, case: Case) -> Iterator[Finding]:
     """Each name in `rules.ECOSYSTEMS` is a module of `ecosystems/`, with MANIFESTS and `objection`."""
     version = case.history.parse(name, case.commit.sha)
     for each in case.history.rules.ecosystems if not isinstance(version, Finding) else ():
@@ -17,4 +17,4 @@ def unpublishable(name: str, case: Case[Any]) -> Iterator[Finding]:
 
 
 def ecosystem(name: str) -> Any:
-    return import_module(f"bot.schemes.ecosystems.{name}")
+    return import_module(f"bot.versioning.ecosystems.{name}")

@@ -1,11 +1,11 @@
 """pip and PyPI read versions by PEP 440."""
 
 import re
-from typing import Any
 
 from bot.basics.text import code
-from bot.schemes.ecosystems import SEMVER_REMEDY, Objection
-from bot.schemes.model import Case, Version
+from bot.schemes.base.context import Case
+from bot.schemes.base.values import Version
+from bot.versioning.ecosystems import SEMVER_REMEDY, Objection
 
 MANIFESTS = ("pyproject.toml", "setup.py", "setup.cfg")
 _PEP_440 = (
@@ -16,7 +16,7 @@ _PEP_440 = (
 _LABELS = "Call the pre-release `dev`, `alpha`, `beta` or `rc`, with one number."
 
 
-def objection(name: str, version: Version, case: Case[Any]) -> Objection | None:
+def objection(name: str, version: Version, case: Case) -> Objection | None:
     text, match = code(version.text), re.fullmatch(_PEP_440, version.text, re.ASCII)
     if match is None:
         return Objection(

@@ -1,11 +1,13 @@
 """Judging a version's name against the history, in any scheme."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bot.basics.text import code
-from bot.schemes.findings import Finding, finding, first_error
-from bot.schemes.model import Candidate, Case, Version
+from bot.schemes.base.context import Case
+from bot.schemes.base.findings import Finding, finding, first_error
+from bot.schemes.base.values import Candidate, Version
+from bot.schemes.registry import scheme_for
 
 
 class Proposal(NamedTuple):
@@ -16,7 +18,7 @@ class Proposal(NamedTuple):
     findings: list[Finding]
 
 
-def judge(name: str, version: Version | Finding, case: Case[Any]) -> list[Finding]:
+def judge(name: str, version: Version | Finding, case: Case) -> list[Finding]:
     """The findings on a new tag: the first error, if any, then warnings and notes. No fixes yet."""
     found: list[Finding] = []
     for each in _findings(version, case):
@@ -27,7 +29,7 @@ def judge(name: str, version: Version | Finding, case: Case[Any]) -> list[Findin
     return found
 
 
-def _findings(version: Version | Finding, case: Case[Any]) -> Iterator[Finding]:
+def _findings(version: Version | Finding, case: Case) -> Iterator[Finding]:
     if isinstance(version, Finding):
         yield version
         return
@@ -45,7 +47,7 @@ def _findings(version: Version | Finding, case: Case[Any]) -> Iterator[Finding]:
                 "version-reused",
                 f"{code(gone.name)} was on {place(gone.commit)} until it was deleted, and caches may hold it.",
             )
-    yield from history.scheme.check(version, case)
+    yield from scheme_for(history.rules).check(version, case)
     if sha and (other := history.by_commit.get(sha)):
         yield finding("already-tagged", f"This commit is {code(other.tag.name)} already.")
 
@@ -54,7 +56,7 @@ def place(commit: str) -> str:
     return f"commit {code(commit[:7])}" if commit else "something that is not a commit"
 
 
-def vetted(candidate: Candidate | Finding, case: Case[Any]) -> Proposal:
+def vetted(candidate: Candidate | Finding, case: Case) -> Proposal:
     """Every candidate goes through `check`, so what is proposed always passes it."""
     if isinstance(candidate, Finding):
         return Proposal(None, candidate.message, [candidate])

@@ -1,13 +1,11 @@
 """For schemes that can be written in several formats, of which a project keeps to one."""
 
-from typing import Any
-
 from bot.basics.text import code
-from bot.schemes.findings import Finding, finding
-from bot.schemes.history import History
+from bot.schemes.base.findings import Finding, finding
+from bot.schemes.base.history import History
 
 
-def format_flaw(used: str, history: History[Any]) -> Finding | None:
+def format_flaw(used: str, history: History) -> Finding | None:
     if not history.format or used == history.format:
         return None
     return finding(

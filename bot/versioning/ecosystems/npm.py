@@ -1,19 +1,19 @@
 """npm takes SemVer, and quietly rewrites what comes near it."""
 
 import re
-from typing import Any
 
 from bot.basics.text import code
-from bot.schemes.ecosystems import SEMVER_REMEDY, Objection
-from bot.schemes.model import Case, Version
-from bot.schemes.semver import SEMVER
+from bot.schemes.base.context import Case
+from bot.schemes.base.semver_syntax import SEMVER
+from bot.schemes.base.values import Version
+from bot.versioning.ecosystems import SEMVER_REMEDY, Objection
 
 MANIFESTS = ("package.json",)
 # npm's loose reading, in which the dash before a pre-release may be missing.
 _LOOSE = r"([0-9]+)\.([0-9]+)\.([0-9]+)(?:-?([0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*))?(?:\+[0-9A-Za-z.-]+)?"
 
 
-def objection(name: str, version: Version, case: Case[Any]) -> Objection | None:
+def objection(name: str, version: Version, case: Case) -> Objection | None:
     match = re.fullmatch(_LOOSE, version.text)
     if match is None:
         return Objection(f"npm refuses {code(version.text)}: it is not SemVer.", SEMVER_REMEDY)

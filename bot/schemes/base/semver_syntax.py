@@ -1,10 +1,10 @@
 """SemVer's syntax and its pre-release order, which three of the schemes borrow."""
 
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from bot.schemes.history import History
-from bot.schemes.model import Key
+from bot.schemes.base.history import History
+from bot.schemes.base.values import Key
 
 NUMBER = "0|[1-9][0-9]*"
 _IDENTIFIER = f"(?:{NUMBER}|[0-9]*[A-Za-z-][0-9A-Za-z-]*)"
@@ -66,7 +66,7 @@ def next_stage(label: str, previous: str | None) -> str:
     return f"{previous}.1"
 
 
-def next_in_window(window: tuple[int, ...], label: str | None, history: History[Any]) -> tuple[int, str]:
+def next_in_window(window: tuple[int, ...], label: str | None, history: History) -> tuple[int, str]:
     """The next counter and pre-release suffix, for versions that sort by (*window, counter, stage)."""
     top = history.highest(*window)
     counter = top.version.key[-2] + (not top.version.prerelease) if top else 0
@@ -77,7 +77,7 @@ def next_in_window(window: tuple[int, ...], label: str | None, history: History[
     return counter, f"-{free_stage((*window, counter), label, history)}"
 
 
-def free_stage(series: tuple[int, ...], label: str, history: History[Any]) -> str:
+def free_stage(series: tuple[int, ...], label: str, history: History) -> str:
     """The next pre-release of one version with this label, also where another label's is higher."""
     stages = (each.version.pre or "" for each in history.descending(*series))
     stage = next_stage(

@@ -7,11 +7,11 @@ from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable, Iterator, Sequence
 from heapq import merge
 from itertools import islice
-from typing import Any, Generic
+from typing import Protocol
 
-from bot.schemes.findings import Finding, finding
-from bot.schemes.model import Key, Release, Scheme, Tag, V
-from bot.schemes.rules import Rules
+from bot.schemes.base.findings import Finding, finding
+from bot.schemes.base.settings import Rules
+from bot.schemes.base.values import Key, Release, Tag, Version
 
 MAX_VERSION_LENGTH = 128
 # How many tags are read to tell a format or a scheme.
@@ -20,30 +20,46 @@ NEWEST = 60
 _HABIT_TAGS = 5
 
 
-def _key(release: Release[Any]) -> Key:
+def _key(release: Release) -> Key:
     key: Key = release.version.key
     return key
 
 
-class History(Generic[V]):
+class VersionParser(Protocol):
+    """The part of a scheme that a history needs."""
+
+    def settle_format(self, newest: Sequence[Tag], rules: Rules) -> str | None:
+        """The format of the newest tags, where no single one of them could tell it."""
+        return None
+
+    def parse(self, text: str, history: History, commit: str = "") -> Version | Finding:
+        """Read a version. The history settles the format where the text alone cannot."""
+
+
+class History:
     """Tags in the order they came. Once shared, a history is never changed: add to an `extended` copy."""
 
     def __init__(
-        self, rules: Rules, tags: Iterable[Tag] = (), deleted: Iterable[Tag] = (), like: Sequence[Tag] = ()
+        self,
+        rules: Rules,
+        parser: VersionParser,
+        tags: Iterable[Tag] = (),
+        deleted: Iterable[Tag] = (),
+        like: Sequence[Tag] = (),
     ) -> None:
         """A history that is still to be filled takes its format from the tags that it will be `like`."""
         tags = list(tags)
         self.rules = rules
-        self.scheme: Scheme[V] = rules.load_scheme()
+        self._parser = parser
         self._settled_format = self._settle(like or tags)
         self.format = self._last_format = self._settled_format
         self._to_repair: dict[str, str] = {}
         self.tags: dict[str, Tag] = {}
-        self.by_identity: dict[Key, Release[V]] = {}
-        self.by_commit: dict[str, Release[V]] = {}
-        self._by_kind: dict[str, list[Release[V]]] = {}
+        self.by_identity: dict[Key, Release] = {}
+        self.by_commit: dict[str, Release] = {}
+        self._by_kind: dict[str, list[Release]] = {}
         self.deleted_tags = [tag for tag in deleted if rules.owns(tag.name)]
-        self.deleted: dict[Key, list[Release[V]]] = {}
+        self.deleted: dict[Key, list[Release]] = {}
         # How a name is read can depend on the names around it, so the deleted ones are read twice.
         self._index_deleted()
         for tag in tags:
@@ -51,29 +67,29 @@ class History(Generic[V]):
         self._index_deleted()
 
     def _settle(self, tags: Sequence[Tag]) -> str | None:
-        return self.rules.format or self.scheme.settle_format(tags[-NEWEST:], self.rules)
+        return self.rules.format or self._parser.settle_format(tags[-NEWEST:], self.rules)
 
     def newest_tags(self) -> list[Tag]:
         """The last few that came, oldest first."""
         return list(reversed(list(islice(reversed(self.tags.values()), NEWEST))))
 
-    def settled(self) -> History[V]:
+    def settled(self) -> History:
         """This history, or one read afresh if the tags that were added tell another format."""
         same = self._settle(self.newest_tags()) == self._settled_format
-        return self if same else History(self.rules, self.tags.values(), self.deleted_tags)
+        return self if same else History(self.rules, self._parser, self.tags.values(), self.deleted_tags)
 
     def bad_tag_on(self, commit: str) -> str | None:
         """The commit's latest tag, if that is no version or came out of order."""
         return self._to_repair.get(commit)
 
     def _index_deleted(self) -> None:
-        index: dict[Key, list[Release[V]]] = {}
+        index: dict[Key, list[Release]] = {}
         for tag in self.deleted_tags:
             if not isinstance(version := self.parse(tag.name, tag.commit), Finding):
                 index.setdefault(version.identity, []).append(Release(tag, version))
         self.deleted = index
 
-    def extended(self, tags: Iterable[Tag] = ()) -> History[V]:
+    def extended(self, tags: Iterable[Tag] = ()) -> History:
         other = copy.copy(self)
         other.tags, other.by_identity = self.tags.copy(), self.by_identity.copy()
         other.by_commit, other._to_repair = self.by_commit.copy(), self._to_repair.copy()
@@ -82,7 +98,7 @@ class History(Generic[V]):
             other.add(tag)
         return other.settled()
 
-    def parse(self, name: str, commit: str = "") -> V | Finding:
+    def parse(self, name: str, commit: str = "") -> Version | Finding:
         text = self.rules.version_text(name)
         if text is None:
             start = f"`{self.rules.prefix}` and a digit" if self.rules.prefix else "a digit"
@@ -90,9 +106,9 @@ class History(Generic[V]):
             return finding("malformed", f"This project's tags start with {start}{also}.")
         if len(text) > MAX_VERSION_LENGTH:
             return finding("malformed", f"A version has at most {MAX_VERSION_LENGTH} characters.")
-        return self.scheme.parse(text, self, commit)
+        return self._parser.parse(text, self, commit)
 
-    def add(self, tag: Tag, parsed: V | Finding | None = None) -> None:
+    def add(self, tag: Tag, parsed: Version | Finding | None = None) -> None:
         version = parsed or self.parse(tag.name, tag.commit)
         self.tags[tag.name] = tag
         self._to_repair[tag.commit] = tag.name
@@ -113,7 +129,7 @@ class History(Generic[V]):
             if not version.flaw and self.by_identity[version.identity] is release:
                 del self._to_repair[tag.commit]
 
-    def highest(self, *start: int, kind: str | None = None) -> Release[V] | None:
+    def highest(self, *start: int, kind: str | None = None) -> Release | None:
         """The highest release whose sort key begins with `start`."""
         found = None
         for releases in self._shelves(kind):
@@ -122,22 +138,22 @@ class History(Generic[V]):
                 found = top if found is None or top.version.key > found.version.key else found
         return found
 
-    def descending(self, *start: int, kind: str | None = None) -> Iterator[Release[V]]:
+    def descending(self, *start: int, kind: str | None = None) -> Iterator[Release]:
         """The releases whose sort key begins with `start`, highest first."""
         walks = (_downward(each, bisect_left(each, start, key=_key), _end(each, start)) for each in self._shelves(kind))
         return merge(*walks, key=_key, reverse=True)
 
-    def above(self, key: Key) -> Iterator[Release[V]]:
+    def above(self, key: Key) -> Iterator[Release]:
         """The versions of kind `release` that sort above `key`, lowest first."""
         releases = self._by_kind.get("release", [])
         return (releases[index] for index in range(bisect_right(releases, key, key=_key), len(releases)))
 
-    def last_final(self, *start: int) -> Release[V] | None:
+    def last_final(self, *start: int) -> Release | None:
         """The highest release that people would install."""
         finals = (each for each in self.descending(*start) if not each.version.prerelease)
         return next((each for each in finals if each.version.kind != "eol" and each.tag.commit), None)
 
-    def previous_final(self, name: str) -> Release[V] | None:
+    def previous_final(self, name: str) -> Release | None:
         """The release that a tag follows: the nearest final one below it."""
         version = self.parse(name)
         if isinstance(version, Finding):
@@ -162,15 +178,15 @@ class History(Generic[V]):
         habits = [each.tag.name.startswith("v") for each in highest]
         return bool(habits) and name.startswith("v") == max(reversed(habits), key=habits.count)
 
-    def _shelves(self, kind: str | None) -> Iterable[list[Release[V]]]:
+    def _shelves(self, kind: str | None) -> Iterable[list[Release]]:
         return self._by_kind.values() if kind is None else (self._by_kind.get(kind, []),)
 
 
-def _downward(releases: list[Release[V]], first: int, end: int) -> Iterator[Release[V]]:
+def _downward(releases: list[Release], first: int, end: int) -> Iterator[Release]:
     return (releases[index] for index in range(end - 1, first - 1, -1))
 
 
-def _end(releases: list[Release[V]], start: tuple[int, ...]) -> int:
+def _end(releases: list[Release], start: tuple[int, ...]) -> int:
     if not releases or releases[-1].version.key[: len(start)] <= start:
         return len(releases)
     return bisect_left(releases, (*start[:-1], start[-1] + 1), key=_key)

@@ -1,79 +1,18 @@
-"""A project's version settings: which tags are its own, and by which scheme they are read."""
+"""Building a project's version settings from a file or from flags, with errors that name the key and the fix."""
 
 import re
-from collections.abc import Iterable, Mapping
-from datetime import UTC, date, datetime, tzinfo
-from fnmatch import fnmatchcase
-from importlib import import_module
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 from bot.basics.errors import InputError
 from bot.basics.text import code, did_you_mean
-from bot.schemes.findings import CODES, SOMETIMES_WARNINGS, Finding
-from bot.schemes.model import CADENCES, Scheme
+from bot.schemes.base.findings import CODES, SOMETIMES_WARNINGS
+from bot.schemes.base.settings import RULE_KEYS, Rules, time_zone
+from bot.schemes.base.values import CADENCES
+from bot.schemes.registry import SCHEMES, scheme_for
 
-SCHEMES = ("scalver", "solover", "code", "calver")
 ECOSYSTEMS = ("python", "npm", "cargo", "go", "maven", "docker")
 _KINDS = {str: "text in quotes", bool: "true or false", int: "a whole number", tuple: "a list of strings"}
-
-
-class Rules(NamedTuple):
-    scheme: str = "scalver"
-    format: str | None = None
-    prefix: str | None = None
-    ignore: tuple[str, ...] = ()
-    cadence: str | None = None
-    future_days: int = 0
-    conventional_commits: bool = True
-    reset_counter: bool = True
-    paths: tuple[str, ...] = ()
-    quiet: tuple[str, ...] = ()
-    ecosystems: tuple[str, ...] = ()
-    timezone: str | None = None
-    version_pattern: str | None = None
-    scheme_is_chosen: bool = False  # no key: whether `scheme` was set, or is only the default
-
-    @property
-    def zone(self) -> str:
-        """Whose day it is. ScalVer's specification keeps to UTC."""
-        return self.timezone if self.timezone and self.scheme == "calver" else "UTC"
-
-    def day_at(self, time: float) -> date:
-        return datetime.fromtimestamp(time, time_zone(self.zone)).date()
-
-    def heard(self, findings: Iterable[Finding]) -> list[Finding]:
-        """Without those that the project has turned off."""
-        return [each for each in findings if each.severity == "error" or each.code not in self.quiet]
-
-    def load_scheme(self) -> Scheme[Any]:
-        scheme: Scheme[Any] = import_module(f"bot.schemes.{self.scheme}").SCHEME
-        return scheme
-
-    def version_text(self, name: str) -> str | None:
-        """What follows the prefix, or None if the name is not shaped like this project's tags."""
-        prefix = self.prefix if self.prefix is not None else "v" if name.startswith("v") else ""
-        text = name[len(prefix) :]
-        return text if name.startswith(prefix) and text[:1].isdigit() else None
-
-    def ignores(self, name: str) -> bool:
-        return any(fnmatchcase(name, pattern) for pattern in self.ignore)
-
-    def owns(self, name: str) -> bool:
-        return self.version_text(name) is not None and not (self.ignore and self.ignores(name))
-
-
-RULE_KEYS = tuple(name for name in Rules._fields if name != "scheme_is_chosen")
-
-
-def time_zone(name: str | None) -> tzinfo:
-    if name in (None, "UTC"):
-        return UTC
-    from zoneinfo import ZoneInfo  # few projects pay for it
-
-    try:
-        return ZoneInfo(str(name))
-    except (LookupError, ValueError, OSError):
-        raise InputError(f"`timezone` cannot be {code(name)}. Give a name such as `Europe/Berlin`.") from None
 
 
 def layered(defaults: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
@@ -87,8 +26,8 @@ def make_rules(settings: Mapping[str, object]) -> Rules:
     """Validate settings from a file or from flags."""
     values: dict[str, Any] = {key: _checked(key, value) for key, value in settings.items()}
     rules = Rules(**values, scheme_is_chosen="scheme" in values)
-    rules = rules._replace(scheme=_one_of("scheme", rules.scheme, SCHEMES))
-    scheme = rules.load_scheme()
+    rules = rules._replace(scheme=_one_of("scheme", rules.scheme, tuple(SCHEMES)))
+    scheme = scheme_for(rules)
     if rules.format is not None:
         if not scheme.formats:
             raise InputError(f"`format`: {scheme.title} has only one format. Leave it out.")

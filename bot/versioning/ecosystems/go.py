@@ -1,17 +1,17 @@
 """Go reads versions from the tags themselves, and wants MAJOR in the module's path from 2 on."""
 
 import re
-from typing import Any
 
 from bot.basics.text import code
-from bot.schemes.ecosystems import Objection
-from bot.schemes.model import Case, Version
-from bot.schemes.semver import SEMVER
+from bot.schemes.base.context import Case
+from bot.schemes.base.semver_syntax import SEMVER
+from bot.schemes.base.values import Version
+from bot.versioning.ecosystems import Objection
 
 MANIFESTS = ("go.mod",)
 
 
-def objection(name: str, version: Version, case: Case[Any]) -> Objection | None:
+def objection(name: str, version: Version, case: Case) -> Objection | None:
     folder, _, last = name.rpartition("/")
     if last != f"v{version.text}":
         prefix = f"{folder}/v" if folder else "v"

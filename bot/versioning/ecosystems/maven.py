@@ -1,17 +1,17 @@
 """Maven sorts a few known qualifiers below the final version, and every other one above it."""
 
 import re
-from typing import Any
 
 from bot.basics.text import code
-from bot.schemes.ecosystems import Objection
-from bot.schemes.model import Case, Version
+from bot.schemes.base.context import Case
+from bot.schemes.base.values import Version
+from bot.versioning.ecosystems import Objection
 
 MANIFESTS = ("pom.xml", "build.gradle", "build.gradle.kts")
 _BELOW_FINAL = r"(?i)(?:alpha|beta|milestone|rc|cr|snapshot)(?![a-z])|[abm][0-9]"
 
 
-def objection(name: str, version: Version, case: Case[Any]) -> Objection | None:
+def objection(name: str, version: Version, case: Case) -> Objection | None:
     if not version.prerelease or re.match(_BELOW_FINAL, version.pre or ""):
         return None
     return Objection(

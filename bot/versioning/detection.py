@@ -7,14 +7,17 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from bot.basics.text import code, count
+from bot.schemes.base.context import Case
+from bot.schemes.base.findings import Finding, finding
+from bot.schemes.base.history import NEWEST, History
+from bot.schemes.base.settings import Rules
+from bot.schemes.base.values import Tag
 from bot.schemes.calver import format_from
-from bot.schemes.findings import Finding, finding
-from bot.schemes.history import NEWEST, History
-from bot.schemes.model import Case, Tag
-from bot.schemes.publishing import ecosystem, unpublishable
-from bot.schemes.rules import ECOSYSTEMS, Rules, make_rules
-from bot.schemes.strays import stray_finding
-from bot.schemes.tag_order import in_creation_order
+from bot.schemes.registry import new_history, scheme_for
+from bot.versioning.other_prefixes import stray_finding
+from bot.versioning.publishability import ecosystem, unpublishable
+from bot.versioning.tag_order import in_creation_order
+from bot.versioning.validation import ECOSYSTEMS, make_rules
 
 _PREFIXED = re.compile(r"(.*?(?:^|[^0-9]))([0-9]+(?:[.-][0-9].*)?|[0-9]+[.+-]?[A-Za-z].*?)")
 _YEAR = r"(?:199|20[0-9])[0-9]"
@@ -49,7 +52,7 @@ def detect(tags: Sequence[Tag], given: Mapping[str, Any]) -> Detection:
         settings["scheme"] = scheme_of([tag for tag in tags if current.owns(tag.name)][-NEWEST:], current)
     current = rules()
     own = in_creation_order(current, tags)
-    history: History[Any] = History(current, own)
+    history: History = new_history(current, own)
     if history.format and "format" not in given:
         settings["format"] = history.format
     # A version with a letter too many is a mistake, which an audit should still show.
@@ -60,18 +63,18 @@ def detect(tags: Sequence[Tag], given: Mapping[str, Any]) -> Detection:
     return Detection(settings, evidence, rules())
 
 
-def ecosystems_of(files: Collection[str], case: Case[Any]) -> dict[str, str | None]:
+def ecosystems_of(files: Collection[str], case: Case) -> dict[str, str | None]:
     """Those with a manifest among `files`, each with why the project evidently does not publish there, or None."""
     latest, found = case.history.last_final(), {}
     for name in ECOSYSTEMS:
         if not set(ecosystem(name).MANIFESTS).isdisjoint(files):
-            trial = History[Any](case.history.rules._replace(ecosystems=(name,), format=case.history.format))
+            trial = new_history(case.history.rules._replace(ecosystems=(name,), format=case.history.format))
             objections = unpublishable(latest.tag.name, case._replace(history=trial)) if latest else ()
             found[name] = next((each.message for each in objections), None)
     return found
 
 
-def misfits(history: History[Any], strays: Sequence[str]) -> list[Finding]:
+def misfits(history: History, strays: Sequence[str]) -> list[Finding]:
     """What speaks against a project's version settings, for whoever has just set it up."""
     rules, newest = history.rules, history.newest_tags()
     found = [stray_finding(each) for each in strays]
@@ -84,7 +87,7 @@ def misfits(history: History[Any], strays: Sequence[str]) -> list[Finding]:
     )
     misread = rules.scheme == "solover" and fitting != "solover"  # it reads anything that starts with a digit
     if newest and (misread or 2 * unread > len(newest[-3:])) and not semver_before:
-        shape = History[Any](rules._replace(scheme=fitting, format=None), newest).format
+        shape = new_history(rules._replace(scheme=fitting, format=None), newest).format
         if (fitting, shape) != (rules.scheme, history.format):
             settings = f'`scheme = "{fitting}"`' + (f' and `format = "{shape}"`' if shape else "")
             message = (
@@ -94,14 +97,14 @@ def misfits(history: History[Any], strays: Sequence[str]) -> list[Finding]:
     return found
 
 
-def wrong_scheme(history: History[Any]) -> Finding | None:
+def wrong_scheme(history: History) -> Finding | None:
     """For a project that has set no `scheme`."""
     newest, top = history.newest_tags(), history.highest()
     scheme = scheme_of(newest, history.rules)
     if scheme != "scalver":
-        shape = History[Any](history.rules._replace(scheme=scheme), newest).format
+        shape = new_history(history.rules._replace(scheme=scheme), newest).format
         flags = f"--scheme {scheme}" + (f" --format {shlex.quote(shape)}" if shape else "")
-        title = history.rules._replace(scheme=scheme).load_scheme().title
+        title = scheme_for(history.rules._replace(scheme=scheme)).title
         message = f"The newest tags, such as {code(newest[-1].name)}, look like {title}, and no `scheme` is set."
         fix = f'Use {code(flags)}, which `scalver detect --write` saves. To go on in ScalVer, set `scheme = "scalver"`.'
         return finding("wrong-scheme", message, fix)
@@ -132,7 +135,7 @@ def _has_short_years(newest: Sequence[Tag], rules: Rules) -> bool:
     shape = format_from(newest, rules) if re.match("[1-9][0-9]", rules.version_text(newest[-1].name) or "") else None
     if shape is None or "YYYY" in shape.window:
         return False
-    history: History[Any] = History(rules._replace(scheme="calver", format=str(shape), cadence=None))
+    history: History = new_history(rules._replace(scheme="calver", format=str(shape), cadence=None))
     dated = [
         (version.begins, rules.day_at(tag.created))
         for tag in newest[-20:]
@@ -169,7 +172,7 @@ def _prefix(tags: Sequence[Tag]) -> tuple[str, str] | None:
     return best, why + (f" Others start with {others}; name one with `--prefix`." if others else "")
 
 
-def _evidence(history: History[Any], own: Sequence[Tag]) -> str:
+def _evidence(history: History, own: Sequence[Tag]) -> str:
     if not own:
         return "There are no version tags yet."
     sound = [
@@ -177,7 +180,7 @@ def _evidence(history: History[Any], own: Sequence[Tag]) -> str:
         for tag in own
         if not isinstance(version := history.parse(tag.name, tag.commit), Finding) and not version.flaw
     ]
-    if not sound and history.scheme.title == "ScalVer":
+    if not sound and scheme_for(history.rules).title == "ScalVer":
         return f"The {count(len(own), 'tag')} are not dated yet, and the next one takes up ScalVer."
     before = own.index(sound[0]) if sound else 0
     earlier = f"; {before:,} came before it" if before else ""

@@ -4,25 +4,27 @@ import re
 from typing import Any
 
 from bot.basics.text import code
-from bot.schemes.findings import Finding
-from bot.schemes.model import Case, Options
-from bot.schemes.names import vetted
-from bot.schemes.publishing import unpublishable
-from bot.schemes.tag_order import floating_advice
+from bot.schemes.base.context import Case
+from bot.schemes.base.findings import Finding
+from bot.schemes.base.values import Options
+from bot.schemes.registry import scheme_for
+from bot.versioning.name_checks import vetted
+from bot.versioning.publishability import unpublishable
+from bot.versioning.tag_order import floating_advice
 
 Offers = dict[Options, str | None]
 
 
 def with_fixes(
-    findings: list[Finding], case: Case[Any], offers: Offers | None = None, pre: str | None = None
+    findings: list[Finding], case: Case, offers: Offers | None = None, pre: str | None = None
 ) -> list[Finding]:
     """Give each error a version that would pass. Share `offers` between calls on one case."""
     offers = {} if offers is None else offers
     return [_fixed(each, case, offers, pre) if each.severity == "error" and not each.fix else each for each in findings]
 
 
-def _fixed(error: Finding, case: Case[Any], offers: Offers, pre: str | None) -> Finding:
-    history, scheme = case.history, case.history.scheme
+def _fixed(error: Finding, case: Case, offers: Offers, pre: str | None) -> Finding:
+    history, scheme = case.history, scheme_for(case.history.rules)
     version = history.parse(error.tag) if error.tag else error
     readable = not isinstance(version, Finding)
     labels = _labels(pre or _stage_of(error.tag or "", version), case)
@@ -64,7 +66,7 @@ def _stage_of(name: str, version: Any) -> str | None:
     return _label(version.pre) or "rc" if version.prerelease else None
 
 
-def _labels(wanted: str | None, case: Case[Any]) -> list[str | None]:
+def _labels(wanted: str | None, case: Case) -> list[str | None]:
     """The fix for a pre-release is a pre-release: in its own series, else in the one that is ahead."""
     if wanted is None:
         return [None]

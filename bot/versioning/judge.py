@@ -2,22 +2,23 @@
 
 import re
 from itertools import pairwise
-from typing import Any
 
 from bot.basics.errors import InputError
 from bot.basics.text import code, count
-from bot.schemes.contents import contents
-from bot.schemes.findings import Finding, finding, first_error
-from bot.schemes.fixes import with_fixes
-from bot.schemes.history import History
-from bot.schemes.model import Candidate, Case, Options, Release, Tag, Version
-from bot.schemes.names import Proposal, judge, place, vetted
-from bot.schemes.publishing import unpublishable
-from bot.schemes.strays import stray_finding
-from bot.schemes.tag_order import aliases
+from bot.schemes.base.context import Case
+from bot.schemes.base.findings import Finding, finding, first_error
+from bot.schemes.base.history import History
+from bot.schemes.base.values import Candidate, Options, Release, Tag, Version
+from bot.schemes.registry import new_history, scheme_for
+from bot.versioning.contents import contents
+from bot.versioning.fixes import with_fixes
+from bot.versioning.name_checks import Proposal, judge, place, vetted
+from bot.versioning.other_prefixes import stray_finding
+from bot.versioning.publishability import unpublishable
+from bot.versioning.tag_order import aliases
 
 
-def check(name: str, case: Case[Any]) -> list[Finding]:
+def check(name: str, case: Case) -> list[Finding]:
     """Judge a tag on the commit. One that is there already is judged against those made before it."""
     history, sha = case.history, case.commit.sha
     if history.rules.ignores(name):
@@ -37,16 +38,16 @@ def check(name: str, case: Case[Any]) -> list[Finding]:
     return with_fixes(history.rules.heard([*(each for each in findings if each.code != note.code), note]), case)
 
 
-def _before(tag: Tag, case: Case[Any]) -> History[Any]:
+def _before(tag: Tag, case: Case) -> History:
     """A lightweight tag has only its commit's time, so the tags on its ancestors count whenever they were made."""
     tags = list(case.history.tags.values())
     position = tags.index(tag)
     later = tags[position + 1 :] if tag.object == tag.commit else []
     below = [each for each in later if each.commit != tag.commit and case.commit.contains(each.commit)]
-    return History(case.history.rules, tags[:position] + below, case.history.deleted_tags)
+    return new_history(case.history.rules, tags[:position] + below, case.history.deleted_tags)
 
 
-def with_warnings(name: str, findings: list[Finding], case: Case[Any]) -> list[Finding]:
+def with_warnings(name: str, findings: list[Finding], case: Case) -> list[Finding]:
     """For a name that passes, add what is wrong with the release itself. Leaves out what the project has turned off."""
     version = case.history.parse(name, case.commit.sha)
     if not first_error(findings) and not isinstance(version, Finding):
@@ -55,7 +56,7 @@ def with_warnings(name: str, findings: list[Finding], case: Case[Any]) -> list[F
     return case.history.rules.heard(findings)
 
 
-def _respelled(name: str, version: Version, history: History[Any]) -> list[Finding]:
+def _respelled(name: str, version: Version, history: History) -> list[Finding]:
     """With no `prefix`, later versions are spelled like the highest, so a slip there would stay."""
     top = history.highest() if history.rules.prefix is None else None
     if top is None or version.key <= top.version.key or name.startswith("v") == top.tag.name.startswith("v"):
@@ -65,7 +66,7 @@ def _respelled(name: str, version: Version, history: History[Any]) -> list[Findi
     return [_spelling_changed(name, top.tag.name)]
 
 
-def lasting_slip(history: History[Any]) -> Finding | None:
+def lasting_slip(history: History) -> Finding | None:
     """A `v` that came or went matters while `next` follows it, and until it has become the habit."""
     top = history.highest() if history.rules.prefix is None else None
     if top is None or history.is_spelled_as_usual(top.tag.name):
@@ -85,8 +86,8 @@ def _spelling_changed(name: str, before: str) -> Finding:
     return finding("spelling-changed", message, fix, name)
 
 
-def propose(options: Options, case: Case[Any]) -> Proposal:
-    scheme = case.history.scheme
+def propose(options: Options, case: Case) -> Proposal:
+    scheme = scheme_for(case.history.rules)
     _require_known(options, case)
     if refusal := _wrong_scheme(case):
         return Proposal(None, refusal.message, [refusal])
@@ -98,14 +99,14 @@ def propose(options: Options, case: Case[Any]) -> Proposal:
     return _explained(proposal, case, options.pre) if not options.promote or proposal.tag else proposal
 
 
-def migrate(case: Case[Any]) -> Proposal:
+def migrate(case: Case) -> Proposal:
     if refusal := _wrong_scheme(case):
         return Proposal(None, refusal.message, [refusal])
-    return _explained(vetted(case.history.scheme.migrate(case), case), case, None, renames=True)
+    return _explained(vetted(scheme_for(case.history.rules).migrate(case), case), case, None, renames=True)
 
 
-def _require_known(options: Options, case: Case[Any]) -> None:
-    scheme = case.history.scheme
+def _require_known(options: Options, case: Case) -> None:
+    scheme = scheme_for(case.history.rules)
     for option, value in options._asdict().items():
         if value is not None and option not in scheme.options:
             flag = f"--no-{option}" if value is False else f"--{option}"
@@ -117,14 +118,14 @@ def _require_known(options: Options, case: Case[Any]) -> None:
         raise InputError("`--promote` keeps the pre-release's own version, so it takes no other option.")
 
 
-def _explained(proposal: Proposal, case: Case[Any], pre: str | None, renames: bool = False) -> Proposal:
+def _explained(proposal: Proposal, case: Case, pre: str | None, renames: bool = False) -> Proposal:
     if proposal.tag is None:
         return proposal._replace(findings=with_fixes(proposal.findings, case, pre=pre))
     findings = with_warnings(proposal.tag, proposal.findings, case)
     return proposal._replace(findings=[each for each in findings if not (renames and each.code == "no-changes")])
 
 
-def _wrong_scheme(case: Case[Any]) -> Finding | None:
+def _wrong_scheme(case: Case) -> Finding | None:
     history = case.history
     last = next(reversed(history.tags), None)
     if history.rules.scheme_is_chosen or last is None:
@@ -132,37 +133,39 @@ def _wrong_scheme(case: Case[Any]) -> Finding | None:
     version = history.parse(last)
     if not isinstance(version, Finding) and version.begins and version.begins.year > 1990 and not version.flaw:
         return None
-    from bot.schemes.detection import wrong_scheme  # a ScalVer project does not pay for it
+    from bot.versioning.detection import wrong_scheme  # a ScalVer project does not pay for it
 
     return wrong_scheme(history)
 
 
-def _doubts(name: str, case: Case[Any]) -> list[Finding]:
+def _doubts(name: str, case: Case) -> list[Finding]:
     history, doubts = case.history, []
     if history.tags and not history.by_identity:
-        doubt = f"None of the project's {len(history.tags):,} tags is {history.scheme.title}. Is `scheme` right?"
+        doubt = (
+            f"None of the project's {len(history.tags):,} tags is {scheme_for(history.rules).title}. Is `scheme` right?"
+        )
         doubts.append(
             Finding(next(reversed(history.tags)), "malformed", "warning", doubt, "`scalver detect` can tell.")
         )
     return doubts + [stray_finding(each)._replace(tag=name) for each in case.strays]
 
 
-def open_candidate(history: History[Any]) -> Release[Any] | None:
+def open_candidate(history: History) -> Release | None:
     """The pre-release that came last, unless it has had its final version."""
     for tag in reversed(history.newest_tags()):
         version = history.parse(tag.name, tag.commit)
         if not isinstance(version, Finding) and version.prerelease and tag.commit:
-            top = history.highest(*history.scheme.series(version))
+            top = history.highest(*scheme_for(history.rules).series(version))
             return Release(tag, version) if top and top.version.prerelease else None
     return None
 
 
-def _promotion(case: Case[Any]) -> Candidate | Finding:
+def _promotion(case: Case) -> Candidate | Finding:
     history, sha = case.history, case.commit.sha
     here = (each for each in history.descending() if each.tag.commit == sha)
     if sha in history.by_commit and (highest := next(here, None)):
         if highest.version.prerelease:
-            return history.scheme.final(highest.version, case)
+            return scheme_for(history.rules).final(highest.version, case)
         if any(each.version.prerelease for each in here):
             return finding("duplicate", f"This commit has been released as {code(highest.tag.name)} already.")
     if (candidate := open_candidate(history)) is None:
@@ -172,13 +175,13 @@ def _promotion(case: Case[Any]) -> Candidate | Finding:
     return finding("no-version", message, f"To release the code that was tested, add {code(f'--ref {name}')}.")
 
 
-def _about_candidate(name: str, case: Case[Any]) -> str:
+def _about_candidate(name: str, case: Case) -> str:
     """A final version after a pre-release is taken for the code that was tested, so say when it is not."""
     history = case.history
     version, candidate = history.parse(name, case.commit.sha), open_candidate(history)
     if isinstance(version, Finding) or version.prerelease or not candidate or candidate.version.line != version.line:
         return ""
-    same_version = history.scheme.series(candidate.version) == history.scheme.series(version)
+    same_version = scheme_for(history.rules).series(candidate.version) == scheme_for(history.rules).series(version)
     if not same_version and candidate.tag != (history.highest() or candidate).tag:
         return ""
     if candidate.tag.commit == case.commit.sha:
@@ -191,7 +194,7 @@ def _about_candidate(name: str, case: Case[Any]) -> str:
     return f" This commit {_distance(candidate, case)}; {promote} releases that code as it was."
 
 
-def _distance(candidate: Release[Any], case: Case[Any]) -> str:
+def _distance(candidate: Release, case: Case) -> str:
     gap, name = case.commit.gap_to(candidate.tag.commit), code(candidate.tag.name)
     if not gap.added and gap.lacking:
         return f"lacks {count(gap.lacking, 'change')} of {name}"

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from itertools import zip_longest
 
 from bot.basics.text import code
-from bot.schemes.findings import Finding, finding
-from bot.schemes.rules import Rules
+from bot.schemes.base.findings import Finding, finding
+from bot.schemes.base.settings import Rules
 
 _SHAPE = re.compile(r"(.*?)([0-9]+\.[0-9].*)")
 _FILLER = re.compile(r"(?:release|rel|version|ver|v)?[^a-z0-9]*v?[^a-z0-9]*$")

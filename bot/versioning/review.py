@@ -5,18 +5,20 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from itertools import takewhile
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bot.basics.errors import GitError
 from bot.basics.text import code
-from bot.schemes.findings import Finding, finding, first_error
-from bot.schemes.fixes import Offers, with_fixes
-from bot.schemes.history import History
-from bot.schemes.judge import lasting_slip, with_warnings
-from bot.schemes.model import Case, Commit, Tag, Version
-from bot.schemes.names import judge
-from bot.schemes.rules import Rules
-from bot.schemes.tag_order import aliases, ancestors_first, floating_advice, in_creation_order, in_version_order
+from bot.schemes.base.context import Case, Commit
+from bot.schemes.base.findings import Finding, finding, first_error
+from bot.schemes.base.history import History
+from bot.schemes.base.settings import Rules
+from bot.schemes.base.values import Tag, Version
+from bot.schemes.registry import new_history
+from bot.versioning.fixes import Offers, with_fixes
+from bot.versioning.judge import lasting_slip, with_warnings
+from bot.versioning.name_checks import judge
+from bot.versioning.tag_order import aliases, ancestors_first, floating_advice, in_creation_order, in_version_order
 
 CommitAt = Callable[[str], Commit]
 # Working out a fix reads every commit since the last release, so only this many commits get their own.
@@ -38,7 +40,7 @@ class Verdict(NamedTuple):
 
 
 class Review(NamedTuple):
-    history: History[Any]
+    history: History
     verdicts: list[Verdict]
 
     @property
@@ -63,7 +65,7 @@ def audit(
     turn = {name: position for position, name in enumerate(arrivals)}
     known = iter(sorted((tag for tag in ordered if tag.name in turn), key=lambda tag: turn[tag.name]))
     ordered = [next(known) if tag.name in turn else tag for tag in ordered]
-    history: History[Any] = History(rules, deleted=deleted, like=ordered)
+    history: History = new_history(rules, deleted=deleted, like=ordered)
     verdicts = list(_admit(ordered, history, commit_at, today, adopting=True, contents_judged=0))
     case, offers = Case(history, commit_at(head), today), Offers()
     replaced, slip = False, lasting_slip(history)
@@ -85,7 +87,7 @@ def audit(
 
 
 def review_changes(
-    history: History[Any], changed: Sequence[Tag], removed: Sequence[str], commit_at: CommitAt, today: date
+    history: History, changed: Sequence[Tag], removed: Sequence[str], commit_at: CommitAt, today: date
 ) -> Review:
     """Judge tags that the remote already has. Bad ones join the history: package managers see them too."""
     gone = [history.tags[name] for name in removed]
@@ -105,19 +107,19 @@ def review_changes(
         verdicts += [
             _moved(history.tags[name], tag) for name, tag in replaced.items() if tag.commit != history.tags[name].commit
         ]
-        history = History(history.rules, kept, [*history.deleted_tags, *gone])
+        history = new_history(history.rules, kept, [*history.deleted_tags, *gone])
     else:
         history = history.extended()
     new = (tag for tag in changed if tag.name not in replaced)
     added = ancestors_first(in_creation_order(history.rules, new), commit_at)
     if not history.tags and len(added) > 1:
-        history = History(history.rules, deleted=history.deleted_tags, like=added)
+        history = new_history(history.rules, deleted=history.deleted_tags, like=added)
     verdicts += _admit(added, history, commit_at, today)
     history = history.settled()
     return Review(history, _all_fixed(verdicts, history, commit_at, today))
 
 
-def _aliases_among(history: History[Any], changed: Sequence[Tag], removed: Sequence[str]) -> dict[str, str]:
+def _aliases_among(history: History, changed: Sequence[Tag], removed: Sequence[str]) -> dict[str, str]:
     after = {**history.tags, **{tag.name: tag for tag in changed}}
     for name in removed:
         after.pop(name, None)
@@ -125,7 +127,7 @@ def _aliases_among(history: History[Any], changed: Sequence[Tag], removed: Seque
 
 
 def review_push(
-    history: History[Any], pushed: Sequence[Tag], removed: Sequence[str], commit_at: CommitAt, today: date
+    history: History, pushed: Sequence[Tag], removed: Sequence[str], commit_at: CommitAt, today: date
 ) -> list[Verdict]:
     """Judge a push that can still be refused, in version order. Bad tags stay out of the history."""
     rules = history.rules
@@ -140,7 +142,7 @@ def review_push(
     history = (
         history.extended()
         if history.by_identity or len(added) < 2
-        else History(rules, history.tags.values(), like=added)
+        else new_history(rules, history.tags.values(), like=added)
     )
     # A first push may bring the project's SemVer past along with its first real version.
     adopting = not any(_is_sound(each.version) for each in history.descending()) and any(
@@ -152,7 +154,7 @@ def review_push(
 
 def _admit(
     tags: Sequence[Tag],
-    history: History[Any],
+    history: History,
     commit_at: CommitAt,
     today: date,
     *,
@@ -189,7 +191,7 @@ def _is_sound(version: Version | Finding) -> bool:
     return isinstance(version, Version) and version.flaw is None
 
 
-def _all_fixed(verdicts: list[Verdict], history: History[Any], commit_at: CommitAt, today: date) -> list[Verdict]:
+def _all_fixed(verdicts: list[Verdict], history: History, commit_at: CommitAt, today: date) -> list[Verdict]:
     """A fix is a version for the tag's own commit. In a burst, the older tags share the newest one's."""
     bad = [each.tag.commit for each in reversed(verdicts) if first_error(each.findings)]
     cases = {commit: Case(history, commit_at(commit), today) for commit in list(dict.fromkeys(bad))[:OWN_FIXES]}
@@ -203,7 +205,7 @@ def _all_fixed(verdicts: list[Verdict], history: History[Any], commit_at: Commit
     return fixed
 
 
-def _fixed(verdict: Verdict, case: Case[Any], offers: Offers) -> Verdict:
+def _fixed(verdict: Verdict, case: Case, offers: Offers) -> Verdict:
     if not verdict.findings:
         return verdict
     findings = with_fixes(verdict.findings, case, offers)
@@ -219,8 +221,8 @@ def _moved(old: Tag, new: Tag) -> Verdict:
     return Verdict("moved", new, [finding("tag-moved", message, tag=new.name)])
 
 
-def _was_bad(tag: Tag, history: History[Any], commit_at: CommitAt, today: date) -> bool:
-    earlier: History[Any] = History(history.rules, takewhile(tag.__ne__, history.tags.values()), history.deleted_tags)
+def _was_bad(tag: Tag, history: History, commit_at: CommitAt, today: date) -> bool:
+    earlier: History = new_history(history.rules, takewhile(tag.__ne__, history.tags.values()), history.deleted_tags)
     case = Case(earlier, commit_at(tag.commit), today)
     with suppress(GitError):  # a hook may not have its commit
         return first_error(judge(tag.name, earlier.parse(tag.name, tag.commit), case)) is not None

@@ -1,16 +1,15 @@
 """Judging the version that a file declares, before any tag has it."""
 
-from typing import Any
-
 from bot.basics.text import code
 from bot.model.version_file import Declared
-from bot.schemes.findings import Finding, finding
-from bot.schemes.judge import check
-from bot.schemes.model import Candidate, Case, Version
-from bot.schemes.names import vetted
+from bot.schemes.base.context import Case
+from bot.schemes.base.findings import Finding, finding
+from bot.schemes.base.values import Candidate, Version
+from bot.versioning.judge import check
+from bot.versioning.name_checks import vetted
 
 
-def tag_for(declared: Declared, case: Case[Any]) -> str:
+def tag_for(declared: Declared, case: Case) -> str:
     """The tag that would carry it. A file with spellings of its own, as Python's, may use any of them."""
     history = case.history
     name = history.spell(declared.text.removeprefix("v"))
@@ -20,7 +19,7 @@ def tag_for(declared: Declared, case: Case[Any]) -> str:
     return name
 
 
-def check_declared(declared: Declared, case: Case[Any]) -> list[Finding]:
+def check_declared(declared: Declared, case: Case) -> list[Finding]:
     history, commit, name = case.history, case.commit, tag_for(declared, case)
     version = history.parse(name, commit.sha)
     released = None if isinstance(version, Finding) else history.by_identity.get(version.identity)
@@ -41,7 +40,7 @@ def _for_a_file(found: Finding, prefix: str) -> Finding:
     return found._replace(fix=fix.replace("Tag ", "Use ", 1)) if found.suggested else found
 
 
-def mismatch(name: str, declared: Declared, path: str, case: Case[Any]) -> Finding | None:
+def mismatch(name: str, declared: Declared, path: str, case: Case) -> Finding | None:
     """A warning if the commit's own file gives another version than its tag would."""
     history, own = case.history, tag_for(declared, case)
     tagged, written = (history.parse(each, case.commit.sha) for each in (name, own))

@@ -1,0 +1,1 @@
+"""The protocol that a scheme follows, and the values that it builds on."""

@@ -1,0 +1,52 @@
+"""The schemes by name. Each is imported on first use, so that a command loads only the one that it needs."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+
+from bot.schemes.base.history import History
+from bot.schemes.base.scheme import Scheme
+from bot.schemes.base.settings import Rules
+from bot.schemes.base.values import Tag
+
+
+def _scalver() -> Scheme:
+    from bot.schemes.scalver import ScalVerScheme
+
+    return ScalVerScheme()
+
+
+def _solover() -> Scheme:
+    from bot.schemes.solover import SoloVerScheme
+
+    return SoloVerScheme()
+
+
+def _code() -> Scheme:
+    from bot.schemes.code import CodeScheme
+
+    return CodeScheme()
+
+
+def _calver() -> Scheme:
+    from bot.schemes.calver import CalVerScheme
+
+    return CalVerScheme()
+
+
+SCHEMES: dict[str, Callable[[], Scheme]] = {"scalver": _scalver, "solover": _solover, "code": _code, "calver": _calver}
+
+
+def scheme_for(rules: Rules) -> Scheme:
+    return _load(rules.scheme)
+
+
+@cache
+def _load(name: str) -> Scheme:
+    return SCHEMES[name]()
+
+
+def new_history(
+    rules: Rules, tags: Iterable[Tag] = (), deleted: Iterable[Tag] = (), like: Sequence[Tag] = ()
+) -> History:
+    """Return a history of these tags, read by the scheme that the settings name."""
+    return History(rules, scheme_for(rules), tags, deleted, like)
