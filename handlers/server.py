@@ -22,12 +22,12 @@ from bot.jobs.calendar import calendar
 from bot.jobs.ci_watcher import ci_watcher
 from bot.jobs.delivery import Courier
 from bot.jobs.housekeeping import housekeeper
-from bot.jobs.presence import Presence
-from bot.jobs.repository_turn import Worker
+from bot.jobs.replica_status import Presence
+from bot.jobs.repository_worker import Worker
 from bot.runtime import Bot
-from bot.store import enrolment, schema
-from handlers.health import health_routes
-from handlers.listener import bind, listening
+from bot.store import config_changes, schema
+from handlers.http.health import health_routes
+from handlers.http.listener import bind, listening
 from handlers.slack.app import make_app
 from handlers.slack.endpoint import SlackEndpoint
 from handlers.slack.socket_mode import socket_mode
@@ -53,7 +53,7 @@ class Server(NamedTuple):
             changed.append("the proxies or certificates")
         if changed:
             raise InputError(f"A change to {', '.join(changed)} needs a restart.")
-        await self.bot.db.write(enrolment.prepare, new.config)
+        await self.bot.db.write(config_changes.prepare, new.config)
         self.bot.reconfigure(new)
         with suppress(StoreUnavailable):  # the next report does the same
             await self.presence.report()
@@ -85,7 +85,7 @@ async def running(
         if await bot.db.write(schema.migrate):
             log.info("database migrated")
         await _greet_slack(bot)
-        await bot.db.write(enrolment.prepare, settings.config)
+        await bot.db.write(config_changes.prepare, settings.config)
         presence = Presence(bot)
         stack.push_async_callback(presence.stop)
         await presence.start()

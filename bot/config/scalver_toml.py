@@ -29,9 +29,9 @@ from bot.basics.errors import InputError
 from bot.basics.text import code, did_you_mean
 from bot.basics.toml import parse_toml
 from bot.config.ssh_aliases import host_behind
+from bot.model.approval_policy import WORKSPACE, Rule
 from bot.model.calendar import checked_schedule
 from bot.model.forge_addresses import Forge, Location, locate, possible_installations, under_sub_path
-from bot.model.quorum import WORKSPACE, Rule
 from bot.model.version_file import is_readable, unknown_kind
 from bot.schemes.base.settings import RULE_KEYS, Rules
 from bot.versioning.validation import layered, make_rules

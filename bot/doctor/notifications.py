@@ -7,7 +7,7 @@ from bot.basics.call_failures import NotSent, Throttled
 from bot.basics.text import count
 from bot.config.scalver_toml import Project
 from bot.doctor.result import Result
-from bot.model.quorum import WORKSPACE, is_group
+from bot.model.approval_policy import WORKSPACE, is_group
 from bot.runtime import Bot
 from bot.slack.people import DEACTIVATED, People
 

@@ -10,7 +10,7 @@ from bot.basics.text import code, count
 from bot.config.scalver_toml import Project
 from bot.doctor.notifications import check_channel_members, check_notify_group
 from bot.doctor.result import Result, network_fix
-from bot.model.quorum import WORKSPACE, is_group
+from bot.model.approval_policy import WORKSPACE, is_group
 from bot.runtime import Bot
 from bot.slack.blocks import sentence
 from bot.slack.manifest import needed_scopes

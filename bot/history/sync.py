@@ -9,9 +9,9 @@ from bot.basics.logs import log
 from bot.config.scalver_toml import Project
 from bot.git.credentials import Access
 from bot.git.mirror import Mirror
-from bot.history.accounting import Accounts, OnRecord, account
 from bot.history.comparison import Comparison, Earlier, compare
-from bot.history.outbox_and_trail import report
+from bot.history.reconciliation import Accounts, OnRecord, account
+from bot.history.reporting import report
 from bot.model import approval
 from bot.runtime import Bot
 from bot.store import branches, freezes, projects, requests, warned_tags, webhook_times

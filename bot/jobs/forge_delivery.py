@@ -12,7 +12,7 @@ from bot.model.approval import Deed, Request
 from bot.model.ci_runs import STATUS_PREFIX
 from bot.model.notes import markdown
 from bot.model.tag_text import release_text
-from bot.releases.steps import step
+from bot.releases.transitions import step
 from bot.runtime import Bot
 from bot.schemes.base.findings import Finding
 from bot.store import repositories, requests

@@ -8,7 +8,7 @@ from bot.config.scalver_toml import Project
 from bot.jobs.dispatcher import RETRY_SECONDS, Dispatcher, Job
 from bot.model import approval
 from bot.model.approval import State
-from bot.releases.steps import step
+from bot.releases.transitions import step
 from bot.runtime import Bot
 from bot.store import outbox, replicas, repositories, requests
 from bot.store.database import Transaction

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from bot.basics.text import count
 from bot.config.scalver_toml import Project
 from bot.model.approval import MAX_WORDS_LENGTH, OPEN, Caveat, Request, State
+from bot.model.approval_policy import WORKSPACE
 from bot.model.calendar import Freeze
 from bot.model.ci import Ci, Progress
 from bot.model.commits import Change
 from bot.model.forge_addresses import Links
 from bot.model.notes import BREAKING, DEPENDENCIES, grouped, reference
-from bot.model.quorum import WORKSPACE
 from bot.schemes.base.findings import CODES
 from bot.slack.blocks import (
     Block,

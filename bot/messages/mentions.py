@@ -12,7 +12,7 @@ from typing import Any
 
 from bot.basics.call_failures import NotSent
 from bot.model.approval import SCHEDULE, Actor
-from bot.model.quorum import is_group
+from bot.model.approval_policy import is_group
 from bot.runtime import Bot
 from bot.slack.blocks import Message, fit, literal, name
 

@@ -7,9 +7,9 @@ from bot.config.scalver_toml import Project
 from bot.messages.cards import ICONS, MENTIONS, ci_line, title, to_call, votes_needed
 from bot.messages.mentions import display_names
 from bot.model.approval import SCHEDULE, Request, State
+from bot.model.approval_policy import WORKSPACE, is_group
 from bot.model.ci import Ci, Progress
 from bot.model.forge_addresses import Links
-from bot.model.quorum import WORKSPACE, is_group
 from bot.runtime import Bot
 from bot.slack.blocks import Message, context, literal, mention, message, moment, name, prose, section
 from bot.store.payloads import CardReply

@@ -5,9 +5,9 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from bot.basics.text import count
+from bot.model.approval_policy import WORKSPACE, RollCall, Rule, objection, out_of_reach
 from bot.model.ci import Ci, Progress
 from bot.model.commits import Change
-from bot.model.quorum import WORKSPACE, RollCall, Rule, objection, out_of_reach
 from bot.model.tag_pipeline import NOT_STARTED
 
 

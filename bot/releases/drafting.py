@@ -11,8 +11,8 @@ from bot.config.scalver_toml import Project
 from bot.git.mirror import Mirror
 from bot.history.stored_answers import Target, View, locate, mirror_for
 from bot.model.approval import Actor, Caveat, Request
+from bot.model.approval_policy import out_of_reach
 from bot.model.notes import grouped
-from bot.model.quorum import out_of_reach
 from bot.model.version_file import declared_version
 from bot.runtime import Bot
 from bot.schemes.base.context import Case

@@ -11,7 +11,7 @@ from bot.config.scalver_toml import Project
 from bot.model import approval
 from bot.model.approval import Outcome, Request, State, Step
 from bot.model.calendar import Freeze
-from bot.releases.steps import step
+from bot.releases.transitions import step
 from bot.runtime import Bot
 from bot.slack.people import People
 from bot.store import freezes, replicas, requests

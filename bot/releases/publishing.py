@@ -16,7 +16,7 @@ from bot.model.ci import Progress
 from bot.model.tag_text import tag_object
 from bot.releases import gate
 from bot.releases.drafting import vet
-from bot.releases.steps import step
+from bot.releases.transitions import step
 from bot.releases.watching import read_checks
 from bot.runtime import Bot
 from bot.schemes.base.context import Case

@@ -9,10 +9,10 @@ from bot.basics.text import code
 from bot.config.scalver_toml import Project
 from bot.history.stored_answers import fresh_view
 from bot.model.approval import SCHEDULE, Request, State
-from bot.model.quorum import WORKSPACE
+from bot.model.approval_policy import WORKSPACE
 from bot.releases.drafting import Wish, draft, require_quorum
 from bot.runtime import Bot
-from bot.store import events, freezes, outbox, requests, schedules
+from bot.store import audit_log, freezes, outbox, requests, schedules
 from bot.store.database import Transaction
 from bot.store.payloads import ScheduleSkipped
 
@@ -70,7 +70,7 @@ def _store(transaction: Transaction, project: Project, firing: float, outcome: R
     if isinstance(outcome, Request):
         requests.create(transaction, outcome)
         return
-    events.add(transaction, [events.Event(project.name, "schedule-skipped", "", "", detail=outcome.why)])
+    audit_log.add(transaction, [audit_log.Event(project.name, "schedule-skipped", "", "", detail=outcome.why)])
     if outcome.needs_a_person:
         called = [project.notify] if project.notify else [each for each in project.approvers if each != WORKSPACE]
         outbox.add(transaction, [outbox.Entry(project.channel, project.name, ScheduleSkipped(outcome.why, called))])

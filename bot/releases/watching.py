@@ -12,7 +12,7 @@ from bot.model import approval
 from bot.model.approval import Request, State
 from bot.model.ci import Ci, Progress, of_commit
 from bot.model.tag_pipeline import of_pipeline, runs_of_tag, start_limit
-from bot.releases.steps import step
+from bot.releases.transitions import step
 from bot.runtime import Bot
 
 # A CI webhook for the commit makes the next poll happen at once.

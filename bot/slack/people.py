@@ -11,7 +11,7 @@ from bot.basics.errors import InputError
 from bot.basics.logs import log
 from bot.basics.text import code, one_line
 from bot.model.approval import Actor
-from bot.model.quorum import NOT_AN_APPROVER, ROLL_CALL_SECONDS, WORKSPACE, RollCall, Rule, is_group
+from bot.model.approval_policy import NOT_AN_APPROVER, ROLL_CALL_SECONDS, WORKSPACE, RollCall, Rule, is_group
 from bot.slack.client import Slack
 
 T = TypeVar("T")

@@ -13,7 +13,7 @@ from bot.config.scalver_toml import Project
 from bot.model import approval
 from bot.model.approval import MAX_WORDS_LENGTH, Actor, Deed, State
 from bot.model.calendar import Freeze
-from bot.store import events, outbox, repositories, requests
+from bot.store import audit_log, outbox, repositories, requests
 from bot.store.database import signal, upsert
 from bot.store.outbox import Entry
 from bot.store.payloads import FreezeNotice
@@ -89,8 +89,9 @@ def ends(connection: Connection) -> Mapping[str, float]:
 def _tell(connection: Connection, projects: Sequence[Project], deed: Deed, reason: str, until: float | None) -> None:
     action, actor, detail = deed
     who = {"actor": actor.id, "actor_name": actor.name} if actor else {}
-    events.add(
-        connection, [events.Event(each.name, action, "", "", None, **who, detail=detail or None) for each in projects]
+    audit_log.add(
+        connection,
+        [audit_log.Event(each.name, action, "", "", None, **who, detail=detail or None) for each in projects],
     )
     by_channel = defaultdict(list)
     for project in projects:

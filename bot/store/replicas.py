@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, Connection, delete, func, select, update
 
 from bot.config.scalver_toml import Config
-from bot.model.quorum import Rule
+from bot.model.approval_policy import Rule
 from bot.store.database import signal, upsert
 from bot.store.json_form import from_json, to_json
 from bot.store.tables import replicas

@@ -20,7 +20,7 @@ from bot.model.approval import (
     after_state_change,
     follow_pipeline,
 )
-from bot.store import events, outbox, repositories
+from bot.store import audit_log, outbox, repositories
 from bot.store.database import signal, upsert
 from bot.store.outbox import Entry
 from bot.store.payloads import Card, CardReply, ForgeRelease
@@ -186,12 +186,12 @@ def count_by_state(connection: Connection) -> dict[str, int]:
 
 def _log(connection: Connection, step: Step) -> None:
     request = step.request
-    about = events.Event(request.project, "", request.tag, request.commit, request.id)
+    about = audit_log.Event(request.project, "", request.tag, request.commit, request.id)
     trail = [
         about._replace(action=action, actor=actor and actor.id, actor_name=actor and actor.name, detail=detail or None)
         for action, actor, detail in step.deeds
     ]
-    events.add(connection, trail)
+    audit_log.add(connection, trail)
 
 
 def _find(connection: Connection, condition: ColumnElement[bool]) -> list[Request]:

@@ -3,9 +3,9 @@
 from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, Index, Integer, MetaData, Table, Text
 
 from bot.model.approval import Actor, Caveat
+from bot.model.approval_policy import RollCall
 from bot.model.ci import Ci
 from bot.model.commits import Change
-from bot.model.quorum import RollCall
 from bot.schemes.base.findings import Finding
 from bot.store.json_form import Records
 from bot.store.payloads import TagNotice

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Connection, func, select, update
 from bot.config.scalver_toml import Project
 from bot.model.approval import Actor
 from bot.schemes.base.findings import Finding
-from bot.store import events, outbox
+from bot.store import audit_log, outbox
 from bot.store.database import upsert
 from bot.store.outbox import Entry
 from bot.store.payloads import OffersEnded, Settled, TagNotice
@@ -93,8 +93,8 @@ def settle(connection: Connection, project: Project, settled: Settled, actor: Ac
         return False
     if changed.notice or actor:
         detail = settled.why if actor else f"replaced by {settled.by}" if settled.how == "replaced" else settled.how
-        event = events.Event(project.name, "accepted" if actor else "settled", settled.tag, settled.commit)
-        events.add(
+        event = audit_log.Event(project.name, "accepted" if actor else "settled", settled.tag, settled.commit)
+        audit_log.add(
             connection, [event._replace(actor=actor and actor.id, actor_name=actor and actor.name, detail=detail)]
         )
         outbox.add(connection, [Entry(project.channel, project.name, settled)])

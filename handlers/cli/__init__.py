@@ -27,7 +27,7 @@ MODULES = {
     "serve": ("serve", "sandbox"),
     "init": ("init",),
     "operate": ("doctor", "db"),
-    "trail": ("log",),
+    "audit_log": ("log",),
     "completion": ("completion",),
 }
 

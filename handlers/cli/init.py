@@ -16,8 +16,8 @@ from bot.basics.errors import GitError, InputError
 from bot.basics.text import decode
 from bot.basics.toml import parse_toml
 from bot.git.checkout import Checkout, is_url
+from bot.model.approval_policy import WORKSPACE, is_group
 from bot.model.forge_addresses import locate
-from bot.model.quorum import WORKSPACE, is_group
 from bot.slack.manifest import manifest
 from bot.versioning.validation import make_rules
 from handlers.cli import output

@@ -8,9 +8,9 @@ import click
 
 from bot.basics.errors import InputError
 from bot.basics.text import code, count, did_you_mean
-from bot.versioning import judge
 from bot.schemes.base.findings import finding, problems
 from bot.schemes.base.values import CADENCES, Options
+from bot.versioning import judge
 from bot.versioning.name_checks import Proposal
 from handlers.cli import output
 from handlers.cli.source import Source, reads_tags, strict_option

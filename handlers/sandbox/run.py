@@ -16,7 +16,7 @@ import aiohttp
 from bot.basics.errors import InputError
 from bot.config.environment import Settings
 from bot.config.scalver_toml import make_config
-from handlers.listener import bind, listening
+from handlers.http.listener import bind, listening
 from handlers.sandbox.ci import Ci
 from handlers.sandbox.scratch import Scratch
 from handlers.sandbox.site import Site

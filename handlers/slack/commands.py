@@ -11,12 +11,12 @@ from bot.messages import answers
 from bot.messages.help import help_text, options_of
 from bot.messages.status import status
 from bot.model.approval import Request, State
-from bot.versioning import judge
 from bot.schemes.base.findings import first_error
 from bot.slack.blocks import Message
 from bot.slack.people import People
 from bot.store import requests, warned_tags
 from bot.store.payloads import Settled
+from bot.versioning import judge
 from handlers.slack import freezing, requesting
 from handlers.slack.call import Call, Reply
 from handlers.slack.decisions import withdraw

@@ -9,8 +9,8 @@ from bot.basics.errors import InputError
 from bot.messages import answers
 from bot.model import approval
 from bot.model.approval import Outcome, Refusal, Request, State
-from bot.model.quorum import RollCall, Rule
-from bot.releases.steps import step
+from bot.model.approval_policy import RollCall, Rule
+from bot.releases.transitions import step
 from bot.slack.blocks import Message, prose, sentence
 from bot.slack.people import People
 from bot.store import freezes

@@ -9,7 +9,7 @@ from slack_bolt.async_app import AsyncApp, AsyncBoltRequest
 from slack_sdk.signature import SignatureVerifier
 
 from bot.runtime import Bot
-from handlers.bodies import Body
+from handlers.http.bodies import Body
 
 MAX_BODY_BYTES = 1024 * 1024
 _ID = re.compile(r"\w{1,64}", re.ASCII)

@@ -11,7 +11,7 @@ from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.text import code
 from bot.config.scalver_toml import Config, Project
 from bot.history.stored_answers import BEING_UPDATED
-from bot.model.quorum import Rule
+from bot.model.approval_policy import Rule
 from bot.runtime import Bot
 from bot.store import replicas
 from bot.store.replicas import Permissions

@@ -13,7 +13,7 @@ from bot.basics.text import one_line
 from bot.messages import cards
 from bot.model import approval
 from bot.model.approval import MAX_WORDS_LENGTH, OPEN, Refusal, Request
-from bot.releases.steps import step
+from bot.releases.transitions import step
 from bot.runtime import Bot
 from bot.slack.blocks import sentence
 from bot.store import requests

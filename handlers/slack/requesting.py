@@ -9,7 +9,7 @@ from bot.basics.text import code
 from bot.history.stored_answers import Target, View, fresh_view
 from bot.messages import answers
 from bot.model.approval import GRAVE, Request
-from bot.model.quorum import out_of_reach
+from bot.model.approval_policy import out_of_reach
 from bot.releases import drafting
 from bot.releases.drafting import Wish
 from bot.schemes.base.findings import Finding

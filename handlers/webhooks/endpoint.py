@@ -11,8 +11,8 @@ from bot.config.environment import Settings
 from bot.history.webhook_intake import Intake
 from bot.runtime import Bot
 from bot.store.repositories import Push, Site
-from handlers.bodies import SMALL_BYTES, Body
-from handlers.fixed_answer import FixedAnswer
+from handlers.http.bodies import SMALL_BYTES, Body
+from handlers.http.fixed_answer import FixedAnswer
 from handlers.webhooks import recognise
 from handlers.webhooks.event import Event, Unreadable, Webhook
 

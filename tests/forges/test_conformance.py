@@ -16,7 +16,7 @@ from bot.forges.clients import FORGES, Forges
 from bot.forges.protocol import Release, Status
 from bot.model.ci import of_commit
 from bot.model.tag_pipeline import of_pipeline, runs_of_tag
-from handlers.listener import bind, listening
+from handlers.http.listener import bind, listening
 from tests.support.forge_apis import COMMIT, STAND_INS, TOKEN, DataCenterApi, GiteaApi, GitLabApi, Job, Pipeline
 
 MANY = [Job(f"unit {number}", "passed") for number in range(230)]

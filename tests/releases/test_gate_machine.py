@@ -18,10 +18,10 @@ from bot.config.scalver_toml import make_config
 from bot.model import approval
 from bot.model.approval import Actor, Request, State, Step
 from bot.releases import gate
-from bot.releases.steps import step
+from bot.releases.transitions import step
 from bot.runtime import Bot
-from bot.store import enrolment, requests, schema
-from handlers.listener import bind, listening
+from bot.store import config_changes, requests, schema
+from handlers.http.listener import bind, listening
 from handlers.slack import decisions
 from handlers.slack.call import Call
 from handlers.slack.permissions import BotInForce
@@ -91,7 +91,7 @@ class Team(RuleBasedStateMachine):
     def reload(self, rule):
         self.rule = rule
         config = make_config({"project": [{"name": "api", "channel": "C0", **rule}]}, Path("scalver.toml"))
-        self.run(self.bot.db.write(enrolment.prepare, config))
+        self.run(self.bot.db.write(config_changes.prepare, config))
         self.bot.settings = self.bot.in_force = Settings(config, self.bot.settings.environment)
 
     @rule(user=people, change=st.sampled_from(["group", "deleted", "is_restricted"]), lately=st.booleans())

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from packaging.version import Version as PipVersion
 
 from bot.model.commits import Change
-from bot.versioning import judge
 from bot.schemes.base.findings import first_error
 from bot.schemes.base.values import CADENCES, Options, Tag
 from bot.schemes.registry import SCHEMES, new_history, scheme_for
+from bot.versioning import judge
 from bot.versioning.review import audit
 from bot.versioning.validation import make_rules
 from tests.support.lines import HEAD, TODAY, Commit, case, key

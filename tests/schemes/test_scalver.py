@@ -6,9 +6,9 @@ import pytest
 
 from bot.basics.errors import InputError
 from bot.model.commits import Change
-from bot.versioning import judge
 from bot.schemes.base.settings import Rules
 from bot.schemes.base.values import Options, Tag
+from bot.versioning import judge
 from bot.versioning.review import audit
 from tests.support.lines import TODAY, Commit, case, codes, following, key
 

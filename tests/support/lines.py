@@ -4,10 +4,10 @@ from datetime import date
 from typing import NamedTuple
 
 from bot.model.shipped import Gap
-from bot.versioning import judge
 from bot.schemes.base.context import Case
 from bot.schemes.base.values import Options, Tag
 from bot.schemes.registry import new_history
+from bot.versioning import judge
 from bot.versioning.validation import make_rules
 
 TODAY = date(2026, 3, 15)

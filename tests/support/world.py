@@ -16,9 +16,9 @@ import aiohttp
 
 from bot.config.environment import Settings
 from bot.config.scalver_toml import load_config
-from bot.store import events, outbox, repositories
+from bot.store import audit_log, outbox, repositories
 from bot.store.backends import connect
-from handlers.listener import bind, listening
+from handlers.http.listener import bind, listening
 from handlers.sandbox import senders
 from handlers.server import running
 from tests.support.forges import sign
@@ -215,7 +215,7 @@ class World:
 
     async def trail(self):
         """The start of it, without the cost of a process."""
-        return await self.query(events.page, 0)
+        return await self.query(audit_log.page, 0)
 
     async def exported_trail(self):
         done = await self.command_line("log")

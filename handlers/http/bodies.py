@@ -8,7 +8,7 @@ from typing import IO
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
-from handlers.doorman import Visit
+from handlers.http.connection_limits import Visit
 
 UPLOAD_SECONDS = 60
 SMALL_BYTES = 32 * 1024

@@ -40,7 +40,7 @@ def log_command(path: Path, project: str | None, since: datetime | None, until: 
       scalver log --project api --since 2026-01-01
       scalver log --since 2026-01-01 --until 2026-03-31 --csv > releases.csv
     """
-    from bot.store import events, schema
+    from bot.store import audit_log, schema
     from bot.store.tables import events as table
 
     if since and until and until < since:
@@ -54,7 +54,7 @@ def log_command(path: Path, project: str | None, since: datetime | None, until: 
         if revision == "0001":
             doubt = "Until `scalver serve` has upgraded this database, its `tag-added` entries name no request."
             output.say(doubt, label="warning", err=True)
-        while revision and (page := await db.read(events.page, after, start, project, end)):
+        while revision and (page := await db.read(audit_log.page, after, start, project, end)):
             for event in page:
                 write({**event, "at": datetime.fromtimestamp(event["at"], UTC).isoformat()})
             after = page[-1]["id"]

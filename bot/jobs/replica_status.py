@@ -10,7 +10,7 @@ from bot.basics.errors import GitError, StoreUnavailable
 from bot.basics.logs import log
 from bot.config.scalver_toml import Config
 from bot.runtime import Bot
-from bot.store import enrolment, replicas
+from bot.store import config_changes, replicas
 
 REPORT_SECONDS = 3
 SWEEP_SECONDS = 3600
@@ -45,7 +45,7 @@ class Presence:
             if not newest:
                 bot.in_force = None
             elif bot.in_force is not settings:
-                await bot.db.write(enrolment.take_effect, settings.config)
+                await bot.db.write(config_changes.take_effect, settings.config)
                 bot.in_force = settings
                 bot.db.signals.fire_all()
                 self._sweep_now.set()

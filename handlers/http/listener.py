@@ -9,7 +9,7 @@ from typing import Any
 from aiohttp import web
 
 from bot.basics.errors import InputError
-from handlers.doorman import Doorman, Visit
+from handlers.http.connection_limits import Doorman, Visit
 
 DRAIN_SECONDS = 5
 

@@ -13,7 +13,7 @@ from bot.jobs.dispatcher import LOOK_SECONDS, RETRY_SECONDS, Dispatcher, Job, Ro
 from bot.model import approval
 from bot.model.approval import Request
 from bot.releases.publishing import publish, sync_and_settle
-from bot.releases.steps import step
+from bot.releases.transitions import step
 from bot.runtime import Bot
 from bot.store import outbox, replicas, repositories, requests
 from bot.store.database import Transaction

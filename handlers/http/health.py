@@ -8,7 +8,7 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from bot.basics.errors import StoreUnavailable
 from bot.runtime import Bot
 from bot.store import projects, repositories
-from handlers.metrics import render_metrics
+from handlers.http.metrics import render_metrics
 
 READY_SECONDS = 3
 

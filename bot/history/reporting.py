@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from bot.config.scalver_toml import Project
-from bot.history.accounting import Accounts, unseen
 from bot.history.comparison import Comparison
+from bot.history.reconciliation import Accounts, unseen
 from bot.schemes.base.findings import problems
-from bot.store import events, outbox, repositories, warned_tags
+from bot.store import audit_log, outbox, repositories, warned_tags
 from bot.store.branches import Warned
 from bot.store.database import Transaction
 from bot.store.outbox import Entry
@@ -60,7 +60,7 @@ def _report_tags(
         pusher = next(filter(None, (pushers.get(RefUpdate(f"refs/tags/{tag.name}", each)) for each in targets)), None)
         request = accounts.made_by.get(tag.name)
         codes = " ".join(each.code for each in problems(findings)) or None
-        event = events.Event(project.name, f"tag-{change}", tag.name, tag.commit, actor_name=pusher, detail=codes)
+        event = audit_log.Event(project.name, f"tag-{change}", tag.name, tag.commit, actor_name=pusher, detail=codes)
         trail.append(event._replace(request=request.id if request else None))
         if change == "deleted" and tag.name in accounts.threads:
             continue  # its warning's thread says so
@@ -78,7 +78,7 @@ def _report_tags(
                 offers=accounts.offers.get(tag.name, []),
             )
             notices.append(notice)
-    events.add(transaction, trail)
+    audit_log.add(transaction, trail)
     warned_tags.open_afresh(transaction, project.name, [each for each in notices if each.is_warning])
     return [Entry(project.channel, project.name, each) for each in notices]
 

@@ -1,0 +1,1 @@
+"""HTTP plumbing: the listener, connection limits, request bodies, health and metrics."""
