@@ -12,12 +12,12 @@ from bot.config.environment import Settings
 from bot.config.http import open_session
 from bot.config.scalver_toml import Config, Project
 from bot.forges.clients import Forges
-from bot.git.credentials import Access
+from bot.git.credentials import RemoteAccess
 from bot.git.mirrors import Mirrors
 from bot.slack.client import Slack
-from bot.slack.people import Readers
+from bot.slack.people import CachedUserDirectory
 from bot.store.backends import connect
-from bot.store.history_cache import Histories
+from bot.store.history_cache import HistoryCache
 
 T = TypeVar("T")
 
@@ -40,12 +40,12 @@ class Bot:
         self.in_force: Settings | None = None  # set by `jobs.presence`
         keep_secret(settings.secret_values())
         self.db = connect(settings.database, settings.network)
-        self.histories = Histories(self.db)
+        self.histories = HistoryCache(self.db)
         self.mirrors = Mirrors(mirror_folder or Path(settings.config.data_dir, "mirrors"), settings.secret_names)
         self._ca_file = self.mirrors.keep_certificates(bundle) if (bundle := settings.network.bundle()) else None
         self.http = open_session(settings.network)
         self.slack = Slack(settings.get("SLACK_BOT_TOKEN"), settings.slack_api, self.http)
-        self.readers = Readers(self.slack)
+        self.cached_users = CachedUserDirectory(self.slack)
         self.forges = Forges(self.http)
         self.metrics = Metrics()
         self.socket_connected: bool | None = None  # None without Socket Mode
@@ -63,7 +63,7 @@ class Bot:
     def project(self, name: str) -> Project | None:
         return self.config.project(name)
 
-    def works_by(self, project: Project) -> bool:
+    def is_config_current(self, project: Project) -> bool:
         """Whether these settings are still in force. If not, the work is due again, and starts from the new ones."""
         present = self.project(project.name)
         return self.is_current and present is not None and present.values() == project.values()
@@ -73,11 +73,11 @@ class Bot:
         self.mirrors.processes.hide(settings.secret_names)
         self.settings = settings
 
-    async def access(self, project: Project) -> Access:
+    async def access(self, project: Project) -> RemoteAccess:
         token = await self.forges.token(self.settings, project)
         network, timeout = self.settings.network, self.config.git_timeout_seconds
         proxy = (network.proxy_for(project.url) or "") if network.proxies else None
-        return Access(project.url, project.known_forge, token, timeout, proxy, self._ca_file)
+        return RemoteAccess(project.url, project.known_forge, token, timeout, proxy, self._ca_file)
 
     def spawn(self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
         """Run something in the background, where shutdown waits for it and a fault is logged."""

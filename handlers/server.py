@@ -14,16 +14,16 @@ from typing import Any, NamedTuple
 from aiohttp import web
 
 from bot import __version__
-from bot.basics.call_failures import Blocked, NotSent
+from bot.basics.call_failures import Blocked, CallFailed
 from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.logs import log
 from bot.config.environment import Settings, load_settings
 from bot.jobs.calendar import calendar
 from bot.jobs.ci_watcher import ci_watcher
-from bot.jobs.delivery import Courier
+from bot.jobs.delivery import OutboxSender
 from bot.jobs.housekeeping import housekeeper
-from bot.jobs.replica_status import Presence
-from bot.jobs.repository_worker import Worker
+from bot.jobs.replica_status import ReplicaStatus
+from bot.jobs.repository_worker import RepositoryWorker
 from bot.runtime import Bot
 from bot.store import config_changes, schema
 from handlers.http.health import health_routes
@@ -41,7 +41,7 @@ _FIXED_AT_START = ("SLACK_BOT_TOKEN", "SLACK_APP_TOKEN", "SLACK_API_URL")
 
 class Server(NamedTuple):
     bot: Bot
-    presence: Presence
+    replica_status: ReplicaStatus
 
     async def reload(self, new: Settings) -> None:
         old = self.bot.settings
@@ -56,7 +56,7 @@ class Server(NamedTuple):
         await self.bot.db.write(config_changes.prepare, new.config)
         self.bot.reconfigure(new)
         with suppress(StoreUnavailable):  # the next report does the same
-            await self.presence.report()
+            await self.replica_status.report()
 
 
 def run_loop(main: Coroutine[Any, Any, None]) -> None:
@@ -86,17 +86,17 @@ async def running(
             log.info("database migrated")
         await _greet_slack(bot)
         await bot.db.write(config_changes.prepare, settings.config)
-        presence = Presence(bot)
-        stack.push_async_callback(presence.stop)
-        await presence.start()
+        replica_status = ReplicaStatus(bot)
+        stack.push_async_callback(replica_status.stop)
+        await replica_status.start()
 
-        courier, worker = Courier(bot).dispatcher, Worker(bot).dispatcher
-        stack.push_async_callback(courier.drain, DRAIN_SECONDS["messages"], last_round=True)
+        sender, worker = OutboxSender(bot).dispatcher, RepositoryWorker(bot).dispatcher
+        stack.push_async_callback(sender.drain, DRAIN_SECONDS["messages"], last_round=True)
         clocks = (housekeeper(bot), calendar(bot), ci_watcher(bot))
         stack.push_async_callback(lambda: asyncio.gather(*(each.drain(1) for each in clocks)))
         stack.push_async_callback(worker.drain, DRAIN_SECONDS["work"])
         stack.push_async_callback(_finish_replies, bot)
-        for dispatcher in (courier, worker, *clocks):
+        for dispatcher in (sender, worker, *clocks):
             dispatcher.start()
 
         slack_app = make_app(bot)
@@ -112,7 +112,7 @@ async def running(
         await stack.enter_async_context(listening(routes, listener, busiest=webhooks))
         host, port = listener.getsockname()[:2]
         log.info("listening", address=f"{host}:{port}", projects=len(settings.config.projects), version=__version__)
-        yield Server(bot, presence)
+        yield Server(bot, replica_status)
 
 
 async def _greet_slack(bot: Bot) -> None:
@@ -124,7 +124,7 @@ async def _greet_slack(bot: Bot) -> None:
         raise InputError(
             f"Slack refused SLACK_BOT_TOKEN ({error}). Copy it again from the app's OAuth & Permissions page."
         ) from None
-    except (NotSent, TimeoutError) as error:
+    except (CallFailed, TimeoutError) as error:
         log.warning("Slack cannot be reached yet", error=str(error))
 
 

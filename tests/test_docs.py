@@ -91,7 +91,7 @@ def test_links_lead_somewhere(path):
 
 def test_the_layout_is_the_contract_and_leaves_nothing_out():
     contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"]
-    (layers,) = (each["layers"] for each in contracts if each["type"] == "layers")
+    layers = next(each["layers"] for each in contracts if each["type"] == "layers")
     rows = [re.findall(r"bot\.(\w+)", layer) for layer in layers[1:]]
     drawn = re.findall(r"^  (\w.{23})", page("architecture").partition("## Layout")[2].split("```")[1], re.MULTILINE)
     assert [re.findall(r"(\w+)(?:/|\.py)", row) for row in drawn] == rows

@@ -1,13 +1,13 @@
 """The ways in which a message can fail to be sent, for Slack and the forges alike."""
 
 
-class NotSent(Exception):
+class CallFailed(Exception):
     """It may work later by itself: an outage, or a reply that was lost."""
 
     outcome = "failed"
 
 
-class Unreachable(NotSent):
+class Unreachable(CallFailed):
     """The fault is on the way there, and not in the token."""
 
     def __init__(self, what: str, fix: str) -> None:
@@ -15,7 +15,7 @@ class Unreachable(NotSent):
         self.fix = fix
 
 
-class Throttled(NotSent):
+class Throttled(CallFailed):
     outcome = "throttled"
 
     def __init__(self, method: str, seconds: float) -> None:
@@ -23,13 +23,13 @@ class Throttled(NotSent):
         self.method, self.seconds = method, seconds
 
 
-class Blocked(NotSent):
+class Blocked(CallFailed):
     """It will work once a person mends something: a token, a permission, a channel."""
 
     outcome = "blocked"
 
 
-class Rejected(NotSent):
+class Rejected(CallFailed):
     """This message will never be accepted."""
 
     outcome = "rejected"

@@ -102,7 +102,7 @@ class Settings:
         return self.get(project.webhook_secret_env or "SCALVER_WEBHOOK_SECRET")
 
     @cached_property
-    def webhook_doors(self) -> dict[str, dict[str | None, set[str]]]:
+    def secrets_by_repository(self) -> dict[str, dict[str | None, set[str]]]:
         """For each repository as webhooks name it, in lower case: its secrets, and the repository keys they open."""
         doors: dict[str, dict[str | None, set[str]]] = {}
         for project in self.config.projects:

@@ -6,7 +6,7 @@ from typing import Any
 import aiohttp
 from yarl import URL
 
-from bot.basics.call_failures import NotSent, Unreachable
+from bot.basics.call_failures import CallFailed, Unreachable
 from bot.config.network import CERTIFICATE_FIX, PROXY_FIX, Network, proxy_name
 
 HTTP_SECONDS = 10
@@ -46,7 +46,7 @@ def open_session(network: Network) -> aiohttp.ClientSession:
     )
 
 
-def no_answer(service: str, error: Exception) -> NotSent:
+def no_answer(service: str, error: Exception) -> CallFailed:
     """Says what is known of a call that failed below HTTP. The error's own text may hold a password."""
     if isinstance(error, aiohttp.ClientConnectorCertificateError):
         cause = error.certificate_error

@@ -29,12 +29,12 @@ from bot.basics.errors import InputError
 from bot.basics.text import code, did_you_mean
 from bot.basics.toml import parse_toml
 from bot.config.ssh_aliases import host_behind
-from bot.model.approval_policy import WORKSPACE, Rule
+from bot.model.approval_policy import WORKSPACE, ApprovalPolicy
 from bot.model.calendar import checked_schedule
 from bot.model.forge_addresses import Forge, Location, locate, possible_installations, under_sub_path
 from bot.model.version_file import is_readable, unknown_kind
-from bot.schemes.base.settings import RULE_KEYS, Rules
-from bot.versioning.validation import layered, make_rules
+from bot.schemes.base.settings import VERSION_KEYS, VersionSettings
+from bot.versioning.validation import layered, make_version_settings
 
 
 def _like(pattern: str, advice: str) -> AfterValidator:
@@ -98,7 +98,7 @@ class Project(_Table):
         _like("[CG][A-Z0-9_]{1,30}", "give the channel's id (C…, at the foot of its About tab), not its name"),
     ]
     approvers: Annotated[list[Approver], Field(min_length=1)]
-    rules: SkipValidation[Rules] = Rules()
+    versioning: SkipValidation[VersionSettings] = VersionSettings()
     branch: Branch | None = None
     release_branches: list[Branch] = []
     version_file: Annotated[str, _like(r"(?!.*\.\./)[^/\n][^\n]*", "give a path inside the repository")] | None = None
@@ -127,10 +127,10 @@ class Project(_Table):
             raise ValueError("write each project as a [[project]] table")
         _refuse_unknown(table, PROJECT_KEYS, CONFIG_KEYS, "Move it above the first [[project]].")
         try:
-            rules = make_rules({key: value for key, value in table.items() if key in RULE_KEYS})
+            rules = make_version_settings({key: value for key, value in table.items() if key in VERSION_KEYS})
         except InputError as error:
             raise ValueError(str(error)) from None
-        return {**table, "rules": rules}
+        return {**table, "versioning": rules}
 
     @field_validator("url")
     @classmethod
@@ -151,7 +151,7 @@ class Project(_Table):
     def _consistent(self) -> Self:
         if all(each[0] in "UW" for each in self.approvers) and self.approvals > len(set(self.approvers)):
             raise ValueError(f"`approvals` is {self.approvals}, which is more than `approvers` lists")
-        if self.version_file and not self.rules.version_pattern and not is_readable(self.version_file):
+        if self.version_file and not self.versioning.version_pattern and not is_readable(self.version_file):
             raise ValueError(f"`version_file`: {unknown_kind(self.version_file).rstrip('.')}")
         return self
 
@@ -192,27 +192,27 @@ class Project(_Table):
         return _hash(self.url.rstrip("/").removesuffix(".git"))[:24]
 
     @property
-    def approval_rule(self) -> Rule:
-        return Rule(self.repository_key, self.approvers, self.approvals, self.allow_self_approval)
+    def approval_policy(self) -> ApprovalPolicy:
+        return ApprovalPolicy(self.repository_key, self.approvers, self.approvals, self.allow_self_approval)
 
     @cached_property
     def fingerprint(self) -> str:
         """The settings that a stored history was made with. When they change, it is made again."""
-        rules = self.rules
+        rules = self.versioning
         return json.dumps([self.repository_key, rules.scheme, rules.format, rules.prefix, sorted(rules.ignore)])
 
-    def rules_behind(self, fingerprint: str) -> Rules | None:
+    def stored_version_settings(self, fingerprint: str) -> VersionSettings | None:
         """Which tags a stored history covers. None if it is another repository's."""
         repository_key, _, _, prefix, ignore = json.loads(fingerprint)
-        return Rules(prefix=prefix, ignore=tuple(ignore)) if repository_key == self.repository_key else None
+        return VersionSettings(prefix=prefix, ignore=tuple(ignore)) if repository_key == self.repository_key else None
 
     def as_stored(self, fingerprint: str) -> "Project":
         """This project with the version settings of a stored history, unless that is another repository's."""
         repository_key, scheme, format, prefix, ignore = json.loads(fingerprint)
         if repository_key != self.repository_key or fingerprint == self.fingerprint:
             return self
-        rules = self.rules._replace(scheme=scheme, format=format, prefix=prefix, ignore=tuple(ignore))
-        return Project.model_construct(**{**self.values(), "rules": rules})
+        rules = self.versioning._replace(scheme=scheme, format=format, prefix=prefix, ignore=tuple(ignore))
+        return Project.model_construct(**{**self.values(), "versioning": rules})
 
     def values(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in Project.model_fields}
@@ -299,7 +299,7 @@ class Config(_Table):
         return groups
 
 
-PROJECT_KEYS = (*(name for name in Project.model_fields if name != "rules"), *RULE_KEYS)
+PROJECT_KEYS = (*(name for name in Project.model_fields if name != "versioning"), *VERSION_KEYS)
 CONFIG_KEYS = tuple(field.alias or name for name, field in Config.model_fields.items())
 
 

@@ -4,7 +4,7 @@ import stat
 from collections.abc import AsyncIterator
 
 from bot.basics.call_failures import Blocked as Blocked
-from bot.basics.call_failures import NotSent as NotSent
+from bot.basics.call_failures import CallFailed as CallFailed
 from bot.basics.call_failures import Unreachable as Unreachable
 from bot.basics.errors import GitError as GitError
 from bot.basics.errors import InputError, StoreUnavailable
@@ -23,7 +23,7 @@ from bot.schemes.base.findings import Finding as Finding
 from bot.schemes.base.history import History as History
 from bot.slack.blocks import sentence as sentence
 from bot.slack.manifest import needed_scopes as needed_scopes
-from bot.slack.people import People as People
+from bot.slack.people import UserDirectory as UserDirectory
 from bot.slack.socket import SocketModeOff as SocketModeOff
 from bot.slack.socket import open_socket as open_socket
 from bot.store import outbox, schema

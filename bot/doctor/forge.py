@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator, Iterator
 from contextlib import suppress
 
-from bot.basics.call_failures import NotSent
+from bot.basics.call_failures import CallFailed
 from bot.basics.errors import GitError
 from bot.basics.text import code
 from bot.config.scalver_toml import Project
@@ -38,7 +38,7 @@ async def examine_forge(bot: Bot, project: Project) -> AsyncIterator[Result]:
         async with bot.forges.of(bot.settings, project) as forge:
             configured, name = forge.repository, await forge.present_name()
             denies_push = project.url.startswith("http") and await forge.denies_push()
-    except NotSent as error:
+    except CallFailed as error:
         if is_needed:
             yield Result(subject, str(error), network_fix(error) or _api_fix(project))
         return
@@ -62,7 +62,7 @@ async def _identify_forge(bot: Bot, project: Project) -> Project | None:
         candidate = Project.model_construct(**{**project.values(), "forge": forge})
         is_own_host = project.api_url or (bot.settings.api_url(candidate) or "").startswith(project.location.site)
         if is_own_host and bot.settings.can_call_forge(candidate) and _fits_api_url(forge, project.api_url):
-            with suppress(NotSent):
+            with suppress(CallFailed):
                 async with bot.forges.of(bot.settings, candidate) as client:
                     await client.present_name()
                 return candidate
@@ -90,7 +90,7 @@ async def _head_commit(bot: Bot, project: Project) -> str | None:
 
 
 async def _ci_reads(bot: Bot, project: Project, commit: str) -> AsyncIterator[Result]:
-    def unreadable(what: str, error: NotSent) -> Result:
+    def unreadable(what: str, error: CallFailed) -> Result:
         fix = network_fix(error) or kind_of(project).permissions
         return Result(f"{project.name}: {what}", f"cannot be read. {error}", fix)
 
@@ -99,7 +99,7 @@ async def _ci_reads(bot: Bot, project: Project, commit: str) -> AsyncIterator[Re
             async with bot.forges.of(bot.settings, project) as forge:
                 await forge.commit_runs(commit)
                 limitation = await forge.missing_ci_permission(commit)
-        except NotSent as error:
+        except CallFailed as error:
             yield unreadable("checks", error)
         else:
             fix = "Grant that permission." if limitation else None
@@ -108,7 +108,7 @@ async def _ci_reads(bot: Bot, project: Project, commit: str) -> AsyncIterator[Re
         try:
             async with bot.forges.of(bot.settings, project) as forge:
                 await forge.tag_runs("scalver-doctor", commit)
-        except NotSent as error:
+        except CallFailed as error:
             yield unreadable("pipelines", error)
         else:
             yield Result(f"{project.name}: pipelines", "can be read")

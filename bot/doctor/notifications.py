@@ -3,13 +3,13 @@
 from collections.abc import AsyncIterator, Sequence
 from contextlib import suppress
 
-from bot.basics.call_failures import NotSent, Throttled
+from bot.basics.call_failures import CallFailed, Throttled
 from bot.basics.text import count
 from bot.config.scalver_toml import Project
 from bot.doctor.result import Result
 from bot.model.approval_policy import WORKSPACE, is_group
 from bot.runtime import Bot
-from bot.slack.people import DEACTIVATED, People
+from bot.slack.people import DEACTIVATED, UserDirectory
 
 # Each check shows that person a private message, so large groups are left out.
 LARGEST_GROUP_CHECKED = 25
@@ -19,11 +19,11 @@ PEOPLE_SHOWN = 10
 _TEST_MESSAGE = "🩺 `scalver doctor` checked that release requests in this channel can reach you. No action is needed."
 
 
-async def check_notify_group(people: People, group: str) -> Result:
+async def check_notify_group(people: UserDirectory, group: str) -> Result:
     subject = f"notify {group}"
     try:
         members = await people.group_members(group)
-    except NotSent as error:
+    except CallFailed as error:
         if str(error) == "no_such_subteam":
             return Result(subject, "Slack has no such user group", "Correct the user group's id in `notify`.")
         if str(error) == "missing_scope":
@@ -37,7 +37,7 @@ async def check_notify_group(people: People, group: str) -> Result:
     return Result(subject, count(len(members), "member"))
 
 
-async def check_channel_members(bot: Bot, people: People, channels: Sequence[str]) -> AsyncIterator[Result]:
+async def check_channel_members(bot: Bot, people: UserDirectory, channels: Sequence[str]) -> AsyncIterator[Result]:
     """Find the people whom a mention cannot notify, because they are not in the channel.
 
     The bot's scopes cannot list a channel's members. But Slack refuses a private message to someone who is not one.
@@ -66,42 +66,42 @@ async def check_channel_members(bot: Bot, people: People, channels: Sequence[str
             yield Result(subject, "; ".join(remarks))
 
 
-async def _people_to_check(people: People, projects: Sequence[Project]) -> tuple[list[str], list[str]]:
+async def _people_to_check(people: UserDirectory, projects: Sequence[Project]) -> tuple[list[str], list[str]]:
     """Return the users, with those listed by id first, and the groups that are too large to check."""
     listed = dict.fromkeys(each for project in projects for each in (*project.approvers, project.notify or ""))
     users, large_groups = [], []
     for each in sorted(listed, key=is_group):
-        with suppress(NotSent):  # The line for that approver or group has reported it.
+        with suppress(CallFailed):  # The line for that approver or group has reported it.
             if is_group(each):
                 members = await people.group_members(each)
                 if len(members) > LARGEST_GROUP_CHECKED:
                     large_groups.append(each)
                 else:
                     users += members
-            elif each not in ("", "here", WORKSPACE) and (await people.person(each)).standing != DEACTIVATED:
+            elif each not in ("", "here", WORKSPACE) and (await people.person(each)).restriction != DEACTIVATED:
                 users.append(each)
     return list(dict.fromkeys(users)), large_groups
 
 
-async def _find_absent(bot: Bot, channel: str, users: Sequence[str]) -> tuple[list[str], NotSent | None]:
+async def _find_absent(bot: Bot, channel: str, users: Sequence[str]) -> tuple[list[str], CallFailed | None]:
     """Return the users who are not in the channel, and the failure that ended the search early, if any."""
     absent: list[str] = []
     for user in users:
         try:
             await bot.slack.call("chat.postEphemeral", channel=channel, user=user, text=_TEST_MESSAGE)
-        except NotSent as error:
+        except CallFailed as error:
             if str(error) not in ("user_not_in_channel", "user_not_found"):
                 return absent, error
             absent.append(user)
     return absent, None
 
 
-async def _names(people: People, users: Sequence[str]) -> str:
+async def _names(people: UserDirectory, users: Sequence[str]) -> str:
     names = []
     for user in users[:PEOPLE_SHOWN]:
         try:
             names.append(f"{(await people.person(user)).name} ({user})")
-        except NotSent:
+        except CallFailed:
             names.append(user)
     more = len(users) - len(names)
     return ", ".join(names) + (f" and {more:,} more" if more else "")

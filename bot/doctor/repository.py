@@ -34,14 +34,14 @@ async def examine_project(bot: Bot, project: Project) -> AsyncIterator[Result]:
 
 
 def _misfits(project: Project, mirror: Mirror) -> list[Result]:
-    rules, names, subject = project.rules, mirror.current.tags, f"{project.name}: tags"
+    rules, names, subject = project.versioning, mirror.current.tags, f"{project.name}: tags"
     tags = mirror.describe({name: target for name, target in names.items() if rules.owns(name)})
-    found = rules.heard(misfits(new_history(rules, in_creation_order(rules, tags)), strays(rules, names)))
+    found = rules.without_suppressed(misfits(new_history(rules, in_creation_order(rules, tags)), strays(rules, names)))
     return [Result(subject, each.message, each.fix) for each in found] or _unmatched_prefix(project, mirror, subject)
 
 
 def _unmatched_prefix(project: Project, mirror: Mirror, subject: str) -> list[Result]:
-    rules = project.rules
+    rules = project.versioning
     others = [name for name in mirror.current.tags if not rules.ignores(name) and re.search(r"[0-9]\.[0-9]", name)]
     if rules.prefix is None or not others or any(map(rules.owns, mirror.current.tags)):
         return []
@@ -56,7 +56,7 @@ def _version_file(project: Project, path: str, mirror: Mirror, branch: str) -> R
         if data is None:
             fix = "Set `version_file` to its path from the top of the repository."
             return Result(subject, f"{code(branch)} has no file {code(path)}", fix)
-        declared = declared_version(path, data, project.rules.version_pattern)
+        declared = declared_version(path, data, project.versioning.version_pattern)
     except (InputError, GitError) as error:
         return Result(subject, str(error), "Mend the file, or set `version_pattern`.")
     if declared is None:
@@ -85,7 +85,7 @@ async def _git(bot: Bot, project: Project) -> AsyncIterator[Result]:
         yield misfit
     if project.version_file:
         yield await bot.mirrors.call(_version_file, project, project.version_file, mirror, branch)
-    for path in await bot.mirrors.call(mirror.untouched, project.rules.paths, mirror.current.branches[branch]):
+    for path in await bot.mirrors.call(mirror.untouched, project.versioning.paths, mirror.current.branches[branch]):
         yield Result(f"{project.name}: paths", f"no commit has touched {code(path)}", "Correct `paths`.")
     try:
         await bot.mirrors.call(

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator
 from contextlib import suppress
 
-from bot.basics.call_failures import Blocked, NotSent, Unreachable
+from bot.basics.call_failures import Blocked, CallFailed, Unreachable
 from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.text import code, count
 from bot.config.scalver_toml import Project
@@ -14,7 +14,7 @@ from bot.model.approval_policy import WORKSPACE, is_group
 from bot.runtime import Bot
 from bot.slack.blocks import sentence
 from bot.slack.manifest import needed_scopes
-from bot.slack.people import DEACTIVATED, People
+from bot.slack.people import DEACTIVATED, UserDirectory
 from bot.slack.socket import SocketModeOff, open_socket
 from bot.store import replicas, schema
 from bot.store.tables import REVISION
@@ -44,7 +44,7 @@ async def examine_slack(bot: Bot) -> AsyncIterator[Result]:
         yield Result("Slack token", "it rotates, so it expires within 12 hours, and the bot cannot renew it", fix)
     try:
         workspace = await bot.slack.workspace()
-    except NotSent as error:
+    except CallFailed as error:
         yield _slack_failure("Slack" if isinstance(error, Unreachable) else "Slack token", error)
         return
     yield Result("Slack token", f"works in {workspace.name}")
@@ -65,13 +65,13 @@ async def examine_slack(bot: Bot) -> AsyncIterator[Result]:
             await bot.slack.send(channel, sentence("🩺 `scalver doctor` can post here."))
             working_channels.append(channel)
             yield Result(f"channel {channel}", "a test message was posted")
-        except NotSent as error:
+        except CallFailed as error:
             yield _slack_failure(f"channel {channel}", error)
-    people = People(bot.slack)
+    people = UserDirectory(bot.slack)
     for approver in (each for each in approvers if each != WORKSPACE):
         yield await _approver(people, approver)
     for project in bot.config.projects:
-        with suppress(NotSent):  # the approver's own line has said so
+        with suppress(CallFailed):  # the approver's own line has said so
             if result := await _team(people, project):
                 yield result
     for group in dict.fromkeys(project.notify for project in bot.config.projects):
@@ -81,21 +81,21 @@ async def examine_slack(bot: Bot) -> AsyncIterator[Result]:
         yield result
 
 
-async def _approver(people: People, approver: str) -> Result:
+async def _approver(people: UserDirectory, approver: str) -> Result:
     subject = f"approver {approver}"
     try:
         if is_group(approver):
             return Result(subject, count(len(await people.group_members(approver)), "member"))
-        standing = (await people.person(approver)).standing
-    except NotSent as error:
+        restriction = (await people.person(approver)).restriction
+    except CallFailed as error:
         return _slack_failure(subject, error)
-    if standing == DEACTIVATED:
+    if restriction == DEACTIVATED:
         return Result(subject, "this account is deactivated", "Take it out of `approvers`.")
     return Result(subject, "known to Slack")
 
 
-async def _team(people: People, project: Project) -> Result | None:
-    subject, rule = f"{project.name}: approvers", project.approval_rule
+async def _team(people: UserDirectory, project: Project) -> Result | None:
+    subject, rule = f"{project.name}: approvers", project.approval_policy
     if WORKSPACE in rule.approvers:
         fix = 'Set `notify` to a user group\'s id, or to "here".'
         return None if project.notify else Result(subject, "a new card mentions nobody", fix, is_warning=True)
@@ -121,7 +121,7 @@ async def _socket_mode(bot: Bot, app_token: str) -> Result:
         return Result("Socket Mode", str(error), "Turn it on in the app's settings, or unset SLACK_APP_TOKEN.")
     except Blocked as error:
         return Result("Socket Mode", str(error), "Put an app-level token with `connections:write` in SLACK_APP_TOKEN.")
-    except NotSent as error:
+    except CallFailed as error:
         return _slack_failure("Socket Mode", error)
     if not others:
         return Result("Socket Mode", "connects, and Slack says hello")
@@ -154,6 +154,6 @@ async def _expected_connections(bot: Bot) -> int | None:
     return None
 
 
-def _slack_failure(subject: str, error: NotSent) -> Result:
+def _slack_failure(subject: str, error: CallFailed) -> Result:
     fix = SLACK_FIXES.get(str(error), "Check that Slack can be reached, and try again.")
     return Result(subject, str(error), network_fix(error) or fix)

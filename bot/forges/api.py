@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import aiohttp
 from yarl import URL
 
-from bot.basics.call_failures import Blocked, NotSent, Throttled
+from bot.basics.call_failures import Blocked, CallFailed, Throttled
 from bot.basics.logs import redact
 from bot.basics.text import one_line
 from bot.config.http import no_answer
@@ -99,7 +99,7 @@ class Api:
             if url and url.query_string and not _same_origin(url, page.url):
                 # A forge links to its public address, which need not be the one that the bot calls.
                 url = URL(f"{page.url.with_query(None)}?{url.raw_query_string}", encoded=True)
-        raise NotSent(f"{self._title} gave more than {MOST_PAGES} pages")
+        raise CallFailed(f"{self._title} gave more than {MOST_PAGES} pages")
 
     def _url(self, path: str, query: Mapping[str, str | int]) -> URL:
         return URL(self.base + path, encoded=True).with_query(query)  # GitLab's %2F must stay as it is
@@ -142,7 +142,7 @@ class Api:
         if said and wait:
             raise Throttled(self._title, round(wait))
         if said:
-            raise NotSent(said) if status >= 500 or status == 408 else Refused(said, status)
+            raise CallFailed(said) if status >= 500 or status == 408 else Refused(said, status)
 
 
 def _next_link(response: aiohttp.ClientResponse) -> URL | None:

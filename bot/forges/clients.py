@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 
 import aiohttp
 
-from bot.basics.call_failures import Blocked, NotSent
+from bot.basics.call_failures import Blocked, CallFailed
 from bot.basics.errors import GitError
 from bot.basics.logs import forget_secret
 from bot.config.environment import Settings
@@ -16,7 +16,7 @@ from bot.forges.bitbucket import BitbucketCloud
 from bot.forges.bitbucket_dc import BitbucketDataCenter
 from bot.forges.gitea import Gitea
 from bot.forges.github import GitHub
-from bot.forges.github_app import Grant, ask_for_grant
+from bot.forges.github_app import AppToken, request_app_token
 from bot.forges.gitlab import GitLab
 from bot.forges.protocol import Forge
 from bot.forges.response_cache import ResponseCache
@@ -40,7 +40,7 @@ def kind_of(project: Project) -> type[Forge]:
 class Forges:
     def __init__(self, http: aiohttp.ClientSession) -> None:
         self._http = http
-        self._grants: dict[str, Grant] = {}
+        self._grants: dict[str, AppToken] = {}
         self._allowances: dict[tuple[str, str], Allowance] = defaultdict(Allowance)
         self._responses = ResponseCache()
         self._installations: dict[str, Location] = {}  # by repository key
@@ -49,16 +49,16 @@ class Forges:
         """The token for git and for the API: the GitHub App's where there is one."""
         try:
             return await self._token(settings, project)
-        except (NotSent, *_UNEXPECTED) as error:
+        except (CallFailed, *_UNEXPECTED) as error:
             raise GitError(f"the GitHub App got no token for {project.location.repository}: {error}") from None
 
     async def _token(self, settings: Settings, project: Project) -> str | None:
         if not settings.uses_github_app(project):
             return settings.git_token(project)
-        grant = self._grants.get(project.repository_key, Grant())
+        grant = self._grants.get(project.repository_key, AppToken())
         if not grant.is_fresh:
             old, as_app = grant, self._api(settings, project, settings.github_app_proof())
-            grant = self._grants[project.repository_key] = await ask_for_grant(as_app, project.location.repository)
+            grant = self._grants[project.repository_key] = await request_app_token(as_app, project.location.repository)
             forget_secret(old.token)
         return grant.token
 
@@ -80,7 +80,7 @@ class Forges:
                 raise Refused(f"{refusal}. If the repository is not on GitHub, set `forge`", 404) from None
             raise
         except _UNEXPECTED as error:
-            raise NotSent(f"{kind.title} gave no usable answer ({type(error).__name__})") from None
+            raise CallFailed(f"{kind.title} gave no usable answer ({type(error).__name__})") from None
 
     async def _connect(self, settings: Settings, project: Project) -> Forge:
         kind, token = kind_of(project), await self._token(settings, project)

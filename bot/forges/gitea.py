@@ -10,7 +10,7 @@ from urllib.parse import quote, urljoin
 
 from yarl import URL
 
-from bot.basics.call_failures import NotSent, Rejected
+from bot.basics.call_failures import CallFailed, Rejected
 from bot.basics.text import shorten
 from bot.forges.api import Page, Refused
 from bot.forges.protocol import Forge, Release, Status, moment, newest, read_result
@@ -132,7 +132,7 @@ class Gitea(Forge):
                 if not stored["draft"] and not stored.get("assets"):
                     await self.api.patch(path, {"draft": True})
                 return
-            except NotSent as error:
+            except CallFailed as error:
                 if not attempts_left:  # any later, the bot could not tell the queue's work from a person's
                     raise Rejected(f"The Release exists, and may have been published. {error}") from None
 

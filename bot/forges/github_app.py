@@ -11,7 +11,7 @@ from bot.forges.api import Api
 RENEW_MARGIN_SECONDS = 300
 
 
-class Grant(NamedTuple):
+class AppToken(NamedTuple):
     token: str = ""
     expires_at: float = 0
 
@@ -20,9 +20,9 @@ class Grant(NamedTuple):
         return time.time() < self.expires_at - RENEW_MARGIN_SECONDS
 
 
-async def ask_for_grant(as_app: Api, repository: str) -> Grant:
+async def request_app_token(as_app: Api, repository: str) -> AppToken:
     installation = await as_app.get(f"/repos/{quote(repository)}/installation")
     only = {"repositories": [repository.rpartition("/")[2]]}
     grant = await as_app.post(f"/app/installations/{installation['id']}/access_tokens", only)
     keep_secret([grant["token"]])
-    return Grant(grant["token"], datetime.fromisoformat(grant["expires_at"]).timestamp())
+    return AppToken(grant["token"], datetime.fromisoformat(grant["expires_at"]).timestamp())

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 from urllib.parse import quote
 
-from bot.basics.call_failures import NotSent, Rejected
+from bot.basics.call_failures import CallFailed, Rejected
 from bot.basics.text import code, shorten
 from bot.forges.api import Refused
 from bot.forges.protocol import Forge, Release, Status, moment, newest, read_result
@@ -121,7 +121,7 @@ class GitLab(Forge):
             await self.api.post(f"{self.path}/statuses/{status.commit}", body)
         except Refused as refusal:
             if refusal.status == 409:  # the pipeline is being updated
-                raise NotSent(str(refusal)) from None
+                raise CallFailed(str(refusal)) from None
             if refusal.status == 404:  # the project has just been read, so it is the commit or the branch that is gone
                 raise Rejected(str(refusal)) from None
             if refusal.status == 403 and "scope" not in str(refusal):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from bot.basics.call_failures import Blocked, NotSent, Throttled, Unreachable
+from bot.basics.call_failures import Blocked, CallFailed, Throttled, Unreachable
 from bot.forges.api import Refused
 from bot.forges.protocol import Forge
 from bot.model.forge_addresses import Location, possible_installations
@@ -10,13 +10,13 @@ from bot.model.forge_addresses import Location, possible_installations
 
 async def find_installation(location: Location, connect: Callable[[Location], Forge]) -> Location:
     """Return the first way to read the URL under which the API knows the repository. All are on the same host."""
-    failures: list[NotSent] = []
+    failures: list[CallFailed] = []
     for candidate in possible_installations(location):
         try:
             await connect(candidate).present_name()
         except (Throttled, Unreachable):
             raise
-        except NotSent as failure:
+        except CallFailed as failure:
             failures.append(failure)
         except (ValueError, LookupError, TypeError):  # a page of some other application
             failures.append(Blocked(f"{candidate.site} does not answer as a forge. Set `api_url`"))
@@ -25,7 +25,7 @@ async def find_installation(location: Location, connect: Callable[[Location], Fo
     raise min(failures, key=_relevance_rank)
 
 
-def _relevance_rank(failure: NotSent) -> int:
+def _relevance_rank(failure: CallFailed) -> int:
     """A refused token or an outage is the likelier cause than a missing page at one of the wrong addresses."""
     if isinstance(failure, Refused) and failure.status == 401:
         return 0

@@ -13,7 +13,7 @@ from functools import cached_property
 from bot.basics.errors import GitError, GitTimeout, InputError
 from bot.basics.text import code, count
 from bot.git.reader import Output, Reader, parse_refs
-from bot.schemes.base.settings import Rules
+from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Tag
 
 REMOTE_SECONDS = 30
@@ -115,7 +115,7 @@ class Checkout(Reader):
     def tag_ids(self) -> dict[str, str]:
         return self.refs().tags
 
-    def tags(self, rules: Rules) -> list[Tag]:
+    def tags(self, rules: VersionSettings) -> list[Tag]:
         return self.describe({name: target for name, target in self.tag_ids.items() if rules.owns(name)})
 
     def origin(self) -> str:
@@ -123,7 +123,7 @@ class Checkout(Reader):
         url = self.attempt("config", "remote.origin.url").stdout.decode(errors="replace").strip()
         return without_password(url) if url.startswith("http") else url
 
-    def remote_tags(self, remote: str, rules: Rules) -> list[Tag]:
+    def remote_tags(self, remote: str, rules: VersionSettings) -> list[Tag]:
         """The project's tags on a remote, which does not say when they were made."""
         output = self.attempt("ls-remote", "--tags", "--", remote, timeout=REMOTE_SECONDS)
         if output.status != 0:
@@ -132,7 +132,7 @@ class Checkout(Reader):
         own = (name for name in listed if rules.owns(name) and not name.endswith("^{}"))
         return [Tag(name, listed.get(f"{name}^{{}}", listed[name]), 0, listed[name]) for name in own]
 
-    def require_all_tags(self, tags: list[Tag], rules: Rules) -> str | None:
+    def require_all_tags(self, tags: list[Tag], rules: VersionSettings) -> str | None:
         """Refuse a clone that lacks history. Returns a warning if that could not be ruled out."""
         if self.is_shallow:
             raise GitError(

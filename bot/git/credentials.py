@@ -22,7 +22,7 @@ _SETTINGS = {
 
 
 @dataclass(frozen=True)
-class Access:
+class RemoteAccess:
     url: str
     forge: str | None = None
     token: str | None = field(default=None, repr=False)
@@ -47,7 +47,7 @@ def local_environment(secret_names: Collection[str]) -> dict[str, str]:
     }
 
 
-def remote_environment(access: Access) -> dict[str, str]:
+def remote_environment(access: RemoteAccess) -> dict[str, str]:
     """What a call that reaches the remote needs besides."""
     environment = {"GIT_NO_LAZY_FETCH": "0", "GIT_HTTP_LOW_SPEED_LIMIT": "1"}
     environment["GIT_HTTP_LOW_SPEED_TIME"] = str(int(access.timeout) + 1)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from bot.basics.errors import GitError, GitTimeout, InputError
 from bot.basics.logs import log, redact
 from bot.basics.text import one_line
-from bot.git.credentials import Access, remote_environment
+from bot.git.credentials import RemoteAccess, remote_environment
 from bot.git.processes import Processes
 from bot.git.reader import Output, Reader, Refs, parse_refs, ref_name
 
@@ -43,7 +43,7 @@ class Mirror(Reader):
         self.current = Refs({}, {})
         self._agreed: dict[str, _Agreement] = {}
         self._processes = processes
-        self._access: Access | None = None
+        self._access: RemoteAccess | None = None
         self._digest = b""
         self._is_listed = False  # whether `current` is what the mirror has
         self._default_branch: tuple[str, float] | None = None
@@ -55,17 +55,17 @@ class Mirror(Reader):
         # Naming the folder keeps git from finding some other repository above a broken mirror.
         return self._processes.run(["git", f"--git-dir={self.path}", *args], {}, LOCAL_SECONDS, stdin)
 
-    def _remote(self, access: Access, *args: str, patience: int = 1, inside: bool = True) -> Output:
+    def _remote(self, access: RemoteAccess, *args: str, patience: int = 1, inside: bool = True) -> Output:
         command = ["git", f"--git-dir={self.path if inside else self.path.with_suffix('.none')}", *args]
         return self._processes.run(command, remote_environment(access), access.timeout * patience)
 
-    def _ask(self, access: Access, *args: str, patience: int = 1, inside: bool = True) -> bytes:
+    def _ask(self, access: RemoteAccess, *args: str, patience: int = 1, inside: bool = True) -> bytes:
         output = self._remote(access, *args, patience=patience, inside=inside)
         if output.status != 0:
             raise GitError(_explain(output, access))
         return output.stdout
 
-    def update(self, access: Access) -> None:
+    def update(self, access: RemoteAccess) -> None:
         """Make `current` the remote's refs, or raise and leave it as it was."""
         self._access = access
         may_differ, self._is_listed = not self._is_listed, False
@@ -106,7 +106,7 @@ class Mirror(Reader):
         agreed = self._agreed.get(project)
         return agreed is not None and agreed.revision == revision and agreed.refs is (refs or self.current)
 
-    def _fetch(self, access: Access) -> bool:
+    def _fetch(self, access: RemoteAccess) -> bool:
         """False if git had nothing to say, which means that no ref has changed."""
         if self._timed_out:
             self.probe(access)
@@ -119,7 +119,7 @@ class Mirror(Reader):
         self._timed_out = False
         return bool(output.stderr)
 
-    def _rebuild(self, access: Access) -> None:
+    def _rebuild(self, access: RemoteAccess) -> None:
         self.probe(access)
         workshop = self.path.parent.with_suffix(".new")  # apart from the mirrors, which may be too many to search
         for folder in (self.path.parent, workshop):
@@ -137,14 +137,14 @@ class Mirror(Reader):
             fresh.rename(self.path)
         self.damaged = self._timed_out = False
 
-    def probe(self, access: Access) -> str:
+    def probe(self, access: RemoteAccess) -> str:
         """Raise unless the remote answers. Returns its default branch, if it names one."""
         listing = self._ask(access, "ls-remote", "--symref", "--", access.url, "HEAD", inside=False)
         named = listing.partition(b"\t")[0] if listing.startswith(b"ref: refs/heads/") else b""
         self._default_branch = (ref_name(named.removeprefix(b"ref: refs/heads/")), time.monotonic())
         return self._default_branch[0]
 
-    def default_branch(self, access: Access, stored: str = "") -> str:
+    def default_branch(self, access: RemoteAccess, stored: str = "") -> str:
         """The remote is asked only when its HEAD is not where the branch is that was the default before."""
         name, asked_at = self._default_branch or (stored, -DEFAULT_BRANCH_SECONDS)
         branches = self.current.branches
@@ -154,7 +154,7 @@ class Mirror(Reader):
         # A remote whose HEAD is unborn names no branch.
         return name or next((usual for usual in ("main", "master") if usual in branches), min(branches, default="main"))
 
-    def remote_tag_names(self, access: Access) -> set[str]:
+    def remote_tag_names(self, access: RemoteAccess) -> set[str]:
         return set(parse_refs(self._ask(access, "ls-remote", "--tags", "--refs", "--", access.url, inside=False)).tags)
 
     def entry(self, commit: str, path: str) -> tuple[str, str] | None:
@@ -184,7 +184,7 @@ class Mirror(Reader):
         """Store a tag object under no ref, and return its id."""
         return self.run("mktag", stdin=tag_object.encode()).decode().strip()
 
-    def push_tag(self, access: Access, name: str, tag_id: str, dry_run: bool = False) -> None:
+    def push_tag(self, access: RemoteAccess, name: str, tag_id: str, dry_run: bool = False) -> None:
         """Create the tag. With no force and no `+`, git refuses to replace one."""
         flags = ["--porcelain", "--no-verify"]
         if dry_run:
@@ -206,7 +206,7 @@ class Mirror(Reader):
         self.attempt("-c", "gc.autoDetach=false", "gc", "--auto", "--quiet")
 
 
-def _explain(output: Output, access: Access) -> str:
+def _explain(output: Output, access: RemoteAccess) -> str:
     complaint = redact(output.complaint)
     if "could not read Username" in complaint or "could not read Password" in complaint:
         return "the remote wants a token that it has not been given, or refused the one it got"

@@ -14,7 +14,7 @@ from typing import ParamSpec, TypeVar
 
 from bot.basics.errors import GitError
 from bot.basics.locks import try_lock
-from bot.git.credentials import Access
+from bot.git.credentials import RemoteAccess
 from bot.git.mirror import Mirror
 from bot.git.processes import Processes
 
@@ -52,7 +52,7 @@ class Mirrors:
         except OSError as error:
             raise GitError(f"the mirror cannot be written: {error}") from None
 
-    async def update(self, key: str, access: Access, since: float | None = None) -> Mirror:
+    async def update(self, key: str, access: RemoteAccess, since: float | None = None) -> Mirror:
         """Fetch, unless a fetch has begun since that monotonic time, or else since this call. So waiters share one."""
         since = since or time.monotonic()
         async with self._turns[key]:

@@ -7,7 +7,7 @@ from bot.basics.errors import InputError
 from bot.config.scalver_toml import Project
 from bot.git.mirror import Mirror
 from bot.model.version_file import Declared, declared_version
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding, first_error
 from bot.schemes.base.history import History
 from bot.store.branches import Warned
@@ -68,12 +68,12 @@ class BranchWatch:
         if file_id not in self._read:
             try:
                 data = self._mirror.read_manifest(commit, self._path) or b""
-                self._read[file_id] = declared_version(self._path, data, self._history.rules.version_pattern)
+                self._read[file_id] = declared_version(self._path, data, self._history.settings.version_pattern)
             except InputError as error:
                 self._read[file_id] = finding("version-unreadable", str(error), "Mend the file and push again.")
         return self._read[file_id]
 
     def _error(self, declared: Declared, head: str) -> Finding | None:
-        rules = self._history.rules
-        case = Case(self._history, self._mirror.commit(head, rules.paths), rules.day_at(time.time()))
+        rules = self._history.settings
+        case = VersionContext(self._history, self._mirror.commit(head, rules.paths), rules.day_at(time.time()))
         return first_error(check_declared(declared, case))

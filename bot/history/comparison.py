@@ -7,19 +7,20 @@ from typing import NamedTuple
 from bot.basics.errors import GitError
 from bot.basics.logs import log
 from bot.basics.text import count
-from bot.git.credentials import Access
+from bot.git.credentials import RemoteAccess
 from bot.git.mirror import Mirror
 from bot.git.reader import Refs
 from bot.history.branch_watch import BranchVerdict, BranchWatch
 from bot.history.recorded_commit import STRAYS, RecordedCommit
-from bot.schemes.base.context import Case
+from bot.model.options import Options
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding
 from bot.schemes.base.history import History
-from bot.schemes.base.values import Options, Tag
+from bot.schemes.base.values import Tag
 from bot.schemes.registry import new_history
 from bot.store.branches import Warned, Watched
-from bot.store.history_cache import Stored
-from bot.store.projects import Summary
+from bot.store.history_cache import StoredProject
+from bot.store.projects import SyncState
 from bot.versioning.detection import misfits
 from bot.versioning.judge import propose
 from bot.versioning.name_checks import Proposal
@@ -29,7 +30,7 @@ from bot.versioning.review import Review, Verdict, audit, review_changes
 
 @dataclass
 class Comparison:
-    summary: Summary
+    summary: SyncState
     history: History
     is_first: bool
     verdicts: list[Verdict]  # to store
@@ -62,16 +63,16 @@ class _Differences(NamedTuple):
 
 
 def compare(
-    stored: Stored,
+    stored: StoredProject,
     mirror: Mirror,
     refs: Refs,
-    access: Access,
+    access: RemoteAccess,
     earlier: Earlier,
     watched: Watched | None,
 ) -> Comparison | None:
     """None if there is nothing to store. `earlier` is read only where `stored` has no history."""
     project, _, before, known = stored
-    rules = project.rules
+    rules = project.versioning
     branch = project.branch or mirror.default_branch(access, before.branch if before else "")
     head = refs.branches.get(branch, "")
     commit_at = mirror.commits(rules.paths)
@@ -95,7 +96,7 @@ def compare(
         head, rules.paths, before.facts if before and before.head == head else {}, commit_at(head)
     )
     others = before.facts.get(STRAYS, []) if before and unchanged else strays(rules, refs.tags)
-    upcoming = propose(Options(), Case(history, recorder, rules.day_at(time.time()), others))
+    upcoming = propose(Options(), VersionContext(history, recorder, rules.day_at(time.time()), others))
     if latest := history.last_final():
         recorder.gap_to(latest.tag.commit)  # for `status`
     if others:
@@ -103,10 +104,10 @@ def compare(
     revision = before.revision + 1 if before else 1
     only_added = known is not None and not replaced and all(each.change == "added" for each in verdicts)
     rebuilt = before.rebuilt if before and only_added else revision
-    summary = Summary(project.name, project.fingerprint, revision, rebuilt, branch, head, recorder.asked, time.time())
+    summary = SyncState(project.name, project.fingerprint, revision, rebuilt, branch, head, recorder.asked, time.time())
     comparison = Comparison(summary, history, known is None, verdicts, news, replaced, upcoming)
     if known is None:
-        comparison.advice = rules.heard(misfits(history, others))
+        comparison.advice = rules.without_suppressed(misfits(history, others))
     if watched:
         _watch_branches(comparison, BranchWatch(project, mirror, history, branch), refs.branches, watched)
     same_head = before and (before.branch, before.head, before.facts) == (branch, head, recorder.asked)
@@ -114,11 +115,13 @@ def compare(
     return None if is_idle else comparison
 
 
-def _start_over(stored: Stored, mirror: Mirror, refs: Refs, access: Access, head: str, earlier: Earlier) -> _Judged:
+def _start_over(
+    stored: StoredProject, mirror: Mirror, refs: Refs, access: RemoteAccess, head: str, earlier: Earlier
+) -> _Judged:
     """Audit every tag. What happened on the remote while the settings changed is still news."""
-    rules, (live, deleted) = stored.project.rules, earlier
+    rules, (live, deleted) = stored.project.versioning, earlier
     commit_at = mirror.commits(rules.paths)
-    covered = stored.project.rules_behind(stored.summary.fingerprint) if stored.summary else None
+    covered = stored.project.stored_version_settings(stored.summary.fingerprint) if stored.summary else None
     carried: History = new_history(rules, (tag for tag in live if covered and rules.owns(tag.name)))
     changed, removed = _differences(carried, mirror, refs, access)
     moved = [tag for tag in changed if tag.name in carried.tags]
@@ -139,12 +142,12 @@ def _start_over(stored: Stored, mirror: Mirror, refs: Refs, access: Access, head
     return _Judged(history, [*gone, *verdicts], news)
 
 
-def _differences(known: History, mirror: Mirror, refs: Refs, access: Access) -> _Differences:
+def _differences(known: History, mirror: Mirror, refs: Refs, access: RemoteAccess) -> _Differences:
     fetched, stored = refs.tags, known.tags
     changed = {
         name: target
         for name, target in fetched.items()
-        if (stored[name].object != target if name in stored else known.rules.owns(name))
+        if (stored[name].object != target if name in stored else known.settings.owns(name))
     }
     removed = sorted(stored.keys() - fetched.keys())
     if removed:

@@ -51,7 +51,7 @@ def account(project: Project, comparison: Comparison, mirror: Mirror, on_record:
         _carry_over(comparison.verdicts, known)
     for change, tag, findings in comparison.news:
         if change == "added" and tag.name not in made_by:
-            findings.extend(project.rules.heard(_by_hand(project, tag, on_record)))
+            findings.extend(project.versioning.without_suppressed(_by_hand(project, tag, on_record)))
         elif change == "deleted" and tag.name in known and _is_disowned(known[tag.name]):
             findings[:] = [each._replace(fix=LEAVE_DELETED) for each in findings]
     settled = list(_settled(comparison, known, made_by, mirror))
@@ -159,7 +159,7 @@ def _replaced(history: History, bad: Collection[Flagged], mirror: Mirror) -> Ite
         return
     position = {name: index for index, name in enumerate(history.tags)}
     no_good = {each.name for each in bad if not _is_good(each.findings)}
-    commit_at, tried = mirror.commits(history.rules.paths), 0
+    commit_at, tried = mirror.commits(history.settings.paths), 0
     for tag in reversed(history.tags.values()):
         version = history.parse(tag.name, tag.commit)
         if isinstance(version, Finding) or version.prerelease or version.flaw or tag.name in no_good or not tag.commit:

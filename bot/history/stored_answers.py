@@ -12,10 +12,10 @@ from bot.config.scalver_toml import Project
 from bot.git.mirror import Mirror
 from bot.history.recorded_commit import STRAYS, RecordedCommit, Unrecorded
 from bot.runtime import Bot
-from bot.schemes.base.context import Case, Commit
+from bot.schemes.base.context import Commit, VersionContext
 from bot.schemes.base.history import History
-from bot.store.history_cache import Stored
-from bot.store.projects import Summary
+from bot.store.history_cache import StoredProject
+from bot.store.projects import SyncState
 from bot.store.repositories import Repository
 
 T = TypeVar("T")
@@ -24,17 +24,19 @@ BEING_UPDATED = "The bot's settings are being updated. Try again in a minute."
 _OUTDATED_PATIENCE_SECONDS = 30
 
 
-class View(NamedTuple):
+class ProjectView(NamedTuple):
     """A project as its last sync left it."""
 
     project: Project
     repository: Repository
-    summary: Summary
+    summary: SyncState
     history: History
     asked_at: float | None = None  # when that sync was asked for, by the monotonic clock, if it was
 
-    def case(self, commit: Commit) -> Case:
-        return Case(self.history, commit, self.project.rules.day_at(time.time()), self.summary.facts.get(STRAYS, ()))
+    def case(self, commit: Commit) -> VersionContext:
+        return VersionContext(
+            self.history, commit, self.project.versioning.day_at(time.time()), self.summary.facts.get(STRAYS, ())
+        )
 
     @property
     def synced_at(self) -> float:
@@ -46,7 +48,7 @@ class Target(NamedTuple):
     branch: str | None  # None for a commit that is on no release branch
 
 
-async def load(bot: Bot, project: Project) -> Stored:
+async def load(bot: Bot, project: Project) -> StoredProject:
     """A replica with outdated settings reads a history by the newer ones that it was made with."""
     stored = await bot.histories.load(project)
     if stored.summary and stored.history is None and not bot.is_current:
@@ -54,13 +56,13 @@ async def load(bot: Bot, project: Project) -> Stored:
     return stored
 
 
-async def view(bot: Bot, project: Project) -> View:
+async def view(bot: Bot, project: Project) -> ProjectView:
     """From storage alone, unless the project has never been synced."""
     stored = await load(bot, project)
     return _view(stored) if stored.history else await fresh_view(bot, project)
 
 
-async def fresh_view(bot: Bot, project: Project) -> View:
+async def fresh_view(bot: Bot, project: Project) -> ProjectView:
     """After a sync that began since this call. Raises GitError if it failed."""
     asked_at = time.monotonic()
     try:
@@ -73,17 +75,17 @@ async def fresh_view(bot: Bot, project: Project) -> View:
     return _view(stored if stored.history else await load(bot, project))._replace(asked_at=asked_at)
 
 
-def _view(stored: Stored) -> View:
+def _view(stored: StoredProject) -> ProjectView:
     if stored.summary is None or stored.history is None:
         raise InputError(BEING_UPDATED)
-    return View(stored.project, stored.repository, stored.summary, stored.history)
+    return ProjectView(stored.project, stored.repository, stored.summary, stored.history)
 
 
 async def ask(
-    bot: Bot, seen: View, ref: str | None, question: Callable[[Case], T], slow: bool = False
+    bot: Bot, seen: ProjectView, ref: str | None, question: Callable[[VersionContext], T], slow: bool = False
 ) -> tuple[T, Target]:
     """Put a question about a commit: `ref`, else the head of the release branch. A `slow` one gets a thread."""
-    paths, summary = seen.project.rules.paths, seen.summary
+    paths, summary = seen.project.versioning.paths, seen.summary
     if ref is None:
         case = seen.case(RecordedCommit(summary.head, paths, summary.facts))
         with suppress(Unrecorded):
@@ -94,7 +96,7 @@ async def ask(
     return await bot.mirrors.call(question, seen.case(mirror.commit(target.commit, paths))), target
 
 
-async def mirror_for(bot: Bot, seen: View, whole: bool = False) -> Mirror:
+async def mirror_for(bot: Bot, seen: ProjectView, whole: bool = False) -> Mirror:
     """This replica's mirror, as new as the stored history. A `whole` one is as new in its other branches too."""
     key = seen.project.repository_key
     mirror = bot.mirrors[key]
@@ -103,7 +105,7 @@ async def mirror_for(bot: Bot, seen: View, whole: bool = False) -> Mirror:
     return mirror
 
 
-def locate(seen: View, mirror: Mirror, ref: str | None) -> Target:
+def locate(seen: ProjectView, mirror: Mirror, ref: str | None) -> Target:
     """The commit that a branch, tag or hash names, and a branch that holds it. Blocks on git."""
     summary, branches = seen.summary, mirror.current.branches
     if ref is None:

@@ -7,7 +7,7 @@ from functools import partial
 from bot.basics.errors import GitError, GitTimeout
 from bot.basics.logs import log
 from bot.config.scalver_toml import Project
-from bot.git.credentials import Access
+from bot.git.credentials import RemoteAccess
 from bot.git.mirror import Mirror
 from bot.history.comparison import Comparison, Earlier, compare
 from bot.history.reconciliation import Accounts, OnRecord, account
@@ -16,7 +16,7 @@ from bot.model import approval
 from bot.runtime import Bot
 from bot.store import branches, freezes, projects, requests, warned_tags, webhook_times
 from bot.store.database import Transaction
-from bot.store.history_cache import Stored
+from bot.store.history_cache import StoredProject
 
 
 async def sync(bot: Bot, group: Sequence[Project]) -> list[Project]:
@@ -47,10 +47,10 @@ async def sync(bot: Bot, group: Sequence[Project]) -> list[Project]:
 
 def _terms(project: Project) -> object:
     """What a comparison depends on besides the refs and the stored history."""
-    return project, project.rules.day_at(time.time())
+    return project, project.versioning.day_at(time.time())
 
 
-async def _sync_project(bot: Bot, stored: Stored, mirror: Mirror, access: Access) -> bool:
+async def _sync_project(bot: Bot, stored: StoredProject, mirror: Mirror, access: RemoteAccess) -> bool:
     project, refs, terms = stored.project, mirror.current, _terms(stored.project)
     earlier = Earlier([], [])
     if stored.summary and stored.history is None:
@@ -74,7 +74,7 @@ async def _sync_project(bot: Bot, stored: Stored, mirror: Mirror, access: Access
     return bool(comparison and comparison.verdicts)
 
 
-def _on_record(transaction: Transaction, stored: Stored, comparison: Comparison) -> OnRecord:
+def _on_record(transaction: Transaction, stored: StoredProject, comparison: Comparison) -> OnRecord:
     project, names = stored.project.name, [each.tag.name for each in comparison.verdicts]
     freeze = freezes.latest(transaction, project) if names else None
     last_sync = stored.repository.synced_at or 0

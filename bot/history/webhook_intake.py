@@ -18,7 +18,7 @@ GATHER_SECONDS = 0.02
 _TURNS_TO_ARRIVE = 3
 
 
-class Intake:
+class WebhookIntake:
     def __init__(self, bot: Bot) -> None:
         self._bot = bot
         self._batch: dict[str, list[Push]] = {}

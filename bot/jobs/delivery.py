@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import NamedTuple
 
-from bot.basics.call_failures import Blocked, NotSent, Rejected, Throttled
+from bot.basics.call_failures import Blocked, CallFailed, Rejected, Throttled
 from bot.basics.errors import StoreUnavailable
 from bot.basics.logs import log
 from bot.config.http import HTTP_SECONDS
@@ -42,7 +42,7 @@ class NextUp(NamedTuple):
     holds: dict[str, float]  # the rate limits in force
 
 
-class Courier:
+class OutboxSender:
     def __init__(self, bot: Bot) -> None:
         self._bot = bot
         self.dispatcher = Dispatcher(bot, outbox.MAIL, self._due, self._empty)
@@ -72,7 +72,7 @@ class Courier:
             except UnknownRefusal as refusal:
                 is_last_attempt = entries[0].attempts + 1 >= UNKNOWN_REFUSAL_ATTEMPTS
                 await self._failed(entries, Rejected(f"{outbox.SET_ASIDE}{refusal}") if is_last_attempt else refusal)
-            except NotSent as failure:
+            except CallFailed as failure:
                 await self._failed(entries, failure)
             except StoreUnavailable:
                 raise
@@ -117,7 +117,7 @@ class Courier:
             except StoreUnavailable:
                 await asyncio.sleep(RECORD_RETRY_SECONDS)
 
-    async def _failed(self, entries: list[Entry], failure: NotSent) -> None:
+    async def _failed(self, entries: list[Entry], failure: CallFailed) -> None:
         db, first, error = self._bot.db, entries[0], str(failure)
         self._bot.metrics.messages.labels(failure.outcome).inc()
         stuck = isinstance(failure, Blocked | Rejected)

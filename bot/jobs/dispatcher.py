@@ -23,7 +23,7 @@ MOST_JOBS = 512
 _BURST_SECONDS = 0.25
 
 
-class Room(float, Enum):
+class JobPriority(float, Enum):
     """The share of a host's connections, and of all jobs, below which one of this kind starts.
 
     Each leaves room for those before it, and a host that hangs uses up only its own.
@@ -37,7 +37,7 @@ class Room(float, Enum):
 class Job(NamedTuple):
     key: str
     due_at: float
-    room: Room = Room.ASKED_FOR
+    room: JobPriority = JobPriority.ASKED_FOR
     host: str = ""
     spacing: float = 0  # seconds until the next such job starts on its host
 
@@ -123,14 +123,16 @@ class Dispatcher:
         began, began_busy = time.time(), time.process_time()
         self._list_again_at = began + LOOK_SECONDS
         jobs = await self._find()
-        now, queues = time.time(), defaultdict[tuple[Room, str], list[Job]](list)
+        now, queues = time.time(), defaultdict[tuple[JobPriority, str], list[Job]](list)
         self._resting = {key: until for key, until in self._resting.items() if until > now}
         for job in jobs:
             if job.key not in self._running:
                 due_at = max(job.due_at, self._resting.get(job.key, 0))
                 queues[job.room, job.host].append(job._replace(due_at=due_at) if due_at > job.due_at else job)
         by_room = sorted(queues.items(), key=lambda each: -each[0][0])
-        self._wanted_meanwhile = {job.key for job in jobs if job.room > Room.BACKGROUND and job.key in self._running}
+        self._wanted_meanwhile = {
+            job.key for job in jobs if job.room > JobPriority.BACKGROUND and job.key in self._running
+        }
         self._waiting = [deque(sorted(queue, key=lambda job: max(job.due_at, now))) for _, queue in by_room]
         self._list_ages_at = now + LIST_PATIENCE * min(now - began, time.process_time() - began_busy)
 
@@ -164,7 +166,7 @@ class Dispatcher:
             self._resting[job.key] = time.time() + rest
             self._on_host[job.host] -= 1
             del self._running[job.key]
-            was_wanted = job.room > Room.BACKGROUND or job.key in self._wanted_meanwhile
+            was_wanted = job.room > JobPriority.BACKGROUND or job.key in self._wanted_meanwhile
             self._list_again_at = 0 if was_wanted else min(self._list_again_at, self._list_ages_at)
             self._woken.set()
 

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from bot.basics.call_failures import Blocked, NotSent, Rejected
+from bot.basics.call_failures import Blocked, CallFailed, Rejected
 from bot.config.scalver_toml import Project
 from bot.forges.api import Refused
 from bot.forges.protocol import Release, Status
@@ -35,11 +35,11 @@ async def send_to_forge(bot: Bot, entry: Entry) -> None:
             assert request is not None
             try:
                 await _release(bot, project, request)
-            except NotSent as error:
+            except CallFailed as error:
                 if not isinstance(error, Blocked | Rejected) and entry.attempts < RELEASE_ATTEMPTS:
                     raise
                 if isinstance(error, Refused) and error.status == 401 and not entry.attempts:
-                    raise NotSent(str(error)) from None  # an App's next token may do
+                    raise CallFailed(str(error)) from None  # an App's next token may do
                 await step(bot, request, partial(approval.record, deed=Deed("release-refused", None, str(error))))
 
 
@@ -68,7 +68,7 @@ async def _release(bot: Bot, project: Project, request: Request) -> None:
     if history is None or request.tag not in history.tags:
         # Given a missing tag, a forge would create it.
         deleted = history and any(tag.name == request.tag for tag in history.deleted_tags)
-        raise (Rejected("The tag has been deleted") if deleted else NotSent("the tag has not been read back yet"))
+        raise (Rejected("The tag has been deleted") if deleted else CallFailed("the tag has not been read back yet"))
     version, latest = history.parse(request.tag, request.commit), history.last_final()
     release = Release(
         tag=request.tag,

@@ -16,7 +16,7 @@ REPORT_SECONDS = 3
 SWEEP_SECONDS = 3600
 
 
-class Presence:
+class ReplicaStatus:
     def __init__(self, bot: Bot) -> None:
         self._bot, self._name = bot, secrets.token_hex(8)
         self._turn = asyncio.Lock()

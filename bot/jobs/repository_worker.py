@@ -9,7 +9,7 @@ from typing import NamedTuple
 from bot.basics.errors import GitError, StoreUnavailable
 from bot.basics.logs import log
 from bot.config.scalver_toml import Project
-from bot.jobs.dispatcher import LOOK_SECONDS, RETRY_SECONDS, Dispatcher, Job, Room
+from bot.jobs.dispatcher import LOOK_SECONDS, RETRY_SECONDS, Dispatcher, Job, JobPriority
 from bot.model import approval
 from bot.model.approval import Request
 from bot.releases.publishing import publish, sync_and_settle
@@ -18,7 +18,7 @@ from bot.runtime import Bot
 from bot.store import outbox, replicas, repositories, requests
 from bot.store.database import Transaction
 from bot.store.payloads import Outage, Recovery
-from bot.store.projects import Overtaken
+from bot.store.projects import ConcurrentWrite
 from bot.store.repositories import Due, Repository
 
 # How often an approved request is tried again while Slack or the repository cannot be reached.
@@ -48,7 +48,7 @@ class _Backlog(NamedTuple):
     settings_in_force: bool
 
 
-class Worker:
+class RepositoryWorker:
     def __init__(self, bot: Bot) -> None:
         self._bot = bot
         self._streaks: dict[str, _Streak] = {}
@@ -62,10 +62,15 @@ class Worker:
     def _job(self, due: Due, host: str) -> Job:
         if due.has_approval or due.asked:
             rests_until = 0 if due.is_newly_approved else self._streaks.get(due.key, _Streak()).rests_until
-            return Job(due.key, max(due.at, rests_until), Room.APPROVAL if due.has_approval else Room.ASKED_FOR, host)
+            return Job(
+                due.key,
+                max(due.at, rests_until),
+                JobPriority.APPROVAL if due.has_approval else JobPriority.ASKED_FOR,
+                host,
+            )
         config = self._bot.config
         spacing = min(WIDEST_SPACING_SECONDS, config.poll_seconds / config.repositories_on[host] / CATCHING_UP)
-        return Job(due.key, due.at, Room.BACKGROUND, host, spacing)
+        return Job(due.key, due.at, JobPriority.BACKGROUND, host, spacing)
 
     async def _turn(self, key: str) -> float:
         bot, started, config = self._bot, time.time(), self._bot.config
@@ -85,7 +90,7 @@ class Worker:
             for request in approved:
                 if project := next((each for each in group if each.name == request.project), None):
                     await publish(bot, group, project, request)
-        except Overtaken:
+        except ConcurrentWrite:
             return 0
         except StoreUnavailable:
             raise

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from itertools import islice
 
 from bot.basics.text import count
-from bot.history.stored_answers import Target, View
+from bot.history.stored_answers import ProjectView, Target
 from bot.messages import cards, notices
 from bot.messages.links import links
-from bot.model.approval import GRAVE, Request, State
+from bot.model.approval import NEEDS_CONFIRMATION, Request, State
 from bot.schemes.base.findings import Finding, first_error
 from bot.slack.blocks import (
     Block,
@@ -35,7 +35,7 @@ CHANGED = "The answer has changed. "
 
 
 def proposal(
-    seen: View, answer: Proposal, target: Target, offers: Sequence[Block], *, changed: bool = False
+    seen: ProjectView, answer: Proposal, target: Target, offers: Sequence[Block], *, changed: bool = False
 ) -> Message:
     project, lead = seen.project.name, CHANGED if changed else ""
     if answer.tag is None:
@@ -53,8 +53,11 @@ def proposal(
     )
 
 
-def think_again(seen: View, request: Request, findings: list[Finding], offers: Sequence[Block]) -> Message:
-    subject, grave = f"{request.project}: {name(request.tag)}", [each for each in findings if each.code in GRAVE]
+def think_again(seen: ProjectView, request: Request, findings: list[Finding], offers: Sequence[Block]) -> Message:
+    subject, grave = (
+        f"{request.project}: {name(request.tag)}",
+        [each for each in findings if each.code in NEEDS_CONFIRMATION],
+    )
     return message(
         f"{subject} {grave[0].headline}, so it is not requested yet",
         *(notices.verdict(subject, each) for each in grave),
@@ -65,7 +68,7 @@ def think_again(seen: View, request: Request, findings: list[Finding], offers: S
 
 
 def verdict(
-    seen: View,
+    seen: ProjectView,
     tag: str,
     findings: list[Finding],
     target: Target | None,
@@ -85,7 +88,7 @@ def verdict(
     )
 
 
-def history(seen: View) -> Message:
+def history(seen: ProjectView) -> Message:
     project, pages = seen.project.name, links(seen.project, seen.repository)
     lines = []
     for tag, version in islice(seen.history.descending(), RELEASES_SHOWN):
@@ -101,7 +104,7 @@ def history(seen: View) -> Message:
     return message(headline, section(f"*{headline}*"), body, _footer(seen))
 
 
-def audit(seen: View, findings: list[Finding], settled: int) -> Message:
+def audit(seen: ProjectView, findings: list[Finding], settled: int) -> Message:
     errors = sum(each.severity == "error" for each in findings)
     totals = (
         f"{count(errors, 'error')} and {count(len(findings) - errors, 'warning')}"
@@ -212,7 +215,7 @@ def fault() -> Message:
     return sentence("Something went wrong in the bot, and the details are in its log. Try again in a minute.")
 
 
-def _footer(seen: View, target: Target | None = None, *more: str) -> Block:
+def _footer(seen: ProjectView, target: Target | None = None, *more: str) -> Block:
     place = None
     if target and target.commit:
         commit = name(target.commit[:7], links(seen.project, seen.repository).commit(target.commit))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from bot.basics.text import count
 from bot.config.scalver_toml import Project
-from bot.model.approval import MAX_WORDS_LENGTH, OPEN, Caveat, Request, State
+from bot.model.approval import MAX_NOTE_LENGTH, OPEN, Request, RequestWarning, State
 from bot.model.approval_policy import WORKSPACE
 from bot.model.calendar import Freeze
 from bot.model.ci import Ci, Progress
@@ -114,7 +114,7 @@ def to_call(request: Request, project: Project) -> list[str]:
     return [each for each in project.approvers if each not in (WORKSPACE, request.requester.id)][:MENTIONS]
 
 
-def _warning(caveat: Caveat) -> Block:
+def _warning(caveat: RequestWarning) -> Block:
     headline = CODES[caveat.code][1] if caveat.code in CODES else "has a warning"
     said = (f"> {fit(prose(text), 600)}" for text in (caveat.message, caveat.fix) if text)
     return section(f"⚠️ *It {headline}* (`{caveat.code}`)", *said)
@@ -227,7 +227,7 @@ def buttons(request: Request, freeze: Freeze | None = None) -> list[Block]:
 
 def _approve(request: Request) -> Block:
     element = button("Approve", "approve", f"{request.key} {request.commit} {request.tag}", "primary")
-    if not (grave := request.grave_warnings):
+    if not (grave := request.warnings_to_confirm):
         return element
     warnings = " ".join(f"{each.code}: {each.message.replace('`', '')}" for each in grave)
     return confirmed(element, f"Approve {request.tag} despite the warning?", warnings, "Approve anyway")
@@ -238,7 +238,7 @@ def reason_dialog(request_key: str, request: Request | None) -> Block:
     intro = "Your click is still being processed. The card will show the result. You can add a reason now."
     if request:
         intro = f"{title(request, request.state, name(request.tag))}. A reason goes to its thread and the trail."
-    field = {"type": "plain_text_input", "action_id": "why", "multiline": True, "max_length": MAX_WORDS_LENGTH}
+    field = {"type": "plain_text_input", "action_id": "why", "multiline": True, "max_length": MAX_NOTE_LENGTH}
     return {
         "type": "modal",
         "callback_id": "reason",

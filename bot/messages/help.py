@@ -36,7 +36,7 @@ _OPTIONS = {
 
 
 def options_of(projects: Sequence[Project]) -> set[str]:
-    one_of_each = {each.rules.scheme: each.rules for each in projects}
+    one_of_each = {each.versioning.scheme: each.versioning for each in projects}
     return {option for rules in one_of_each.values() for option in scheme_for(rules).options}
 
 

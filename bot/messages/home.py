@@ -6,14 +6,14 @@ from contextlib import suppress
 from bot.basics.errors import GitError, InputError
 from bot.basics.text import count
 from bot.config.scalver_toml import Project
-from bot.history.stored_answers import View, ask, load
+from bot.history.stored_answers import ProjectView, ask, load
 from bot.messages import answers, cards, notices
 from bot.messages.links import links
 from bot.model.approval import Request, State
+from bot.model.options import Options
 from bot.runtime import Bot
-from bot.schemes.base.values import Options
 from bot.slack.blocks import Block, actions, context, listing, name, section
-from bot.slack.people import Person
+from bot.slack.people import SlackUser
 from bot.store import requests, warned_tags
 from bot.versioning.judge import propose
 
@@ -24,10 +24,10 @@ FINDINGS_SHOWN = 3
 
 async def home_blocks(bot: Bot, user_id: str) -> list[Block]:
     try:
-        person = await bot.readers.identify(user_id)
+        person = await bot.cached_users.identify(user_id)
     except InputError:
         return [section("Slack could not say who you are. Open this tab again in a minute.")]
-    if person.standing:
+    if person.restriction:
         return [section("This tab is for full members. `/scalver next` works for you in a project's own channel.")]
     open_requests, archives = await bot.db.read(requests.in_states), await bot.slack.archives()
     waiting = await _waiting_for(bot, person, open_requests)
@@ -55,7 +55,7 @@ def _to_decide(waiting: Sequence[Request], archives: str) -> list[Block]:
     return [*blocks, listing(rest)] if rest else blocks
 
 
-async def _waiting_for(bot: Bot, person: Person, open_requests: Sequence[Request]) -> Sequence[Request]:
+async def _waiting_for(bot: Bot, person: SlackUser, open_requests: Sequence[Request]) -> Sequence[Request]:
     waiting, approves = [], dict[str, bool]()
     for request in open_requests:
         project = bot.project(request.project)
@@ -64,7 +64,7 @@ async def _waiting_for(bot: Bot, person: Person, open_requests: Sequence[Request
         if project.name not in approves:
             approves[project.name] = True  # in doubt, one request too many is better than one missed
             with suppress(InputError):
-                approves[project.name] = await bot.readers.approves(person, project.approvers)
+                approves[project.name] = await bot.cached_users.approves(person, project.approvers)
         if approves[project.name] and (project.allow_self_approval or request.requester.id != person.id):
             waiting.append(request)
     return waiting
@@ -78,7 +78,7 @@ async def _standing(bot: Bot, project: Project) -> Block:
         return section(title, trouble or "Not synced yet.")
     upcoming = None
     with suppress(GitError):
-        seen = View(project, repository, summary, history)
+        seen = ProjectView(project, repository, summary, history)
         upcoming = (await ask(bot, seen, None, lambda case: propose(Options(), case)))[0].tag
     last = history.last_final()
     latest = name(last.tag.name, links(project, repository).tag(last.tag.name)) if last else "none"

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from bot.basics.call_failures import NotSent
+from bot.basics.call_failures import CallFailed
 from bot.model.approval import SCHEDULE, Actor
 from bot.model.approval_policy import is_group
 from bot.runtime import Bot
@@ -35,8 +35,8 @@ async def display_names(bot: Bot, ids: Collection[str], known: Sequence[Actor] =
     names = {actor.id: literal(actor.name) for actor in (*known, SCHEDULE) if actor.name}
 
     async def look_up(user_id: str) -> None:
-        with suppress(NotSent):
-            names[user_id] = literal((await bot.readers.person(user_id)).name)
+        with suppress(CallFailed):
+            names[user_id] = literal((await bot.cached_users.person(user_id)).name)
 
     # A slow lookup is left running, because other callers may be waiting for the same cached answer.
     if lookups := [bot.spawn(look_up(each)) for each in ids if each not in names and not is_group(each)]:

@@ -54,6 +54,6 @@ async def _releases(bot: Bot, project: Project) -> list[str]:
     tag = latest.tag
     parts = [f"{name(tag.name)}, {ago(time.time() - tag.created)}" if tag.created else name(tag.name)]
     with suppress(Unrecorded):
-        added = RecordedCommit(summary.head, project.rules.paths, summary.facts).gap_to(tag.commit).added
+        added = RecordedCommit(summary.head, project.versioning.paths, summary.facts).gap_to(tag.commit).added
         parts.append(count(added, "unreleased change") if added else "nothing unreleased")
     return parts + trouble

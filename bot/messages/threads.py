@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from bot.basics.call_failures import NotSent
+from bot.basics.call_failures import CallFailed
 from bot.config.scalver_toml import Project
 from bot.messages.cards import ICONS, MENTIONS, ci_line, title, to_call, votes_needed
 from bot.messages.mentions import display_names
@@ -121,8 +121,8 @@ async def _missing_votes(bot: Bot, request: Request, project: Project) -> list[s
             )
         )
     done = [*request.voters, *([] if project.allow_self_approval else [request.requester.id])]
-    with suppress(NotSent):
-        members = [each for each in await bot.readers.members(project.approvers) if each not in done]
+    with suppress(CallFailed):
+        members = [each for each in await bot.cached_users.members(project.approvers) if each not in done]
         if 0 < len(members) <= MENTIONS:
             return members
     return [each for each in project.approvers if each not in done][:MENTIONS] or [request.requester.id]

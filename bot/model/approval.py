@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from bot.basics.text import count
-from bot.model.approval_policy import WORKSPACE, RollCall, Rule, objection, out_of_reach
+from bot.model.approval_policy import WORKSPACE, ApprovalPolicy, EligibilitySnapshot, objection, why_unapprovable
 from bot.model.ci import Ci, Progress
 from bot.model.commits import Change
 from bot.model.tag_pipeline import NOT_STARTED
@@ -27,9 +27,9 @@ OPEN = (State.PENDING, State.APPROVED, State.FAILED, State.HELD)
 # A request that was approved in time may be pushed for this long after its deadline.
 PUSH_GRACE_SECONDS = 3600
 # Of a note or a reason. Escaped, a note must still fit on a button.
-MAX_WORDS_LENGTH = 400
+MAX_NOTE_LENGTH = 400
 # A request with one of these warnings needs the word `anyway`, and its approvers are asked to confirm.
-GRAVE = ("lacks-release", "no-changes", "version-mismatch")
+NEEDS_CONFIRMATION = ("lacks-release", "no-changes", "version-mismatch")
 
 
 class Actor(NamedTuple):
@@ -40,7 +40,7 @@ class Actor(NamedTuple):
 SCHEDULE = Actor("schedule", "the schedule")
 
 
-class Caveat(NamedTuple):
+class RequestWarning(NamedTuple):
     """A warning as the approvers see it."""
 
     code: str
@@ -75,9 +75,9 @@ class Request:
     tag_object: str | None = None  # stored before the push, so that a restart pushes the same object
     tag_ids: list[str] = field(default_factory=list)  # of every attempt, since an earlier push may land late
     message_ts: str | None = None
-    roll_call: RollCall | None = None
+    roll_call: EligibilitySnapshot | None = None
     restored: bool = False  # it was open in a backup, so it may have gone on without our knowing
-    warnings: list[Caveat] = field(default_factory=list)
+    warnings: list[RequestWarning] = field(default_factory=list)
     note: str = ""
     files_changed: int | None = None
     remind_at: float | None = None
@@ -89,8 +89,8 @@ class Request:
     ci_due_at: float | None = None
 
     @property
-    def grave_warnings(self) -> list[Caveat]:
-        return [each for each in self.warnings if each.code in GRAVE]
+    def warnings_to_confirm(self) -> list[RequestWarning]:
+        return [each for each in self.warnings if each.code in NEEDS_CONFIRMATION]
 
     @property
     def is_waiting_for_checks(self) -> bool:
@@ -120,7 +120,7 @@ class Deed(NamedTuple):
     detail: str = ""
 
 
-class Step(NamedTuple):
+class Transition(NamedTuple):
     request: Request
     deeds: tuple[Deed, ...] = ()
 
@@ -129,14 +129,16 @@ class Refusal(NamedTuple):
     why: str
 
 
-Outcome = Step | Refusal
+Outcome = Transition | Refusal
 
 
 MOVED = "The project's `url` has changed, and this request was for the former repository."
 RESTORED = "The bot was restored from a backup, and this request may have been withdrawn since that was taken."
 
 
-def approve(request: Request, voter: Actor, rule: Rule, roll_call: RollCall, now: float) -> Outcome:
+def approve(
+    request: Request, voter: Actor, rule: ApprovalPolicy, roll_call: EligibilitySnapshot, now: float
+) -> Outcome:
     if request.state != State.PENDING:
         return _too_late(request)
     if now >= request.expires_at:
@@ -153,7 +155,7 @@ def approve(request: Request, voter: Actor, rule: Rule, roll_call: RollCall, now
         counted = replace(counted, state=State.APPROVED, detail="", remind_at=None)
     elif voter.id in request.voters:
         return Refusal("Your approval is counted already. It needs another approver.")
-    return Step(replace(counted, approvals=approvals), (*struck, Deed("approved", voter)))
+    return Transition(replace(counted, approvals=approvals), (*struck, Deed("approved", voter)))
 
 
 def withdraw(request: Request, actor: Actor, state: State, why: str = "") -> Outcome:
@@ -162,7 +164,7 @@ def withdraw(request: Request, actor: Actor, state: State, why: str = "") -> Out
         return _too_late(request)
     if request.state == State.APPROVED and (request.tag_object or not request.detail):
         return Refusal("This request is approved, and the tag is being pushed.")
-    return Step(replace(request, state=state, closed_by=actor.id, detail=why), (Deed(state, actor, why),))
+    return Transition(replace(request, state=state, closed_by=actor.id, detail=why), (Deed(state, actor, why),))
 
 
 def explain(request: Request, actor: Actor, why: str) -> Outcome:
@@ -170,22 +172,22 @@ def explain(request: Request, actor: Actor, why: str) -> Outcome:
     if request.state not in (State.REJECTED, State.CANCELLED) or request.closed_by != actor.id:
         return Refusal("Only who rejected or cancelled a request can say why.")
     if request.detail == why:
-        return Step(request)
-    return Step(replace(request, detail=why), (Deed("explained", actor, why),))
+        return Transition(request)
+    return Transition(replace(request, detail=why), (Deed("explained", actor, why),))
 
 
 def remind(request: Request, now: float) -> Outcome:
     if request.state != State.PENDING or request.remind_at is None:
         return _too_late(request)
-    return Step(replace(request, remind_at=None), (Deed("reminded"),) if now < request.expires_at else ())
+    return Transition(replace(request, remind_at=None), (Deed("reminded"),) if now < request.expires_at else ())
 
 
 def retry(
     request: Request,
     actor: Actor,
     attempt: int,
-    rule: Rule,
-    roll_call: RollCall,
+    rule: ApprovalPolicy,
+    roll_call: EligibilitySnapshot,
     now: float,
     despite: str | None = None,
 ) -> Outcome:
@@ -200,10 +202,10 @@ def retry(
     fresh = replace(request, state=State.APPROVED, attempt=attempt + 1, detail="", tag_object=None)
     counted = recount(replace(fresh, override=despite or request.override), rule, roll_call)
     deed = Deed("overrode" if despite else "retried", actor)
-    return counted._replace(deeds=(deed, *counted.deeds)) if isinstance(counted, Step) else counted
+    return counted._replace(deeds=(deed, *counted.deeds)) if isinstance(counted, Transition) else counted
 
 
-def recount(request: Request, rule: Rule, roll_call: RollCall | None = None) -> Outcome:
+def recount(request: Request, rule: ApprovalPolicy, roll_call: EligibilitySnapshot | None = None) -> Outcome:
     """Hold an approved request to the present rule. Only a person's click ever brings one back to approved."""
     if request.state != State.APPROVED:
         return _too_late(request)
@@ -211,22 +213,22 @@ def recount(request: Request, rule: Rule, roll_call: RollCall | None = None) -> 
         return supersede(request, MOVED)
     counted, struck = _strike(request, rule, roll_call)
     if len(counted.approvals) >= rule.needed:
-        return Step(replace(counted, detail=request.detail), struck)
+        return Transition(replace(counted, detail=request.detail), struck)
     raised = f"The project now needs {count(rule.needed, 'approval')}." if rule.needed > request.needed else ""
     why = " ".join(filter(None, [counted.detail if struck else "", raised]))
-    return Step(
+    return Transition(
         replace(_without_tag(counted), state=State.PENDING, detail=why, override=None),
         (*struck, Deed("reopened", None, why)),
     )
 
 
-def restate(request: Request, rule: Rule) -> Outcome:
+def restate(request: Request, rule: ApprovalPolicy) -> Outcome:
     """Keep a pending request's card true to new settings, and tell those whom they concern."""
     if request.state != State.PENDING:
         return _too_late(request)
     counted, deeds = _strike(request, rule, None)
     if request.approvers and (request.approvers, request.needed) != (rule.approvers, rule.needed):
-        if why := out_of_reach(rule, request.requester.id):
+        if why := why_unapprovable(rule, request.requester.id):
             deeds += (Deed("stranded", None, why),)
         elif len(counted.approvals) >= rule.needed:  # only a click may start a push
             deeds += (Deed("reassigned", None, " ".join(counted.voters)),)
@@ -234,10 +236,10 @@ def restate(request: Request, rule: Rule) -> Outcome:
             each for each in rule.approvers if each not in (*request.approvers, request.requester.id, WORKSPACE)
         ]:
             deeds += (Deed("reassigned", None, " ".join(new)),)
-    return Step(replace(counted, approvers=rule.approvers), deeds)
+    return Transition(replace(counted, approvers=rule.approvers), deeds)
 
 
-def _strike(request: Request, rule: Rule, roll_call: RollCall | None) -> Step:
+def _strike(request: Request, rule: ApprovalPolicy, roll_call: EligibilitySnapshot | None) -> Transition:
     """Take out the votes that no longer count, and say why."""
     request = replace(request, needed=rule.needed, roll_call=roll_call or request.roll_call)
     struck = {
@@ -246,10 +248,10 @@ def _strike(request: Request, rule: Rule, roll_call: RollCall | None) -> Step:
         if (why := objection(voter.id, request.requester.id, rule, roll_call))
     }
     if not struck:
-        return Step(request)
+        return Transition(request)
     left = [voter for voter in request.approvals if voter not in struck]
     counted = replace(_without_tag(request), approvals=left, detail=" ".join(struck.values()))
-    return Step(counted, tuple(Deed("struck", voter, why) for voter, why in struck.items()))
+    return Transition(counted, tuple(Deed("struck", voter, why) for voter, why in struck.items()))
 
 
 def _without_tag(request: Request) -> Request:
@@ -277,7 +279,7 @@ def hold(request: Request, why: str) -> Outcome:
 
 
 def record(request: Request, deed: Deed) -> Outcome:
-    return Step(request, (deed,))
+    return Transition(request, (deed,))
 
 
 def follow_pipeline(request: Request, now: float) -> Request:
@@ -290,10 +292,10 @@ def note_checks(request: Request, read_for: Request, checks: Ci | None, due_at: 
         return _too_late(request)
     noted = replace(_with_next_poll(request, read_for, due_at), checks=checks)
     if request.state != State.APPROVED:
-        return Step(noted)
+        return Transition(noted)
     if checks is None:
-        return Step(replace(noted, ci_due_at=None))
-    return Step(replace(noted, detail=checks.text), _if_newly_blocked(request, checks))
+        return Transition(replace(noted, ci_due_at=None))
+    return Transition(replace(noted, detail=checks.text), _if_newly_blocked(request, checks))
 
 
 def _if_newly_blocked(request: Request, checks: Ci) -> tuple[Deed, ...]:
@@ -311,18 +313,20 @@ def note_pipeline(request: Request, read_for: Request, ci: Ci | None, due_at: fl
     """Record a poll of the tag's pipeline. Emit an event when it fails, passes or recovers."""
     noted = replace(_with_next_poll(request, read_for, due_at), ci=ci)
     if ci is None or (request.ci and request.ci.progress == ci.progress):
-        return Step(noted)
+        return Transition(noted)
     if ci.progress.is_problem:
-        return Step(replace(noted, detail=ci.text), (Deed("pipeline-failed", None, ci.text),))
+        return Transition(replace(noted, detail=ci.text), (Deed("pipeline-failed", None, ci.text),))
     if ci.progress == Progress.PASSED:
-        return Step(replace(noted, detail=""), (Deed("pipeline-mended" if request.detail else "pipeline-passed"),))
-    return Step(noted)
+        return Transition(
+            replace(noted, detail=""), (Deed("pipeline-mended" if request.detail else "pipeline-passed"),)
+        )
+    return Transition(noted)
 
 
 def wait(request: Request, what_for: str) -> Outcome:
     if request.state != State.APPROVED or request.detail == what_for:
         return _too_late(request)
-    return Step(replace(_without_tag(request), detail=what_for))
+    return Transition(replace(_without_tag(request), detail=what_for))
 
 
 def apply_checks(request: Request, checks: Ci, next_poll_at: float) -> Outcome:
@@ -331,9 +335,9 @@ def apply_checks(request: Request, checks: Ci, next_poll_at: float) -> Outcome:
         return _too_late(request)
     if checks.progress.is_waiting:
         waiting = replace(_without_tag(request), detail=checks.text, checks=checks, ci_due_at=next_poll_at)
-        return Step(waiting, _if_newly_blocked(request, checks))
+        return Transition(waiting, _if_newly_blocked(request, checks))
     if checks.progress == Progress.PASSED:
-        return Step(replace(request, checks=checks))
+        return Transition(replace(request, checks=checks))
     return fail(replace(request, checks=checks if checks.progress == Progress.FAILED else None), checks.text)
 
 
@@ -345,12 +349,12 @@ def after_state_change(request: Request, now: float) -> Request:
     return replace(request, checks=request.checks if is_decisive else None, ci=None, ci_due_at=due_at)
 
 
-def begin_push(request: Request, rule: Rule, tag_object: str, tag_id: str, now: float) -> Outcome:
+def begin_push(request: Request, rule: ApprovalPolicy, tag_object: str, tag_id: str, now: float) -> Outcome:
     """The one step that leads to a push."""
     if request.state != State.APPROVED or request.tag_object not in (None, tag_object):
         return _too_late(request)
     counting = [voter for voter in request.voters if not objection(voter, request.requester.id, rule, None)]
-    vouched = request.roll_call and request.roll_call.vouches_for(request.voters, rule, now)
+    vouched = request.roll_call and request.roll_call.confirms(request.voters, rule, now)
     if (
         request.repository != rule.repository
         or counting != request.voters
@@ -359,18 +363,18 @@ def begin_push(request: Request, rule: Rule, tag_object: str, tag_id: str, now: 
     ):
         return Refusal("The approvals must be counted again.")
     tag_ids = sorted({*request.tag_ids, tag_id})
-    return Step(replace(request, tag_object=tag_object, tag_ids=tag_ids, detail=""))
+    return Transition(replace(request, tag_object=tag_object, tag_ids=tag_ids, detail=""))
 
 
 def restore(request: Request) -> Outcome:
     """What happened after the backup is unknown, so the request waits for a person."""
     marked = replace(request, restored=True, roll_call=None)
-    return fail(marked, RESTORED) if request.state == State.APPROVED else Step(replace(marked, detail=RESTORED))
+    return fail(marked, RESTORED) if request.state == State.APPROVED else Transition(replace(marked, detail=RESTORED))
 
 
 def claim(request: Request, tag_id: str, approvals: list[Actor]) -> Outcome:
     """The remote has a tag that this request made after the backup was taken."""
-    return Step(replace(request, tag_ids=[*request.tag_ids, tag_id], approvals=approvals))
+    return Transition(replace(request, tag_ids=[*request.tag_ids, tag_id], approvals=approvals))
 
 
 def landed(request: Request) -> Outcome:
@@ -381,7 +385,7 @@ def landed(request: Request) -> Outcome:
 def _move(request: Request, sources: tuple[State, ...], target: State, detail: str) -> Outcome:
     if request.state not in sources:
         return _too_late(request)
-    return Step(replace(request, state=target, detail=detail), (Deed(target, None, detail),))
+    return Transition(replace(request, state=target, detail=detail), (Deed(target, None, detail),))
 
 
 def _too_late(request: Request) -> Refusal:

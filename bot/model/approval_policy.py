@@ -6,11 +6,11 @@ from bot.basics.text import count
 
 WORKSPACE = "workspace"
 # How long what Slack said about the voters may stand in for asking again.
-ROLL_CALL_SECONDS = 60
+ELIGIBILITY_SECONDS = 60
 NOT_AN_APPROVER = "they are no longer an approver"
 
 
-class Rule(NamedTuple):
+class ApprovalPolicy(NamedTuple):
     """What a project asks of a request, as it is configured now."""
 
     repository: str
@@ -19,15 +19,15 @@ class Rule(NamedTuple):
     allow_self: bool
 
 
-class RollCall(NamedTuple):
+class EligibilitySnapshot(NamedTuple):
     """What Slack said about some voters at one moment."""
 
     at: float
     approvers: list[str]  # the list that they were held against
     objections: dict[str, str | None]  # by voter; None for one who counts
 
-    def vouches_for(self, voters: list[str], rule: Rule, now: float) -> bool:
-        fresh = self.approvers == rule.approvers and 0 <= now - self.at <= ROLL_CALL_SECONDS
+    def confirms(self, voters: list[str], rule: ApprovalPolicy, now: float) -> bool:
+        fresh = self.approvers == rule.approvers and 0 <= now - self.at <= ELIGIBILITY_SECONDS
         return fresh and all(voter in self.objections and not self.objections[voter] for voter in voters)
 
 
@@ -35,7 +35,7 @@ def is_group(approver: str) -> bool:
     return approver.startswith("S")
 
 
-def objection(voter: str, requester: str, rule: Rule, roll_call: RollCall | None) -> str | None:
+def objection(voter: str, requester: str, rule: ApprovalPolicy, roll_call: EligibilitySnapshot | None) -> str | None:
     """Why a vote does not count, as far as the rule and the roll call tell."""
     if voter == requester and not rule.allow_self:
         return "they asked for this release, and may no longer approve their own"
@@ -44,7 +44,7 @@ def objection(voter: str, requester: str, rule: Rule, roll_call: RollCall | None
     return roll_call.objections.get(voter) if roll_call and roll_call.approvers == rule.approvers else None
 
 
-def out_of_reach(rule: Rule, requester: str, able: int | None = None) -> str | None:
+def why_unapprovable(rule: ApprovalPolicy, requester: str, able: int | None = None) -> str | None:
     """Why a request could never get its approvals. `able` is how many could vote, where Slack has been asked."""
     if able is None:
         if any(each == WORKSPACE or is_group(each) for each in rule.approvers):

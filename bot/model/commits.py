@@ -102,10 +102,10 @@ def changes(
     merges = Merges(messages)
     shipped = {*shipped, *(inner.commit for commit in shipped for inner in merges.brought_by(commit))}
     counted = [each for each in messages if each.commit not in elsewhere and each.commit not in shipped]
-    standing = _standing(counted, merges)
-    alive = {entry.message.commit for entry in standing}
+    restriction = _standing(counted, merges)
+    alive = {entry.message.commit for entry in restriction}
     found: dict[tuple[str, str], Change] = {}
-    for message, subject, breaking, _, _, is_silent in standing:
+    for message, subject, breaking, _, _, is_silent in restriction:
         around = merges.around(message)
         unit = next((merge for merge in around if merge.is_unit), None)
         if (unit and unit.commit in elsewhere) or (not breaking and (is_silent or (unit and not message.pull))):
@@ -173,7 +173,7 @@ def _standing(messages: Sequence[Message], merges: Merges) -> list[_Entry]:
         by_subject.setdefault(without_number(entry.subject), []).append(index)
 
     undone: set[int] = set()
-    standing = []
+    restriction = []
     for index, entry in enumerate(entries):
         if index in undone:
             continue
@@ -193,8 +193,8 @@ def _standing(messages: Sequence[Message], merges: Merges) -> list[_Entry]:
             undone.update(at for each in merges.brought_by(commit) for at in by_commit.get(each.commit[:7], ()))
         undone.update(targets)
         if not targets:
-            standing.append(entry)
-    return standing
+            restriction.append(entry)
+    return restriction
 
 
 def _is_bump(message: Message) -> bool:

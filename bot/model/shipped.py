@@ -43,9 +43,9 @@ def difference(
         released = still_standing(theirs)
         shipped, present = _twins(ours, released, _KEYS)
         _match_squashes(ours, released, shipped, present)
-        standing = {each.commit for each in still_standing(ours)}
-        if taken_back := [each for each in ours if each.commit in shipped and each.commit not in standing]:
-            kept = [each for each in ours if each.commit in standing]
+        restriction = {each.commit for each in still_standing(ours)}
+        if taken_back := [each for each in ours if each.commit in shipped and each.commit not in restriction]:
+            kept = [each for each in ours if each.commit in restriction]
             present -= _twins(taken_back, released, _KEYS).theirs - _twins(kept, released, _KEYS).theirs
         present |= {each.commit for each in theirs if _is_chore(each)}
     if shared:  # a release branch that was merged back, with its copy of a commit that was already here

@@ -4,22 +4,22 @@ import time
 from contextlib import suppress
 from typing import NamedTuple
 
-from bot.basics.call_failures import NotSent
+from bot.basics.call_failures import CallFailed
 from bot.basics.errors import InputError
 from bot.basics.text import code
 from bot.config.scalver_toml import Project
 from bot.git.mirror import Mirror
-from bot.history.stored_answers import Target, View, locate, mirror_for
-from bot.model.approval import Actor, Caveat, Request
-from bot.model.approval_policy import out_of_reach
+from bot.history.stored_answers import ProjectView, Target, locate, mirror_for
+from bot.model.approval import Actor, Request, RequestWarning
+from bot.model.approval_policy import why_unapprovable
 from bot.model.notes import grouped
+from bot.model.options import Options
 from bot.model.version_file import declared_version
 from bot.runtime import Bot
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding, first_error, problems
-from bot.schemes.base.values import Options
 from bot.schemes.registry import scheme_for
-from bot.slack.people import People
+from bot.slack.people import UserDirectory
 from bot.versioning.declared_version import mismatch
 from bot.versioning.fixes import with_fixes
 from bot.versioning.judge import propose, with_warnings
@@ -29,7 +29,7 @@ from bot.versioning.name_checks import Proposal, judge
 CHANGES_KEPT = 200
 
 
-class Wish(NamedTuple):
+class ReleaseSpec(NamedTuple):
     """A tag by name, an end-of-life marker for a line, or else whatever `next` gives."""
 
     options: Options = Options()
@@ -45,34 +45,34 @@ class Draft(NamedTuple):
     request: Request | None
 
 
-async def draft(bot: Bot, seen: View, wish: Wish, requester: Actor, key: str, command: str) -> Draft:
-    mirror = await mirror_for(bot, seen, whole=wish.ref is not None or wish.end_line is not None)
-    return await bot.mirrors.call(_draft, seen, mirror, wish, requester, key, command)
+async def draft(bot: Bot, seen: ProjectView, spec: ReleaseSpec, requester: Actor, key: str, command: str) -> Draft:
+    mirror = await mirror_for(bot, seen, whole=spec.ref is not None or spec.end_line is not None)
+    return await bot.mirrors.call(_draft, seen, mirror, spec, requester, key, command)
 
 
-def vet(name: str, case: Case) -> list[Finding]:
+def vet(name: str, case: VersionContext) -> list[Finding]:
     """Like `check`, but a version that exists fails even on this commit: there is nothing to create."""
     history = case.history
     version = history.parse(name, case.commit.sha)
     twin = None if isinstance(version, Finding) else history.by_identity.get(version.identity)
     if twin and twin.tag.commit == case.commit.sha:
         return [finding("duplicate", f"{code(twin.tag.name)} is on this commit already.", tag=name)]
-    if history.rules.ignores(name):
+    if history.settings.ignores(name):
         return [finding("no-version", "An `ignore` pattern matches it.", "Choose another name.", name)]
     return judge(name, version, case)
 
 
-def _draft(seen: View, mirror: Mirror, wish: Wish, requester: Actor, key: str, command: str) -> Draft:
+def _draft(seen: ProjectView, mirror: Mirror, spec: ReleaseSpec, requester: Actor, key: str, command: str) -> Draft:
     project, history = seen.project, seen.history
-    name, ref, reason = wish.tag, wish.ref, ""
-    if wish.end_line is not None:
-        name = history.spell(scheme_for(history.rules).end_of_life(wish.end_line))
-        last = history.last_final(wish.end_line) or history.highest(wish.end_line)
+    name, ref, reason = spec.tag, spec.ref, ""
+    if spec.end_line is not None:
+        name = history.spell(scheme_for(history.settings).end_of_life(spec.end_line))
+        last = history.last_final(spec.end_line) or history.highest(spec.end_line)
         if last is None:
-            raise InputError(f"Line {wish.end_line} has no releases, so there is nothing to end.")
+            raise InputError(f"Line {spec.end_line} has no releases, so there is nothing to end.")
         # Package managers may install the marker, so it must hold the line's own code, not the next line's.
         ref = ref or f"refs/tags/{last.tag.name}"
-        reason = f"It ends line {wish.end_line}: no release can follow on it."
+        reason = f"It ends line {spec.end_line}: no release can follow on it."
     commit, branch = target = locate(seen, mirror, ref)
     if not commit:
         raise InputError(f"The branch {code(branch)} has no commits, so there is nothing to release.")
@@ -82,20 +82,22 @@ def _draft(seen: View, mirror: Mirror, wish: Wish, requester: Actor, key: str, c
             f"{code(ref)} is not on a release branch ({allowed}). Merge it, or add its branch to `release_branches`."
         )
 
-    case = seen.case(mirror.commit(commit, project.rules.paths))
+    case = seen.case(mirror.commit(commit, project.versioning.paths))
     if name is None:
-        proposal = propose(wish.options, case)
+        proposal = propose(spec.options, case)
     elif mirror.attempt("check-ref-format", f"refs/tags/{name}").status != 0:
         raise InputError(f"git does not allow a tag called {code(name)}.")
     else:
         proposal = Proposal(name, reason, with_fixes(with_warnings(name, vet(name, case), case), case))
     if proposal.tag is None or first_error(proposal.findings):
         return Draft(proposal, target, None)
-    if project.version_file and wish.end_line is None:
-        proposal.findings.extend(project.rules.heard(_against_file(proposal.tag, project.version_file, case, mirror)))
+    if project.version_file and spec.end_line is None:
+        proposal.findings.extend(
+            project.versioning.without_suppressed(_against_file(proposal.tag, project.version_file, case, mirror))
+        )
 
     previous = history.previous_final(proposal.tag)
-    changes = mirror.difference(previous.tag.commit if previous else None, commit, project.rules.paths).added
+    changes = mirror.difference(previous.tag.commit if previous else None, commit, project.versioning.paths).added
     remarks = [each.message for each in proposal.findings if each.severity == "note"]
     now = time.time()
     request = Request(
@@ -108,9 +110,9 @@ def _draft(seen: View, mirror: Mirror, wish: Wish, requester: Actor, key: str, c
         branch=branch,
         command=command,
         reason=" ".join(filter(None, [proposal.reason, *remarks])),
-        warnings=[Caveat(each.code, each.message, each.fix) for each in problems(proposal.findings)],
-        note=wish.note,
-        files_changed=mirror.files_changed(previous.tag.commit, commit, project.rules.paths) if previous else None,
+        warnings=[RequestWarning(each.code, each.message, each.fix) for each in problems(proposal.findings)],
+        note=spec.note,
+        files_changed=mirror.files_changed(previous.tag.commit, commit, project.versioning.paths) if previous else None,
         previous=previous.tag.name if previous else None,
         changes=[change for members in grouped(changes).values() for change in members][:CHANGES_KEPT],
         change_count=len(changes),
@@ -125,11 +127,11 @@ def _draft(seen: View, mirror: Mirror, wish: Wish, requester: Actor, key: str, c
     return Draft(proposal, target, request)
 
 
-def _against_file(name: str, path: str, case: Case, mirror: Mirror) -> list[Finding]:
+def _against_file(name: str, path: str, case: VersionContext, mirror: Mirror) -> list[Finding]:
     """A missing file and a dynamic version are passed over, as on a push."""
     try:
         data = mirror.read_manifest(case.commit.sha, path)
-        declared = None if data is None else declared_version(path, data, case.history.rules.version_pattern)
+        declared = None if data is None else declared_version(path, data, case.history.settings.version_pattern)
     except InputError as error:
         return [finding("version-mismatch", str(error), "Mend the file first.", name)]
     found = mismatch(name, declared, path, case) if declared else None
@@ -138,11 +140,11 @@ def _against_file(name: str, path: str, case: Case, mirror: Mirror) -> list[Find
 
 async def require_quorum(bot: Bot, project: Project, requester: str) -> None:
     """Refuse a request that too few people could approve. If Slack cannot say, the votes will tell."""
-    rule = project.approval_rule
-    why = out_of_reach(rule, requester)
-    with suppress(NotSent):
+    rule = project.approval_policy
+    why = why_unapprovable(rule, requester)
+    with suppress(CallFailed):
         # An old answer is good enough for a yes, and only a fresh one for a no.
-        if not why and await bot.readers.count_able(rule, requester) < rule.needed:
-            why = out_of_reach(rule, requester, await People(bot.slack).count_able(rule, requester))
+        if not why and await bot.cached_users.count_able(rule, requester) < rule.needed:
+            why = why_unapprovable(rule, requester, await UserDirectory(bot.slack).count_able(rule, requester))
     if why:
         raise InputError(why)

@@ -19,10 +19,10 @@ from bot.releases.drafting import vet
 from bot.releases.transitions import step
 from bot.releases.watching import read_checks
 from bot.runtime import Bot
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import first_error
 from bot.store import requests
-from bot.store.history_cache import Stored
+from bot.store.history_cache import StoredProject
 from bot.versioning.judge import with_warnings
 
 
@@ -37,7 +37,7 @@ async def sync_and_settle(bot: Bot, group: Sequence[Project]) -> bool:
 
 async def publish(bot: Bot, group: Sequence[Project], project: Project, approved: Request) -> None:
     """Take a request that was approved before the latest sync as far as it can go."""
-    request = await gate.hold_to_rule(bot, project, approved)
+    request = await gate.revalidate_policy(bot, project, approved)
     if not request or await _supersede_if_ruled_out(bot, project, request):
         return
     if project.require_checks and not await _checks_have_passed(bot, project, request):
@@ -45,10 +45,10 @@ async def publish(bot: Bot, group: Sequence[Project], project: Project, approved
     mirror, failure = bot.mirrors[project.repository_key], None
     try:
         access = await bot.access(project)
-        if not (request := await gate.hold_to_team(bot, project, request)):
+        if not (request := await gate.revalidate_approvers(bot, project, request)):
             return
         text, tag_id = await bot.mirrors.call(_make_tag, bot, project, mirror, request)
-        if not await gate.let_through(bot, project, request, text, tag_id):
+        if not await gate.authorize_push(bot, project, request, text, tag_id):
             return
         await bot.mirrors.call(mirror.push_tag, access, request.tag, tag_id)
     except GitError as error:
@@ -89,7 +89,7 @@ async def _supersede_if_ruled_out(bot: Bot, project: Project, request: Request) 
     return bool(why)
 
 
-def _obstacle(stored: Stored, mirror: Mirror, request: Request) -> str | None:
+def _obstacle(stored: StoredProject, mirror: Mirror, request: Request) -> str | None:
     project, _, summary, history = stored
     if request.repository != project.repository_key:
         return approval.MOVED
@@ -102,7 +102,9 @@ def _obstacle(stored: Stored, mirror: Mirror, request: Request) -> str | None:
     head = mirror.current.branches.get(request.branch)
     if not head or not mirror.commit(head).contains(request.commit):
         return f"Commit {code(request.commit[:7])} is no longer on {code(request.branch)}."
-    case = Case(history, mirror.commit(request.commit, project.rules.paths), project.rules.day_at(time.time()))
+    case = VersionContext(
+        history, mirror.commit(request.commit, project.versioning.paths), project.versioning.day_at(time.time())
+    )
     findings = with_warnings(request.tag, vet(request.tag, case), case)
     seen = {each.message for each in request.warnings}
     unseen = (each for each in findings if each.code == "lacks-release" and each.message not in seen)

@@ -5,7 +5,7 @@ from collections import ChainMap
 from collections.abc import Container
 from typing import Any, NamedTuple
 
-from bot.basics.call_failures import Blocked, NotSent, Rejected, Throttled
+from bot.basics.call_failures import Blocked, CallFailed, Rejected, Throttled
 from bot.config.scalver_toml import Project
 from bot.forges.clients import kind_of
 from bot.model import approval
@@ -25,7 +25,7 @@ AFTER_PASS_SECONDS = 180
 CLOCK_SKEW_SECONDS = 60
 
 
-class Reading(NamedTuple):
+class PollResult(NamedTuple):
     ci: Ci | None
     next_poll_at: float | None  # None to stop following
 
@@ -43,7 +43,7 @@ async def read_checks(bot: Bot, project: Project, request: Request) -> tuple[Ci,
     except Throttled as error:
         title, not_before = kind_of(project).title, time.time() + error.seconds
         ci = Ci(Progress.RUNNING, f"Waiting for {title}. The token has reached its rate limit.")
-    except NotSent as error:
+    except CallFailed as error:
         ci = Ci(Progress.RUNNING, f"Waiting for {kind_of(project).title}. {error}")
     ci = _with_start_time(ci, request.checks)
     return ci, max(not_before, _next_poll(ci, calls))
@@ -58,7 +58,7 @@ async def _tag_names(bot: Bot, project: Project) -> Container[str]:
 async def poll(bot: Bot, request: Request) -> None:
     """Ask the forge, and store the answer with the time of the next poll."""
     project, is_tagged = bot.project(request.project), request.state == State.TAGGED
-    reading = Reading(request.ci if is_tagged else None, None)
+    reading = PollResult(request.ci if is_tagged else None, None)
     if project and project.repository_key == request.repository and bot.settings.can_call_forge(project):
         if request.state == State.PENDING:
             reading = await _checks_for_card(bot, project, request)
@@ -73,23 +73,23 @@ async def poll(bot: Bot, request: Request) -> None:
     await step(bot, request, lambda current: record(current, request, ci, due_at))
 
 
-async def _checks_for_card(bot: Bot, project: Project, request: Request) -> Reading:
+async def _checks_for_card(bot: Bot, project: Project, request: Request) -> PollResult:
     ci, next_poll_at = await read_checks(bot, project, request)
     idle_poll_at = max(next_poll_at, time.time() + IDLE_POLL_SECONDS)
     if ci.progress == Progress.UNREADABLE:
-        return Reading(None, None)
+        return PollResult(None, None)
     if ci.progress == Progress.NONE and not project.require_checks:
-        return Reading(None, idle_poll_at)
-    return Reading(ci, next_poll_at if ci.progress.is_waiting else idle_poll_at)
+        return PollResult(None, idle_poll_at)
+    return PollResult(ci, next_poll_at if ci.progress.is_waiting else idle_poll_at)
 
 
-async def _checks_for_gate(bot: Bot, project: Project, request: Request) -> Reading:
+async def _checks_for_gate(bot: Bot, project: Project, request: Request) -> PollResult:
     """Once there is a verdict, the request goes back to the gate, which reads the checks again for itself."""
     ci, next_poll_at = await read_checks(bot, project, request)
-    return Reading(ci, next_poll_at) if ci.progress.is_waiting else Reading(None, None)
+    return PollResult(ci, next_poll_at) if ci.progress.is_waiting else PollResult(None, None)
 
 
-async def _pipeline(bot: Bot, project: Project, request: Request, tagged_at: float) -> Reading:
+async def _pipeline(bot: Bot, project: Project, request: Request, tagged_at: float) -> PollResult:
     limit, ci, calls = project.pipeline_minutes * 60, request.ci, 1
     try:
         async with bot.forges.of(bot.settings, project) as forge:
@@ -97,21 +97,21 @@ async def _pipeline(bot: Bot, project: Project, request: Request, tagged_at: flo
             calls = forge.api.counted_calls
         own = runs_of_tag(runs, request.tag, not_before=request.created_at - CLOCK_SKEW_SECONDS)
         ci = of_pipeline(own, request.ci, tagged_at, time.time(), limit)
-    except NotSent as error:
+    except CallFailed as error:
         is_waiting = not ci or ci.progress in (Progress.NONE, Progress.RUNNING)
         is_overdue = time.time() - max(tagged_at, ci.since if ci else 0) > limit
         if is_waiting and (isinstance(error, Blocked | Rejected) or is_overdue):
             ci = Ci(Progress.UNREADABLE, f"Its pipeline cannot be followed. {error}.")
     now = time.time()
     if ci is None or now - tagged_at > limit + RERUN_SECONDS:
-        return Reading(ci, None)
+        return PollResult(ci, None)
     ci = _with_start_time(ci, request.ci)
     if ci.progress == Progress.PASSED:
         is_done = now > max(ci.since + AFTER_PASS_SECONDS, tagged_at + start_limit(limit))
-        return Reading(ci, None if is_done else now + AFTER_PASS_SECONDS / 3)
+        return PollResult(ci, None if is_done else now + AFTER_PASS_SECONDS / 3)
     if ci.progress in (Progress.NONE, Progress.RUNNING):
-        return Reading(ci, min(_next_poll(ci, calls), now + limit / 10))
-    return Reading(ci, now + IDLE_POLL_SECONDS)
+        return PollResult(ci, min(_next_poll(ci, calls), now + limit / 10))
+    return PollResult(ci, now + IDLE_POLL_SECONDS)
 
 
 def _with_start_time(ci: Ci, previous: Ci | None) -> Ci:

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from bot.basics.text import code
-from bot.schemes.base.context import Case
+from bot.model.options import Options
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.formats import format_flaw
 from bot.schemes.base.history import History
 from bot.schemes.base.scheme import Scheme
 from bot.schemes.base.semver_syntax import NUMBER, PRERELEASE, next_stage, stage_key
-from bot.schemes.base.values import Candidate, Key, Options, Version
+from bot.schemes.base.values import Candidate, Key, Version
 
 FULL, COUNTED, IDENTIFIED = "breaking.counter.identifier", "breaking.counter", "breaking.identifier"
 _COUNTER = rf"\.(?P<counter>{NUMBER}|x[0-9A-Fa-f]+)"
@@ -79,7 +80,7 @@ class CodeScheme(Scheme):
             "prerelease": version.pre,
         }
 
-    def check(self, version: Code, case: Case) -> Iterator[Finding]:
+    def check(self, version: Code, case: VersionContext) -> Iterator[Finding]:
         if top := case.history.highest():
             name = code(top.tag.name)
             if top.version.key > version.key:
@@ -95,7 +96,7 @@ class CodeScheme(Scheme):
         if sha and re.fullmatch("[0-9a-f]{7,}", identifier) and not sha.startswith(identifier):
             yield finding("identifier-mismatch", f"It names {code(identifier)} but is on {code(sha[:7])}.")
 
-    def next(self, options: Options, case: Case) -> Candidate | Finding:
+    def next(self, options: Options, case: VersionContext) -> Candidate | Finding:
         history, sha = case.history, case.commit.sha
         shape, top = history.format or FULL, history.highest()
         if shape != COUNTED and not sha:
@@ -106,7 +107,7 @@ class CodeScheme(Scheme):
         breaking = (top.version.breaking if top else 0) + bool(why)
         parts = [str(breaking)]
         if shape != IDENTIFIED:
-            counts_on = top and not (why and history.rules.reset_counter)
+            counts_on = top and not (why and history.settings.reset_counter)
             counter = _unused(breaking, top.version.key[1] + 1 if top and counts_on else 0, history)
             parts.append(f"x{counter:X}" if top and top.version.hexadecimal else str(counter))
         if shape != COUNTED:
@@ -119,11 +120,11 @@ class CodeScheme(Scheme):
     def series(self, version: Code) -> Key:
         return (version.breaking,)
 
-    def final(self, candidate: Code, case: Case) -> Candidate | Finding:
+    def final(self, candidate: Code, case: VersionContext) -> Candidate | Finding:
         """The counter rises for it, as for any release."""
         return self.next(Options(major=False), case)
 
-    def remedies(self, error: str, version: Code, case: Case) -> Iterator[Options]:
+    def remedies(self, error: str, version: Code, case: VersionContext) -> Iterator[Options]:
         top = case.history.highest()
         if top and version.breaking > top.version.breaking:
             yield Options(major=True)

@@ -5,7 +5,7 @@ from functools import cache
 
 from bot.schemes.base.history import History
 from bot.schemes.base.scheme import Scheme
-from bot.schemes.base.settings import Rules
+from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Tag
 
 
@@ -36,8 +36,8 @@ def _calver() -> Scheme:
 SCHEMES: dict[str, Callable[[], Scheme]] = {"scalver": _scalver, "solover": _solover, "code": _code, "calver": _calver}
 
 
-def scheme_for(rules: Rules) -> Scheme:
-    return _load(rules.scheme)
+def scheme_for(settings: VersionSettings) -> Scheme:
+    return _load(settings.scheme)
 
 
 @cache
@@ -46,7 +46,7 @@ def _load(name: str) -> Scheme:
 
 
 def new_history(
-    rules: Rules, tags: Iterable[Tag] = (), deleted: Iterable[Tag] = (), like: Sequence[Tag] = ()
+    settings: VersionSettings, tags: Iterable[Tag] = (), deleted: Iterable[Tag] = (), like: Sequence[Tag] = ()
 ) -> History:
     """Return a history of these tags, read by the scheme that the settings name."""
-    return History(rules, scheme_for(rules), tags, deleted, like)
+    return History(settings, scheme_for(settings), tags, deleted, like)

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 from bot.basics.errors import InputError
 from bot.basics.text import code
-from bot.schemes.base.context import Case
+from bot.model.options import Options
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.history import History
 from bot.schemes.base.scheme import Scheme
-from bot.schemes.base.values import Candidate, Key, Options, Version
+from bot.schemes.base.values import Candidate, Key, Version
 
 _SYNTAX = re.compile(r"([0-9]+)(?:([+-])([A-Za-z0-9_]+))?(.*)", re.DOTALL)
 _RANK = {"-": -1, "": 0, "+": 1}
@@ -52,7 +53,7 @@ class SoloVerScheme(Scheme):
             "ignored": version.trailing or None,
         }
 
-    def check(self, version: SoloVer, case: Case) -> Iterator[Finding]:
+    def check(self, version: SoloVer, case: VersionContext) -> Iterator[Finding]:
         if version.trailing:
             read = version.text.removesuffix(version.trailing)
             yield finding("trailing-ignored", f"Parsing stops at {code(version.trailing)}: this is {code(read)}.")
@@ -65,7 +66,7 @@ class SoloVerScheme(Scheme):
         elif top and version.number > top.version.number + 1:
             yield finding("number-gap", f"{top.version.number + 1} was next after {code(top.tag.name)}.")
 
-    def next(self, options: Options, case: Case) -> Candidate | Finding:
+    def next(self, options: Options, case: VersionContext) -> Candidate | Finding:
         history = case.history
         if options.hotfix:
             if options.pre:
@@ -79,7 +80,7 @@ class SoloVerScheme(Scheme):
         reason = f"It follows {code(top.tag.name)}." if top else "It is the first release."
         return Candidate(f"{number}{postfix}", reason)
 
-    def remedies(self, error: str, version: SoloVer, case: Case) -> Iterator[Options]:
+    def remedies(self, error: str, version: SoloVer, case: VersionContext) -> Iterator[Options]:
         if version.sign == "+":
             yield Options(hotfix=True)
 
@@ -89,13 +90,13 @@ class SoloVerScheme(Scheme):
     def series(self, version: SoloVer) -> Key:
         return (version.number,)
 
-    def final(self, candidate: SoloVer, case: Case) -> Candidate | Finding:
+    def final(self, candidate: SoloVer, case: VersionContext) -> Candidate | Finding:
         return Candidate(
             str(candidate.number), f"It is the final version of {code(case.history.spell(candidate.text))}."
         )
 
 
-def _hotfix(case: Case) -> Candidate | Finding:
+def _hotfix(case: VersionContext) -> Candidate | Finding:
     """A hotfix of the release that the commit builds on."""
     history = case.history
     finals = (each for each in history.descending() if not each.version.prerelease)

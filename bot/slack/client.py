@@ -9,7 +9,7 @@ from slack_sdk.errors import SlackApiError
 from slack_sdk.web.async_client import AsyncWebClient
 from slack_sdk.web.async_slack_response import AsyncSlackResponse
 
-from bot.basics.call_failures import Blocked, NotSent, Rejected, Throttled
+from bot.basics.call_failures import Blocked, CallFailed, Rejected, Throttled
 from bot.basics.logs import log
 from bot.config.http import no_answer
 from bot.slack.blocks import Message
@@ -56,11 +56,11 @@ _NO_PREVIEWS = {"unfurl_links": False, "unfurl_media": False}
 _RESPOND_PAUSES = (0, 1, 4)
 
 
-class CannotEdit(NotSent):
+class CannotEdit(CallFailed):
     """The message was deleted or can no longer be edited, so it must be posted again."""
 
 
-class UnknownRefusal(NotSent):
+class UnknownRefusal(CallFailed):
     """Slack refused a message with an error that the bot does not know. Other messages may still be accepted."""
 
 
@@ -102,7 +102,7 @@ class Slack:
     async def archives(self) -> str:
         """Where links to messages start."""
         url = None
-        with suppress(NotSent):
+        with suppress(CallFailed):
             url = (await self.workspace()).url
         return f"{(url or 'https://slack.com').rstrip('/')}/archives"
 
@@ -116,7 +116,7 @@ class Slack:
                 return str(posted["ts"])
             await self.call("chat.update", channel=channel, ts=ts, **message)
             return ts
-        except NotSent as error:
+        except CallFailed as error:
             if ts and str(error) in _CARD_GONE:
                 raise CannotEdit(str(error)) from None
             if thread_ts and str(error) in _NO_THREAD:
@@ -140,8 +140,8 @@ class Slack:
                         return
                     if response.status < 500 and response.status != 429:
                         break
-            except (aiohttp.ClientError, TimeoutError, NotSent) as error:
-                outcome = str(error if isinstance(error, NotSent) else no_answer("Slack", error))
+            except (aiohttp.ClientError, TimeoutError, CallFailed) as error:
+                outcome = str(error if isinstance(error, CallFailed) else no_answer("Slack", error))
         log.warning("a private reply was not delivered", outcome=outcome)
 
 
@@ -153,7 +153,7 @@ def _header(response: Any, wanted: str) -> str | None:
     return next((value for name, value in response.headers.items() if name.lower() == wanted), None)
 
 
-def _sorted(method: str, response: Any) -> NotSent:
+def _sorted(method: str, response: Any) -> CallFailed:
     # For a body that is not JSON, the SDK hands over aiohttp's response instead of its own.
     status = getattr(response, "status_code", None) or getattr(response, "status", 0)
     data = getattr(response, "data", None)
@@ -162,5 +162,5 @@ def _sorted(method: str, response: Any) -> NotSent:
         seconds = _header(response, "retry-after") or ""
         return Throttled(method, int(seconds) if seconds.isdecimal() else 5)
     if not error or status >= 500 or error in _PASSING:
-        return NotSent(error or f"Slack answered {status}")
+        return CallFailed(error or f"Slack answered {status}")
     return Rejected(error) if error in _BAD_CONTENT else Blocked(error)

@@ -6,12 +6,19 @@ from collections import deque
 from collections.abc import Callable, Coroutine, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from bot.basics.call_failures import Blocked, NotSent
+from bot.basics.call_failures import Blocked, CallFailed
 from bot.basics.errors import InputError
 from bot.basics.logs import log
 from bot.basics.text import code, one_line
 from bot.model.approval import Actor
-from bot.model.approval_policy import NOT_AN_APPROVER, ROLL_CALL_SECONDS, WORKSPACE, RollCall, Rule, is_group
+from bot.model.approval_policy import (
+    ELIGIBILITY_SECONDS,
+    NOT_AN_APPROVER,
+    WORKSPACE,
+    ApprovalPolicy,
+    EligibilitySnapshot,
+    is_group,
+)
 from bot.slack.client import Slack
 
 T = TypeVar("T")
@@ -20,17 +27,17 @@ DEACTIVATED = "deactivated"
 READERS_GROUP_LOOKUPS_PER_MINUTE = 6
 
 
-class Person(NamedTuple):
+class SlackUser(NamedTuple):
     id: str
     name: str
-    standing: str | None  # what keeps them from being a full member
+    restriction: str | None  # what keeps them from being a full member
 
     @property
     def actor(self) -> Actor:
         return Actor(self.id, self.name)
 
     def takes_part(self, approvers: Sequence[str]) -> bool:
-        return not self.standing or (self.id in approvers and self.standing != DEACTIVATED)
+        return not self.restriction or (self.id in approvers and self.restriction != DEACTIVATED)
 
 
 class _Answer(NamedTuple):
@@ -38,7 +45,7 @@ class _Answer(NamedTuple):
     task: asyncio.Task[Any]
 
 
-class People:
+class UserDirectory:
     """Puts each question to Slack once a minute at most. A decision makes a new one, and so asks afresh."""
 
     def __init__(self, slack: Slack) -> None:
@@ -46,26 +53,26 @@ class People:
         self._made_at = time.time()
         self._answers: dict[str, _Answer] = {}
 
-    async def identify(self, user_id: str) -> Person:
+    async def identify(self, user_id: str) -> SlackUser:
         try:
             return await self.person(user_id)
-        except NotSent as error:
+        except CallFailed as error:
             raise _unanswered("who you are", error) from None
 
-    async def requester(self, user_id: str, approvers: Sequence[str]) -> Person:
+    async def requester(self, user_id: str, approvers: Sequence[str]) -> SlackUser:
         """The person, if they may take part in the releases of a project with these approvers."""
         person = await self.identify(user_id)
         if not person.takes_part(approvers):
-            raise InputError(f"Your account is {person.standing}, and only full members take part in releases.")
+            raise InputError(f"Your account is {person.restriction}, and only full members take part in releases.")
         return person
 
-    async def approves(self, person: Person, approvers: Sequence[str]) -> bool:
+    async def approves(self, person: SlackUser, approvers: Sequence[str]) -> bool:
         try:
             return await self._objection(person, approvers) is None
-        except NotSent as error:
+        except CallFailed as error:
             raise _unanswered("who is in the approvers' group", error) from None
 
-    async def roll_call(self, voters: Sequence[str], approvers: list[str]) -> RollCall:
+    async def roll_call(self, voters: Sequence[str], approvers: list[str]) -> EligibilitySnapshot:
         """Raises NotSent unless Slack answers for all of them."""
         objections = {}
         for voter in voters:
@@ -75,9 +82,9 @@ class People:
                 if str(error) != "user_not_found":
                     raise
                 objections[voter] = "their account is gone"
-        return RollCall(self._made_at, approvers, objections)
+        return EligibilitySnapshot(self._made_at, approvers, objections)
 
-    async def count_able(self, rule: Rule, requester: str) -> int:
+    async def count_able(self, rule: ApprovalPolicy, requester: str) -> int:
         """How many could approve this person's request, counting no further than is needed."""
         if WORKSPACE in rule.approvers:
             return rule.needed
@@ -104,11 +111,11 @@ class People:
 
         return await self._once(group, ask)
 
-    async def _objection(self, person: Person, approvers: Sequence[str]) -> str | None:
-        if person.id in approvers and person.standing != DEACTIVATED:
+    async def _objection(self, person: SlackUser, approvers: Sequence[str]) -> str | None:
+        if person.id in approvers and person.restriction != DEACTIVATED:
             return None
-        if person.standing:
-            return f"their account is {person.standing}"
+        if person.restriction:
+            return f"their account is {person.restriction}"
         if WORKSPACE in approvers:
             return None
         failure = None
@@ -116,17 +123,17 @@ class People:
             try:
                 if person.id in await self.group_members(group):
                     return None
-            except NotSent as error:
+            except CallFailed as error:
                 if str(error) != "no_such_subteam":  # that is an answer: a deleted group has no members
                     failure = error  # another group may still vouch for them
         if failure:
             raise failure
         return NOT_AN_APPROVER
 
-    async def person(self, user_id: str) -> Person:
+    async def person(self, user_id: str) -> SlackUser:
         return await self._once(user_id, lambda: self._look_up(user_id))
 
-    async def _look_up(self, user_id: str) -> Person:
+    async def _look_up(self, user_id: str) -> SlackUser:
         workspace = await self._slack.workspace()
         user = (await self._slack.call("users.info", user=user_id))["user"] or {}
         organisation = (user.get("enterprise_user") or {}).get("enterprise_id")
@@ -138,7 +145,7 @@ class People:
             "from another organisation": user.get("is_stranger") or not ours,
         }
         name = one_line(user.get("real_name") or user.get("name") or user_id, 80)
-        return Person(user_id, name, next((standing for standing, holds in standings.items() if holds), None))
+        return SlackUser(user_id, name, next((restriction for restriction, holds in standings.items() if holds), None))
 
     async def _once(self, subject: str, ask: Callable[[], Coroutine[Any, Any, T]]) -> T:
         if self._must_ask(subject):
@@ -152,10 +159,10 @@ class People:
 
     def _must_ask(self, subject: str) -> bool:
         known = self._answers.get(subject)
-        return known is None or time.monotonic() - known.asked_at > ROLL_CALL_SECONDS
+        return known is None or time.monotonic() - known.asked_at > ELIGIBILITY_SECONDS
 
 
-class Readers(People):
+class CachedUserDirectory(UserDirectory):
     """For what people may see, as on Home. It would sooner give an old answer than use up the group lookups."""
 
     def __init__(self, slack: Slack) -> None:
@@ -165,7 +172,7 @@ class Readers(People):
     async def is_shut_out(self, user_id: str, approvers: Sequence[str]) -> bool:
         try:
             return not (await self.person(user_id)).takes_part(approvers)
-        except NotSent:
+        except CallFailed:
             return False
 
     def _must_ask(self, subject: str) -> bool:
@@ -176,10 +183,10 @@ class Readers(People):
             self._lookups.append(now)
             return True
         if subject not in self._answers:
-            raise NotSent("too many groups have been looked up this minute")
+            raise CallFailed("too many groups have been looked up this minute")
         return False
 
 
-def _unanswered(question: str, error: NotSent) -> InputError:
+def _unanswered(question: str, error: CallFailed) -> InputError:
     log.warning("Slack could not identify someone", question=question, error=str(error))
     return InputError(f"Slack could not say {question} ({code(error)}), so the answer is no. Try again shortly.")

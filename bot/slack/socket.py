@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import aiohttp
 
-from bot.basics.call_failures import NotSent
+from bot.basics.call_failures import CallFailed
 from bot.config.http import HTTP_SECONDS, no_answer
 from bot.slack.client import Slack
 
 PING_SECONDS = 10
 
 
-class SocketModeOff(NotSent):
+class SocketModeOff(CallFailed):
     def __init__(self) -> None:
         super().__init__("Socket Mode is turned off in the Slack app")
 
@@ -39,7 +39,7 @@ async def open_socket(slack: Slack, http: aiohttp.ClientSession, app_token: str)
             return OpenedSocket(greeted, number if isinstance(number, int) else None)
         if (reason := first.get("reason")) == "link_disabled":
             raise SocketModeOff
-        raise NotSent(f"Slack did not say hello ({reason or first['type']})")
+        raise CallFailed(f"Slack did not say hello ({reason or first['type']})")
     except (aiohttp.ClientError, TimeoutError, TypeError, ValueError, KeyError) as error:
         raise no_answer("Slack's socket", error) from None
     finally:

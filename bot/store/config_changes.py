@@ -33,7 +33,7 @@ def take_effect(connection: Connection, config: Config) -> None:
         if (project := config.project(request.project)) is None:
             continue
         if request.state == State.PENDING:
-            requests.change(connection, request.key, partial(restate, rule=project.approval_rule), project)
+            requests.change(connection, request.key, partial(restate, rule=project.approval_policy), project)
         has_moved = request.channel != project.channel and request.deadline > time.time()
         if has_moved or request.state == State.PENDING:  # a pending card names the approvers
             requests.redraw(connection, request, project.channel)

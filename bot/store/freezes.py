@@ -11,7 +11,7 @@ from sqlalchemy import Connection, select, update
 from bot.basics.text import shorten
 from bot.config.scalver_toml import Project
 from bot.model import approval
-from bot.model.approval import MAX_WORDS_LENGTH, Actor, Deed, State
+from bot.model.approval import MAX_NOTE_LENGTH, Actor, Deed, State
 from bot.model.calendar import Freeze
 from bot.store import audit_log, outbox, repositories, requests
 from bot.store.database import signal, upsert
@@ -44,7 +44,7 @@ def begin(connection: Connection, projects: Sequence[Project], freeze: Freeze) -
         if earlier and earlier.covers(freeze.starts_at):  # Releases have been frozen since the earlier one began.
             own = own._replace(starts_at=earlier.starts_at)
         if earlier and earlier.ends_at > freeze.ends_at:
-            reason = shorten(f"{freeze.reason} (and still: {earlier.reason})", 2 * MAX_WORDS_LENGTH)
+            reason = shorten(f"{freeze.reason} (and still: {earlier.reason})", 2 * MAX_NOTE_LENGTH)
             own = own._replace(ends_at=earlier.ends_at, reason=reason)
         values = {**own._asdict(), "is_over": False}
         statement = upsert(connection, freezes).values(values)

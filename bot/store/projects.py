@@ -14,7 +14,7 @@ from bot.store.tables import deleted_tags, projects, repositories, tags
 from bot.versioning.review import Verdict
 
 
-class Summary(NamedTuple):
+class SyncState(NamedTuple):
     name: str
     fingerprint: str
     revision: int
@@ -25,7 +25,7 @@ class Summary(NamedTuple):
     saved_at: float
 
 
-class Overtaken(Exception):
+class ConcurrentWrite(Exception):
     """Another replica wrote the project since it was read, so this write is void."""
 
 
@@ -37,10 +37,10 @@ _STATE = (
 _ONE_TAG = (tags.c.project == bindparam("of")) & (tags.c.name == bindparam("named"))
 
 
-def state(connection: Connection, name: str, repository_key: str) -> tuple[Repository, Summary | None]:
+def state(connection: Connection, name: str, repository_key: str) -> tuple[Repository, SyncState | None]:
     row = connection.execute(_STATE, {"project": name, "repository": repository_key}).one()
     split = len(Repository._fields)
-    return Repository(*row[:split]), Summary(*row[split:]) if row[split] is not None else None
+    return Repository(*row[:split]), SyncState(*row[split:]) if row[split] is not None else None
 
 
 def fingerprints(connection: Connection) -> dict[str, str]:
@@ -70,7 +70,7 @@ def count_synced(connection: Connection, wanted: Sequence[Project]) -> int:
     return sum((each.name, each.fingerprint) in stored or each.repository_key in failing for each in wanted)
 
 
-def save_summary(connection: Connection, summary: Summary) -> None:
+def save_summary(connection: Connection, summary: SyncState) -> None:
     """Write the next revision. This fences off a replica that lost its lock in the middle of a sync."""
     values = summary._asdict()
     if summary.revision == 1:
@@ -79,14 +79,16 @@ def save_summary(connection: Connection, summary: Summary) -> None:
         unchanged = (projects.c.name == summary.name) & (projects.c.revision == summary.revision - 1)
         result = connection.execute(update(projects).where(unchanged), values)
     if result.rowcount != 1:
-        raise Overtaken
+        raise ConcurrentWrite
 
 
 def forget_tags(connection: Connection, name: str) -> None:
     connection.execute(delete(tags).where(tags.c.project == name))
 
 
-def save_tags(connection: Connection, summary: Summary, verdicts: Sequence[Verdict], replaced: Collection[Tag]) -> None:
+def save_tags(
+    connection: Connection, summary: SyncState, verdicts: Sequence[Verdict], replaced: Collection[Tag]
+) -> None:
     name = summary.name
     added, gone = ([each for each in verdicts if each.change == change] for change in ("added", "deleted"))
     if gone:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, Connection, delete, func, select, update
 
 from bot.config.scalver_toml import Config
-from bot.model.approval_policy import Rule
+from bot.model.approval_policy import ApprovalPolicy
 from bot.store.database import signal, upsert
 from bot.store.json_form import from_json, to_json
 from bot.store.tables import replicas
@@ -21,7 +21,7 @@ _NEWEST = _NEWEST.order_by(replicas.c.generation.desc(), replicas.c.digest).limi
 class Permissions(NamedTuple):
     """The settings of a project that decide who may do what."""
 
-    rule: Rule
+    rule: ApprovalPolicy
     channel: str | None  # Guests get answers only here. It is None if an earlier release wrote the row.
 
 
@@ -38,7 +38,7 @@ def report(connection: Connection, name: str, config: Config, generation: int) -
     alive = {"seen_at": time.time(), "gone": False}
     unchanged = (replicas.c.name == name) & (replicas.c.digest == config.digest)
     if connection.execute(update(replicas).where(unchanged).values(alive)).rowcount == 0:
-        rules = {each.name: {**to_json(each.approval_rule), "channel": each.channel} for each in config.projects}
+        rules = {each.name: {**to_json(each.approval_policy), "channel": each.channel} for each in config.projects}
         values = {"digest": config.digest, "generation": generation, "rules": rules, **alive}
         statement = upsert(connection, replicas).values(name=name, **values)
         connection.execute(statement.on_conflict_do_update(index_elements=["name"], set_=values))
@@ -57,7 +57,7 @@ def newer_permissions(connection: Connection, digest: str) -> dict[str, Permissi
     rules = connection.scalar(_NEWEST.with_only_columns(replicas.c.rules))
     if rules is None:  # The newer replica has just stopped.
         return None
-    return {name: Permissions(from_json(Rule, rule), rule.get("channel")) for name, rule in rules.items()}
+    return {name: Permissions(from_json(ApprovalPolicy, rule), rule.get("channel")) for name, rule in rules.items()}
 
 
 def count_running(connection: Connection) -> int:

@@ -16,7 +16,7 @@ from bot.model.approval import (
     Refusal,
     Request,
     State,
-    Step,
+    Transition,
     after_state_change,
     follow_pipeline,
 )
@@ -69,7 +69,7 @@ def create(connection: Connection, request: Request) -> tuple[Request, bool]:
     if number is None:
         return _find(connection, requests.c.key == request.key)[0], False
     request = replace(request, id=number)
-    _log(connection, Step(request, (Deed("requested", request.requester, request.note),)))
+    _log(connection, Transition(request, (Deed("requested", request.requester, request.note),)))
     redraw(connection, request, request.channel)
     outbox.retry_blocked(connection, request.channel)  # the bot may have been invited since
     signal(connection, DEADLINES)
@@ -184,7 +184,7 @@ def count_by_state(connection: Connection) -> dict[str, int]:
     return dict.fromkeys(State, 0) | {state: number for state, number in rows}  # noqa: C416
 
 
-def _log(connection: Connection, step: Step) -> None:
+def _log(connection: Connection, step: Transition) -> None:
     request = step.request
     about = audit_log.Event(request.project, "", request.tag, request.commit, request.id)
     trail = [

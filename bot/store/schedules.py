@@ -16,7 +16,7 @@ def enrol(connection: Connection, config: Config) -> None:
     """A schedule that is unchanged keeps its time, so one that was missed still fires."""
     stored = {row.project: row.wording for row in connection.execute(select(schedules))}
     for project in config.projects:
-        wording = f"{project.schedule} {project.rules.timezone}"
+        wording = f"{project.schedule} {project.versioning.timezone}"
         if project.schedule and stored.pop(project.name, None) != wording:
             values = {"project": project.name, "wording": wording, "next_at": _following(project)}
             statement = upsert(connection, schedules).values(values)
@@ -46,4 +46,4 @@ def take(connection: Connection, project: Project, firing: float) -> bool:
 
 
 def _following(project: Project, firing: float = 0) -> float:
-    return next_firing(project.schedule or "", time_zone(project.rules.timezone), max(time.time(), firing))
+    return next_firing(project.schedule or "", time_zone(project.versioning.timezone), max(time.time(), firing))

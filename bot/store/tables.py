@@ -2,8 +2,8 @@
 
 from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, Index, Integer, MetaData, Table, Text
 
-from bot.model.approval import Actor, Caveat
-from bot.model.approval_policy import RollCall
+from bot.model.approval import Actor, RequestWarning
+from bot.model.approval_policy import EligibilitySnapshot
 from bot.model.ci import Ci
 from bot.model.commits import Change
 from bot.schemes.base.findings import Finding
@@ -143,9 +143,9 @@ requests = Table(
     Column("tag_ids", JSON, nullable=False),
     Column("message_ts", Text),
     Column("repository", Text, nullable=False),
-    Column("roll_call", Records(RollCall)),
+    Column("roll_call", Records(EligibilitySnapshot)),
     Column("restored", Boolean, nullable=False),
-    Column("warnings", Records(list[Caveat]), nullable=False),
+    Column("warnings", Records(list[RequestWarning]), nullable=False),
     Column("note", Text, nullable=False),
     Column("files_changed", Integer),
     Column("remind_at", Double),

@@ -55,11 +55,13 @@ def flagged(connection: Connection, project: str) -> list[Flagged]:
 
 
 def tally(connection: Connection, project: Project) -> Tally:
-    heard = project.rules.heard
+    without_suppressed = project.versioning.without_suppressed
     existing = flagged(connection, project.name)
     gone = select(func.count()).where(warned_tags.c.project == project.name, warned_tags.c.settled == "deleted")
-    settled = sum(len(heard(each.findings)) for each in existing if each.settled) + (connection.scalar(gone) or 0)
-    return Tally(heard(found for each in existing if not each.settled for found in each.findings), settled)
+    settled = sum(len(without_suppressed(each.findings)) for each in existing if each.settled) + (
+        connection.scalar(gone) or 0
+    )
+    return Tally(without_suppressed(found for each in existing if not each.settled for found in each.findings), settled)
 
 
 def open_afresh(connection: Connection, project: str, notices: Sequence[TagNotice]) -> None:

@@ -5,7 +5,7 @@ from itertools import islice
 
 from bot.basics.text import code, count
 from bot.model.shipped import Gap
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.values import Release, Version
 from bot.schemes.registry import scheme_for
@@ -14,7 +14,7 @@ from bot.versioning.name_checks import vetted
 RELEASES_SEARCHED = 500
 
 
-def contents(name: str, version: Version, case: Case) -> Iterator[Finding]:
+def contents(name: str, version: Version, case: VersionContext) -> Iterator[Finding]:
     """Held against the highest final release that the version sorts above, which is what users would upgrade from."""
     history, sha = case.history, case.commit.sha
     if passed_over := _later_candidate(name, version, case):
@@ -30,16 +30,16 @@ def contents(name: str, version: Version, case: Case) -> Iterator[Finding]:
     elif gap.lacking:
         yield _lacks(name, version, base, gap, case)
     elif not gap.added and not _is_renaming(version, base, case):
-        within = f" in {', '.join(map(code, history.rules.paths))}" if history.rules.paths else ""
+        within = f" in {', '.join(map(code, history.settings.paths))}" if history.settings.paths else ""
         yield finding("no-changes", f"Nothing has changed{within} since {code(base.tag.name)}.", tag=name)
 
 
-def _later_candidate(name: str, version: Version, case: Case) -> Finding | None:
+def _later_candidate(name: str, version: Version, case: VersionContext) -> Finding | None:
     """Promoting rc.1 drops what rc.2 has mended."""
     here = case.history.by_commit.get(case.commit.sha)
     if version.prerelease or not here or not here.version.prerelease:
         return None
-    last = case.history.highest(*scheme_for(case.history.rules).series(version))
+    last = case.history.highest(*scheme_for(case.history.settings).series(version))
     if not last or not last.version.prerelease or not (gap := case.commit.gap_to(last.tag.commit)).lacking:
         return None
     return finding("lacks-release", _loss(last, gap), f"Promote {code(last.tag.name)} instead.", name)
@@ -51,20 +51,20 @@ def _loss(release: Release, gap: Gap) -> str:
     return f"Users who upgrade from {code(release.tag.name)} would lose {count(gap.lacking, 'change')}: {listed}{more}."
 
 
-def last_contained(case: Case) -> Release | None:
+def last_contained(case: VersionContext) -> Release | None:
     """The highest final release that the commit builds on."""
     finals = (each for each in case.history.descending() if not each.version.prerelease and each.version.kind != "eol")
     return next((each for each in islice(finals, RELEASES_SEARCHED) if case.commit.contains(each.tag.commit)), None)
 
 
-def _lacks(name: str, version: Version, base: Release, gap: Gap, case: Case) -> Finding:
+def _lacks(name: str, version: Version, base: Release, gap: Gap, case: VersionContext) -> Finding:
     released, message = code(base.tag.name), _loss(base, gap)
     merge = f"merge or cherry-pick what {released} has, or release from a commit that has it."
     own = last_contained(case)
     label = version.pre and version.pre.partition(".")[0].rstrip("0123456789")
-    for options in scheme_for(case.history.rules).maintaining(own.version) if own else ():
+    for options in scheme_for(case.history.settings).maintaining(own.version) if own else ():
         options = options if options.hotfix else options._replace(pre=label or None)
-        fitting = vetted(scheme_for(case.history.rules).next(options, case), case).tag
+        fitting = vetted(scheme_for(case.history.settings).next(options, case), case).tag
         below = case.history.previous_final(fitting) if fitting and fitting != name else None
         if fitting and below and not (left := case.commit.gap_to(below.tag.commit)).lacking and left.added:
             fix = f"Tag {code(fitting)} instead ({code(options.flags())}). Or {merge}"
@@ -72,7 +72,7 @@ def _lacks(name: str, version: Version, base: Release, gap: Gap, case: Case) -> 
     return finding("lacks-release", message, merge[0].upper() + merge[1:], name)
 
 
-def _is_renaming(version: Version, base: Release, case: Case) -> bool:
+def _is_renaming(version: Version, base: Release, case: VersionContext) -> bool:
     """Promoting a pre-release, or giving the right name to the commit of a bad tag."""
     history, sha = case.history, case.commit.sha
     here = history.by_commit.get(sha)

@@ -2,14 +2,14 @@
 
 from bot.basics.text import code
 from bot.model.version_file import Declared
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.values import Candidate, Version
 from bot.versioning.judge import check
 from bot.versioning.name_checks import vetted
 
 
-def tag_for(declared: Declared, case: Case) -> str:
+def tag_for(declared: Declared, case: VersionContext) -> str:
     """The tag that would carry it. A file with spellings of its own, as Python's, may use any of them."""
     history = case.history
     name = history.spell(declared.text.removeprefix("v"))
@@ -19,7 +19,7 @@ def tag_for(declared: Declared, case: Case) -> str:
     return name
 
 
-def check_declared(declared: Declared, case: Case) -> list[Finding]:
+def check_declared(declared: Declared, case: VersionContext) -> list[Finding]:
     history, commit, name = case.history, case.commit, tag_for(declared, case)
     version = history.parse(name, commit.sha)
     released = None if isinstance(version, Finding) else history.by_identity.get(version.identity)
@@ -40,14 +40,14 @@ def _for_a_file(found: Finding, prefix: str) -> Finding:
     return found._replace(fix=fix.replace("Tag ", "Use ", 1)) if found.suggested else found
 
 
-def mismatch(name: str, declared: Declared, path: str, case: Case) -> Finding | None:
+def mismatch(name: str, declared: Declared, path: str, case: VersionContext) -> Finding | None:
     """A warning if the commit's own file gives another version than its tag would."""
     history, own = case.history, tag_for(declared, case)
     tagged, written = (history.parse(each, case.commit.sha) for each in (name, own))
     if isinstance(tagged, Version) and isinstance(written, Version) and tagged.identity == written.identity:
         return None
     message = f"{code(path)} says {code(declared.text)} at this commit, so a build would not carry the tag's version."
-    fix = f"Commit {code(history.rules.version_text(name))} to it, and `release` that commit"
-    if vetted(Candidate(history.rules.version_text(own) or "", ""), case).tag:
+    fix = f"Commit {code(history.settings.version_text(name))} to it, and `release` that commit"
+    if vetted(Candidate(history.settings.version_text(own) or "", ""), case).tag:
         return finding("version-mismatch", message, f"{fix}, or release {code(own)}.", name)._replace(suggested=(own,))
     return finding("version-mismatch", message, f"{fix}.", name)

@@ -7,17 +7,17 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from bot.basics.text import code, count
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.history import NEWEST, History
-from bot.schemes.base.settings import Rules
+from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Tag
 from bot.schemes.calver import format_from
 from bot.schemes.registry import new_history, scheme_for
 from bot.versioning.other_prefixes import stray_finding
 from bot.versioning.publishability import ecosystem, unpublishable
 from bot.versioning.tag_order import in_creation_order
-from bot.versioning.validation import ECOSYSTEMS, make_rules
+from bot.versioning.validation import ECOSYSTEMS, make_version_settings
 
 _PREFIXED = re.compile(r"(.*?(?:^|[^0-9]))([0-9]+(?:[.-][0-9].*)?|[0-9]+[.+-]?[A-Za-z].*?)")
 _YEAR = r"(?:199|20[0-9])[0-9]"
@@ -30,45 +30,45 @@ _IGNORES_KEPT = 20
 
 
 class Detection(NamedTuple):
-    settings: dict[str, Any]  # those that were not given
+    found_values: dict[str, Any]  # those that were not given
     evidence: dict[str, str]  # by key
-    rules: Rules
+    settings: VersionSettings
 
 
 def detect(tags: Sequence[Tag], given: Mapping[str, Any]) -> Detection:
     """`tags` are all that the repository has. What is `given` stays, and steers the rest."""
-    settings: dict[str, Any] = {}
+    found_values: dict[str, Any] = {}
     evidence: dict[str, str] = {}
 
-    def rules() -> Rules:
-        return make_rules({**given, **settings})
+    def settings() -> VersionSettings:
+        return make_version_settings({**given, **found_values})
 
-    passing_over = make_rules({"ignore": given.get("ignore", ())})
+    passing_over = make_version_settings({"ignore": given.get("ignore", ())})
     tags = sorted((tag for tag in tags if not passing_over.ignores(tag.name)), key=lambda tag: tag.created)
     if "prefix" not in given and (prefix := _prefix(tags)):
-        settings["prefix"], evidence["prefix"] = prefix
-    current = rules()
+        found_values["prefix"], evidence["prefix"] = prefix
+    current = settings()
     if "scheme" not in given:
-        settings["scheme"] = scheme_of([tag for tag in tags if current.owns(tag.name)][-NEWEST:], current)
-    current = rules()
+        found_values["scheme"] = scheme_of([tag for tag in tags if current.owns(tag.name)][-NEWEST:], current)
+    current = settings()
     own = in_creation_order(current, tags)
     history: History = new_history(current, own)
     if history.format and "format" not in given:
-        settings["format"] = history.format
+        found_values["format"] = history.format
     # A version with a letter too many is a mistake, which an audit should still show.
     unread = [tag for tag in own if isinstance(history.parse(re.sub("[a-z]$", "", tag.name)), Finding)]
     evidence["scheme"] = _evidence(history, own)
     if "ignore" not in given and (globs := _ignores(unread, own)):
-        settings["ignore"], evidence["ignore"] = globs, "These are not versions."
-    return Detection(settings, evidence, rules())
+        found_values["ignore"], evidence["ignore"] = globs, "These are not versions."
+    return Detection(found_values, evidence, settings())
 
 
-def ecosystems_of(files: Collection[str], case: Case) -> dict[str, str | None]:
+def ecosystems_of(files: Collection[str], case: VersionContext) -> dict[str, str | None]:
     """Those with a manifest among `files`, each with why the project evidently does not publish there, or None."""
     latest, found = case.history.last_final(), {}
     for name in ECOSYSTEMS:
         if not set(ecosystem(name).MANIFESTS).isdisjoint(files):
-            trial = new_history(case.history.rules._replace(ecosystems=(name,), format=case.history.format))
+            trial = new_history(case.history.settings._replace(ecosystems=(name,), format=case.history.format))
             objections = unpublishable(latest.tag.name, case._replace(history=trial)) if latest else ()
             found[name] = next((each.message for each in objections), None)
     return found
@@ -76,35 +76,35 @@ def ecosystems_of(files: Collection[str], case: Case) -> dict[str, str | None]:
 
 def misfits(history: History, strays: Sequence[str]) -> list[Finding]:
     """What speaks against a project's version settings, for whoever has just set it up."""
-    rules, newest = history.rules, history.newest_tags()
+    settings, newest = history.settings, history.newest_tags()
     found = [stray_finding(each) for each in strays]
-    fitting = scheme_of(newest, rules)
+    fitting = scheme_of(newest, settings)
     unread = sum(
         isinstance(version := history.parse(tag.name, tag.commit), Finding) or bool(version.flaw) for tag in newest[-3:]
     )
     semver_before = fitting == "scalver" and not any(
-        _SCALVER.match(rules.version_text(tag.name) or "") for tag in newest[-3:]
+        _SCALVER.match(settings.version_text(tag.name) or "") for tag in newest[-3:]
     )
-    misread = rules.scheme == "solover" and fitting != "solover"  # it reads anything that starts with a digit
+    misread = settings.scheme == "solover" and fitting != "solover"  # it reads anything that starts with a digit
     if newest and (misread or 2 * unread > len(newest[-3:])) and not semver_before:
-        shape = new_history(rules._replace(scheme=fitting, format=None), newest).format
-        if (fitting, shape) != (rules.scheme, history.format):
-            settings = f'`scheme = "{fitting}"`' + (f' and `format = "{shape}"`' if shape else "")
+        shape = new_history(settings._replace(scheme=fitting, format=None), newest).format
+        if (fitting, shape) != (settings.scheme, history.format):
+            found_values = f'`scheme = "{fitting}"`' + (f' and `format = "{shape}"`' if shape else "")
             message = (
                 f"The newest tags, such as {code(newest[-1].name)}, are not written as the project's settings say."
             )
-            found.append(finding("wrong-scheme", message, f"Set {settings}."))
+            found.append(finding("wrong-scheme", message, f"Set {found_values}."))
     return found
 
 
 def wrong_scheme(history: History) -> Finding | None:
     """For a project that has set no `scheme`."""
     newest, top = history.newest_tags(), history.highest()
-    scheme = scheme_of(newest, history.rules)
+    scheme = scheme_of(newest, history.settings)
     if scheme != "scalver":
-        shape = new_history(history.rules._replace(scheme=scheme), newest).format
+        shape = new_history(history.settings._replace(scheme=scheme), newest).format
         flags = f"--scheme {scheme}" + (f" --format {shlex.quote(shape)}" if shape else "")
-        title = scheme_for(history.rules._replace(scheme=scheme)).title
+        title = scheme_for(history.settings._replace(scheme=scheme)).title
         message = f"The newest tags, such as {code(newest[-1].name)}, look like {title}, and no `scheme` is set."
         fix = f'Use {code(flags)}, which `scalver detect --write` saves. To go on in ScalVer, set `scheme = "scalver"`.'
         return finding("wrong-scheme", message, fix)
@@ -114,30 +114,32 @@ def wrong_scheme(history: History) -> Finding | None:
     return None
 
 
-def scheme_of(newest: Sequence[Tag], rules: Rules) -> str:
+def scheme_of(newest: Sequence[Tag], settings: VersionSettings) -> str:
     """ScalVer unless the newest tags plainly say otherwise, since ordinary SemVer migrates to it."""
-    texts = [rules.version_text(tag.name) or "" for tag in newest[-3:]]
+    texts = [settings.version_text(tag.name) or "" for tag in newest[-3:]]
 
     def most(pattern: re.Pattern[str], whole: bool = False) -> bool:
         return 2 * sum(bool(pattern.fullmatch(text) if whole else pattern.match(text)) for text in texts) > len(texts)
 
     if not texts or _SCALVER.match(texts[-1]) or most(_SCALVER):
         return "scalver"
-    if _DATED.match(texts[-1]) or most(_DATED) or _has_short_years(newest, rules):
+    if _DATED.match(texts[-1]) or most(_DATED) or _has_short_years(newest, settings):
         return "calver"
     if most(_CODE, whole=True):
         return "code"
     return "solover" if len(texts) > 1 and most(_SOLOVER, whole=True) else "scalver"
 
 
-def _has_short_years(newest: Sequence[Tag], rules: Rules) -> bool:
+def _has_short_years(newest: Sequence[Tag], settings: VersionSettings) -> bool:
     """`26.5.1` is a date if it was made in May 2026, or if the first number has kept step with the years."""
-    shape = format_from(newest, rules) if re.match("[1-9][0-9]", rules.version_text(newest[-1].name) or "") else None
+    shape = (
+        format_from(newest, settings) if re.match("[1-9][0-9]", settings.version_text(newest[-1].name) or "") else None
+    )
     if shape is None or "YYYY" in shape.window:
         return False
-    history: History = new_history(rules._replace(scheme="calver", format=str(shape), cadence=None))
+    history: History = new_history(settings._replace(scheme="calver", format=str(shape), cadence=None))
     dated = [
-        (version.begins, rules.day_at(tag.created))
+        (version.begins, settings.day_at(tag.created))
         for tag in newest[-20:]
         if not isinstance(version := history.parse(tag.name), Finding)
     ]
@@ -180,7 +182,7 @@ def _evidence(history: History, own: Sequence[Tag]) -> str:
         for tag in own
         if not isinstance(version := history.parse(tag.name, tag.commit), Finding) and not version.flaw
     ]
-    if not sound and scheme_for(history.rules).title == "ScalVer":
+    if not sound and scheme_for(history.settings).title == "ScalVer":
         return f"The {count(len(own), 'tag')} are not dated yet, and the next one takes up ScalVer."
     before = own.index(sound[0]) if sound else 0
     earlier = f"; {before:,} came before it" if before else ""

@@ -4,9 +4,9 @@ import re
 from typing import Any
 
 from bot.basics.text import code
-from bot.schemes.base.context import Case
+from bot.model.options import Options
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding
-from bot.schemes.base.values import Options
 from bot.schemes.registry import scheme_for
 from bot.versioning.name_checks import vetted
 from bot.versioning.publishability import unpublishable
@@ -16,15 +16,15 @@ Offers = dict[Options, str | None]
 
 
 def with_fixes(
-    findings: list[Finding], case: Case, offers: Offers | None = None, pre: str | None = None
+    findings: list[Finding], case: VersionContext, offers: Offers | None = None, pre: str | None = None
 ) -> list[Finding]:
     """Give each error a version that would pass. Share `offers` between calls on one case."""
     offers = {} if offers is None else offers
     return [_fixed(each, case, offers, pre) if each.severity == "error" and not each.fix else each for each in findings]
 
 
-def _fixed(error: Finding, case: Case, offers: Offers, pre: str | None) -> Finding:
-    history, scheme = case.history, scheme_for(case.history.rules)
+def _fixed(error: Finding, case: VersionContext, offers: Offers, pre: str | None) -> Finding:
+    history, scheme = case.history, scheme_for(case.history.settings)
     version = history.parse(error.tag) if error.tag else error
     readable = not isinstance(version, Finding)
     labels = _labels(pre or _stage_of(error.tag or "", version), case)
@@ -52,7 +52,9 @@ def _fixed(error: Finding, case: Case, offers: Offers, pre: str | None) -> Findi
     if alternative and (other := offer(alternative[0])) and other != best:
         fix, suggested = f"Tag {code(best)} instead, or {code(other)} {alternative[1]}.", [best, other]
     caveats = [
-        f"For {code(name)}: {each.fix}" for name in suggested for each in history.rules.heard(unpublishable(name, case))
+        f"For {code(name)}: {each.fix}"
+        for name in suggested
+        for each in history.settings.without_suppressed(unpublishable(name, case))
     ]
     caveats += floating_advice(error.tag or "", case)
     return error._replace(fix=" ".join([fix, *caveats]), suggested=tuple(suggested))
@@ -66,7 +68,7 @@ def _stage_of(name: str, version: Any) -> str | None:
     return _label(version.pre) or "rc" if version.prerelease else None
 
 
-def _labels(wanted: str | None, case: Case) -> list[str | None]:
+def _labels(wanted: str | None, case: VersionContext) -> list[str | None]:
     """The fix for a pre-release is a pre-release: in its own series, else in the one that is ahead."""
     if wanted is None:
         return [None]

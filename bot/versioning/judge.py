@@ -5,10 +5,11 @@ from itertools import pairwise
 
 from bot.basics.errors import InputError
 from bot.basics.text import code, count
-from bot.schemes.base.context import Case
+from bot.model.options import Options
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding, first_error
 from bot.schemes.base.history import History
-from bot.schemes.base.values import Candidate, Options, Release, Tag, Version
+from bot.schemes.base.values import Candidate, Release, Tag, Version
 from bot.schemes.registry import new_history, scheme_for
 from bot.versioning.contents import contents
 from bot.versioning.fixes import with_fixes
@@ -18,12 +19,12 @@ from bot.versioning.publishability import unpublishable
 from bot.versioning.tag_order import aliases
 
 
-def check(name: str, case: Case) -> list[Finding]:
+def check(name: str, case: VersionContext) -> list[Finding]:
     """Judge a tag on the commit. One that is there already is judged against those made before it."""
     history, sha = case.history, case.commit.sha
-    if history.rules.ignores(name):
+    if history.settings.ignores(name):
         return [finding("ignored", "An `ignore` pattern matches it.", tag=name)]
-    if (beside := history.by_commit.get(sha)) and aliases(history.rules, [Tag(name, sha), beside.tag]).get(name):
+    if (beside := history.by_commit.get(sha)) and aliases(history.settings, [Tag(name, sha), beside.tag]).get(name):
         return [finding("ignored", f"It is an alias of {code(beside.tag.name)}, and may move.", tag=name)]
     existing = history.tags.get(name)
     if existing is None or existing.commit != sha:
@@ -35,30 +36,32 @@ def check(name: str, case: Case) -> list[Finding]:
     earlier = case._replace(history=_before(existing, case))
     findings = with_warnings(name, judge(name, earlier.history.parse(name, sha), earlier), earlier)
     note = finding("already-tagged", "The tag is on this commit already.", tag=name)
-    return with_fixes(history.rules.heard([*(each for each in findings if each.code != note.code), note]), case)
+    return with_fixes(
+        history.settings.without_suppressed([*(each for each in findings if each.code != note.code), note]), case
+    )
 
 
-def _before(tag: Tag, case: Case) -> History:
+def _before(tag: Tag, case: VersionContext) -> History:
     """A lightweight tag has only its commit's time, so the tags on its ancestors count whenever they were made."""
     tags = list(case.history.tags.values())
     position = tags.index(tag)
     later = tags[position + 1 :] if tag.object == tag.commit else []
     below = [each for each in later if each.commit != tag.commit and case.commit.contains(each.commit)]
-    return new_history(case.history.rules, tags[:position] + below, case.history.deleted_tags)
+    return new_history(case.history.settings, tags[:position] + below, case.history.deleted_tags)
 
 
-def with_warnings(name: str, findings: list[Finding], case: Case) -> list[Finding]:
+def with_warnings(name: str, findings: list[Finding], case: VersionContext) -> list[Finding]:
     """For a name that passes, add what is wrong with the release itself. Leaves out what the project has turned off."""
     version = case.history.parse(name, case.commit.sha)
     if not first_error(findings) and not isinstance(version, Finding):
         findings = [*contents(name, version, case), *unpublishable(name, case), *findings]
         findings += _respelled(name, version, case.history)
-    return case.history.rules.heard(findings)
+    return case.history.settings.without_suppressed(findings)
 
 
 def _respelled(name: str, version: Version, history: History) -> list[Finding]:
     """With no `prefix`, later versions are spelled like the highest, so a slip there would stay."""
-    top = history.highest() if history.rules.prefix is None else None
+    top = history.highest() if history.settings.prefix is None else None
     if top is None or version.key <= top.version.key or name.startswith("v") == top.tag.name.startswith("v"):
         return []
     if history.is_spelled_as_usual(name):  # back from a slip
@@ -68,7 +71,7 @@ def _respelled(name: str, version: Version, history: History) -> list[Finding]:
 
 def lasting_slip(history: History) -> Finding | None:
     """A `v` that came or went matters while `next` follows it, and until it has become the habit."""
-    top = history.highest() if history.rules.prefix is None else None
+    top = history.highest() if history.settings.prefix is None else None
     if top is None or history.is_spelled_as_usual(top.tag.name):
         return None
     neighbours = pairwise(each.tag.name for each in history.descending())
@@ -86,8 +89,8 @@ def _spelling_changed(name: str, before: str) -> Finding:
     return finding("spelling-changed", message, fix, name)
 
 
-def propose(options: Options, case: Case) -> Proposal:
-    scheme = scheme_for(case.history.rules)
+def propose(options: Options, case: VersionContext) -> Proposal:
+    scheme = scheme_for(case.history.settings)
     _require_known(options, case)
     if refusal := _wrong_scheme(case):
         return Proposal(None, refusal.message, [refusal])
@@ -99,14 +102,14 @@ def propose(options: Options, case: Case) -> Proposal:
     return _explained(proposal, case, options.pre) if not options.promote or proposal.tag else proposal
 
 
-def migrate(case: Case) -> Proposal:
+def migrate(case: VersionContext) -> Proposal:
     if refusal := _wrong_scheme(case):
         return Proposal(None, refusal.message, [refusal])
-    return _explained(vetted(scheme_for(case.history.rules).migrate(case), case), case, None, renames=True)
+    return _explained(vetted(scheme_for(case.history.settings).migrate(case), case), case, None, renames=True)
 
 
-def _require_known(options: Options, case: Case) -> None:
-    scheme = scheme_for(case.history.rules)
+def _require_known(options: Options, case: VersionContext) -> None:
+    scheme = scheme_for(case.history.settings)
     for option, value in options._asdict().items():
         if value is not None and option not in scheme.options:
             flag = f"--no-{option}" if value is False else f"--{option}"
@@ -118,17 +121,17 @@ def _require_known(options: Options, case: Case) -> None:
         raise InputError("`--promote` keeps the pre-release's own version, so it takes no other option.")
 
 
-def _explained(proposal: Proposal, case: Case, pre: str | None, renames: bool = False) -> Proposal:
+def _explained(proposal: Proposal, case: VersionContext, pre: str | None, renames: bool = False) -> Proposal:
     if proposal.tag is None:
         return proposal._replace(findings=with_fixes(proposal.findings, case, pre=pre))
     findings = with_warnings(proposal.tag, proposal.findings, case)
     return proposal._replace(findings=[each for each in findings if not (renames and each.code == "no-changes")])
 
 
-def _wrong_scheme(case: Case) -> Finding | None:
+def _wrong_scheme(case: VersionContext) -> Finding | None:
     history = case.history
     last = next(reversed(history.tags), None)
-    if history.rules.scheme_is_chosen or last is None:
+    if history.settings.scheme_is_chosen or last is None:
         return None
     version = history.parse(last)
     if not isinstance(version, Finding) and version.begins and version.begins.year > 1990 and not version.flaw:
@@ -138,12 +141,11 @@ def _wrong_scheme(case: Case) -> Finding | None:
     return wrong_scheme(history)
 
 
-def _doubts(name: str, case: Case) -> list[Finding]:
+def _doubts(name: str, case: VersionContext) -> list[Finding]:
     history, doubts = case.history, []
     if history.tags and not history.by_identity:
-        doubt = (
-            f"None of the project's {len(history.tags):,} tags is {scheme_for(history.rules).title}. Is `scheme` right?"
-        )
+        title = scheme_for(history.settings).title
+        doubt = f"None of the project's {len(history.tags):,} tags is {title}. Is `scheme` right?"
         doubts.append(
             Finding(next(reversed(history.tags)), "malformed", "warning", doubt, "`scalver detect` can tell.")
         )
@@ -155,17 +157,17 @@ def open_candidate(history: History) -> Release | None:
     for tag in reversed(history.newest_tags()):
         version = history.parse(tag.name, tag.commit)
         if not isinstance(version, Finding) and version.prerelease and tag.commit:
-            top = history.highest(*scheme_for(history.rules).series(version))
+            top = history.highest(*scheme_for(history.settings).series(version))
             return Release(tag, version) if top and top.version.prerelease else None
     return None
 
 
-def _promotion(case: Case) -> Candidate | Finding:
+def _promotion(case: VersionContext) -> Candidate | Finding:
     history, sha = case.history, case.commit.sha
     here = (each for each in history.descending() if each.tag.commit == sha)
     if sha in history.by_commit and (highest := next(here, None)):
         if highest.version.prerelease:
-            return scheme_for(history.rules).final(highest.version, case)
+            return scheme_for(history.settings).final(highest.version, case)
         if any(each.version.prerelease for each in here):
             return finding("duplicate", f"This commit has been released as {code(highest.tag.name)} already.")
     if (candidate := open_candidate(history)) is None:
@@ -175,13 +177,15 @@ def _promotion(case: Case) -> Candidate | Finding:
     return finding("no-version", message, f"To release the code that was tested, add {code(f'--ref {name}')}.")
 
 
-def _about_candidate(name: str, case: Case) -> str:
+def _about_candidate(name: str, case: VersionContext) -> str:
     """A final version after a pre-release is taken for the code that was tested, so say when it is not."""
     history = case.history
     version, candidate = history.parse(name, case.commit.sha), open_candidate(history)
     if isinstance(version, Finding) or version.prerelease or not candidate or candidate.version.line != version.line:
         return ""
-    same_version = scheme_for(history.rules).series(candidate.version) == scheme_for(history.rules).series(version)
+    same_version = scheme_for(history.settings).series(candidate.version) == scheme_for(history.settings).series(
+        version
+    )
     if not same_version and candidate.tag != (history.highest() or candidate).tag:
         return ""
     if candidate.tag.commit == case.commit.sha:
@@ -194,7 +198,7 @@ def _about_candidate(name: str, case: Case) -> str:
     return f" This commit {_distance(candidate, case)}; {promote} releases that code as it was."
 
 
-def _distance(candidate: Release, case: Case) -> str:
+def _distance(candidate: Release, case: VersionContext) -> str:
     gap, name = case.commit.gap_to(candidate.tag.commit), code(candidate.tag.name)
     if not gap.added and gap.lacking:
         return f"lacks {count(gap.lacking, 'change')} of {name}"

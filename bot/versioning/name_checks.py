@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from bot.basics.text import code
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding, first_error
 from bot.schemes.base.values import Candidate, Version
 from bot.schemes.registry import scheme_for
@@ -18,7 +18,7 @@ class Proposal(NamedTuple):
     findings: list[Finding]
 
 
-def judge(name: str, version: Version | Finding, case: Case) -> list[Finding]:
+def judge(name: str, version: Version | Finding, case: VersionContext) -> list[Finding]:
     """The findings on a new tag: the first error, if any, then warnings and notes. No fixes yet."""
     found: list[Finding] = []
     for each in _findings(version, case):
@@ -29,7 +29,7 @@ def judge(name: str, version: Version | Finding, case: Case) -> list[Finding]:
     return found
 
 
-def _findings(version: Version | Finding, case: Case) -> Iterator[Finding]:
+def _findings(version: Version | Finding, case: VersionContext) -> Iterator[Finding]:
     if isinstance(version, Finding):
         yield version
         return
@@ -47,7 +47,7 @@ def _findings(version: Version | Finding, case: Case) -> Iterator[Finding]:
                 "version-reused",
                 f"{code(gone.name)} was on {place(gone.commit)} until it was deleted, and caches may hold it.",
             )
-    yield from scheme_for(history.rules).check(version, case)
+    yield from scheme_for(history.settings).check(version, case)
     if sha and (other := history.by_commit.get(sha)):
         yield finding("already-tagged", f"This commit is {code(other.tag.name)} already.")
 
@@ -56,7 +56,7 @@ def place(commit: str) -> str:
     return f"commit {code(commit[:7])}" if commit else "something that is not a commit"
 
 
-def vetted(candidate: Candidate | Finding, case: Case) -> Proposal:
+def vetted(candidate: Candidate | Finding, case: VersionContext) -> Proposal:
     """Every candidate goes through `check`, so what is proposed always passes it."""
     if isinstance(candidate, Finding):
         return Proposal(None, candidate.message, [candidate])
@@ -66,7 +66,7 @@ def vetted(candidate: Candidate | Finding, case: Case) -> Proposal:
     findings = judge(name, version, case)
     if (error := first_error(findings)) is None:
         assert isinstance(version, Version)
-        if history.rules.ignores(name):
+        if history.settings.ignores(name):
             error = finding("no-version", "An `ignore` pattern matches it.", "Narrow the pattern.")
         elif version.identity in history.by_identity or version.identity in history.deleted:
             error = finding("duplicate", "This commit has had that version.", "Add a commit first.")

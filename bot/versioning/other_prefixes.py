@@ -6,39 +6,39 @@ from itertools import zip_longest
 
 from bot.basics.text import code
 from bot.schemes.base.findings import Finding, finding
-from bot.schemes.base.settings import Rules
+from bot.schemes.base.settings import VersionSettings
 
 _SHAPE = re.compile(r"(.*?)([0-9]+\.[0-9].*)")
 _FILLER = re.compile(r"(?:release|rel|version|ver|v)?[^a-z0-9]*v?[^a-z0-9]*$")
 SHOWN = 3
 
 
-def strays(rules: Rules, names: Iterable[str]) -> list[str]:
+def strays(settings: VersionSettings, names: Iterable[str]) -> list[str]:
     """The highest under each such prefix. Another package of a monorepo is none, and nor is a prefix given up."""
     own: list[str] = []
     others: dict[str, list[str]] = {}
     for name in names:
-        if rules.version_text(name) is not None:
+        if settings.version_text(name) is not None:
             own.append(name)
-        elif (shape := _SHAPE.fullmatch(name)) and not rules.ignores(name):
+        elif (shape := _SHAPE.fullmatch(name)) and not settings.ignores(name):
             others.setdefault(shape[1], []).append(name)
-    if own or rules.prefix is not None:
-        ours, fits = _subject(rules.prefix or ""), str.__eq__ if own else _may_be_mistyped
+    if own or settings.prefix is not None:
+        ours, fits = _subject(settings.prefix or ""), str.__eq__ if own else _may_be_mistyped
         others = {prefix: found for prefix, found in others.items() if fits(ours, _subject(prefix))}
     if not others:
         return []
-    top = max((_numbers(rules.version_text(name) or "") for name in own), default=[])
+    top = max((_numbers(settings.version_text(name) or "") for name in own), default=[])
     highest = (max((_numbers(name[len(prefix) :]), name) for name in found) for prefix, found in others.items())
     return [name for numbers, name in sorted(highest, reverse=True) if numbers > top][:SHOWN]
 
 
-def other_prefixes(rules: Rules, names: Iterable[str]) -> list[str]:
+def other_prefixes(settings: VersionSettings, names: Iterable[str]) -> list[str]:
     """What stands before the versions that `rules` does not own. Those nearest to its own prefix come first."""
     from difflib import SequenceMatcher  # only a first release pays for it
 
-    shapes = (_SHAPE.fullmatch(name) for name in names if not rules.owns(name) and not rules.ignores(name))
+    shapes = (_SHAPE.fullmatch(name) for name in names if not settings.owns(name) and not settings.ignores(name))
     prefixes = sorted({shape[1] for shape in shapes if shape})
-    return sorted(prefixes, key=lambda each: -SequenceMatcher(None, rules.prefix or "", each).ratio())
+    return sorted(prefixes, key=lambda each: -SequenceMatcher(None, settings.prefix or "", each).ratio())
 
 
 def stray_finding(stray: str) -> Finding:

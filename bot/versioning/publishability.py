@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 
 
-def unpublishable(name: str, case: Case) -> Iterator[Finding]:
+def unpublishable(name: str, case: VersionContext) -> Iterator[Finding]:
     """Each name in `rules.ECOSYSTEMS` is a module of `ecosystems/`, with MANIFESTS and `objection`."""
     version = case.history.parse(name, case.commit.sha)
-    for each in case.history.rules.ecosystems if not isinstance(version, Finding) else ():
+    for each in case.history.settings.ecosystems if not isinstance(version, Finding) else ():
         if objection := ecosystem(each).objection(name, version, case):
             yield finding("unpublishable", objection.message, objection.remedy, name)
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from bot.basics.errors import GitError
 from bot.basics.text import code
-from bot.schemes.base.context import Case, Commit
+from bot.schemes.base.context import Commit, VersionContext
 from bot.schemes.base.findings import Finding, finding, first_error
 from bot.schemes.base.history import History
-from bot.schemes.base.settings import Rules
+from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Tag, Version
 from bot.schemes.registry import new_history
 from bot.versioning.fixes import Offers, with_fixes
@@ -49,7 +49,7 @@ class Review(NamedTuple):
 
 
 def audit(
-    rules: Rules,
+    settings: VersionSettings,
     tags: Iterable[Tag],
     commit_at: CommitAt,
     head: str,
@@ -61,25 +61,25 @@ def audit(
 
     `arrivals` names tags in the order in which they are known to have come, which their dates may not show.
     """
-    ordered = ancestors_first(in_creation_order(rules, tags), commit_at)
+    ordered = ancestors_first(in_creation_order(settings, tags), commit_at)
     turn = {name: position for position, name in enumerate(arrivals)}
     known = iter(sorted((tag for tag in ordered if tag.name in turn), key=lambda tag: turn[tag.name]))
     ordered = [next(known) if tag.name in turn else tag for tag in ordered]
-    history: History = new_history(rules, deleted=deleted, like=ordered)
+    history: History = new_history(settings, deleted=deleted, like=ordered)
     verdicts = list(_admit(ordered, history, commit_at, today, adopting=True, contents_judged=0))
-    case, offers = Case(history, commit_at(head), today), Offers()
+    case, offers = VersionContext(history, commit_at(head), today), Offers()
     replaced, slip = False, lasting_slip(history)
     for position in reversed(range(len(verdicts))):
         _, tag, findings = verdict = verdicts[position]
         if error := first_error(findings):
-            old = tag.created and tag.commit != head and (today - rules.day_at(tag.created)).days > ADVICE_DAYS
+            old = tag.created and tag.commit != head and (today - settings.day_at(tag.created)).days > ADVICE_DAYS
             if (replaced or old) and error.code != "future-date":
                 fix = " ".join([_OLD_MISTAKE, *floating_advice(tag.name, case)])
                 verdict = verdict._replace(findings=[error._replace(fix=fix), *findings[1:]])
             verdicts[position] = _fixed(verdict, case, offers)
             continue
         if slip and slip.tag == tag.name:
-            findings.extend(rules.heard([slip]))
+            findings.extend(settings.without_suppressed([slip]))
         if not replaced:
             version = history.parse(tag.name, tag.commit)
             replaced = isinstance(version, Version) and not version.prerelease
@@ -101,19 +101,19 @@ def review_changes(
         missing = {*removed, *floating}
         kept = (replaced.get(name, tag) for name, tag in history.tags.items() if name not in missing)
         verdicts += [
-            _deleted(tag, history.rules, len(gone) <= CONTENTS_JUDGED and _was_bad(tag, history, commit_at, today))
+            _deleted(tag, history.settings, len(gone) <= CONTENTS_JUDGED and _was_bad(tag, history, commit_at, today))
             for tag in gone
         ]
         verdicts += [
             _moved(history.tags[name], tag) for name, tag in replaced.items() if tag.commit != history.tags[name].commit
         ]
-        history = new_history(history.rules, kept, [*history.deleted_tags, *gone])
+        history = new_history(history.settings, kept, [*history.deleted_tags, *gone])
     else:
         history = history.extended()
     new = (tag for tag in changed if tag.name not in replaced)
-    added = ancestors_first(in_creation_order(history.rules, new), commit_at)
+    added = ancestors_first(in_creation_order(history.settings, new), commit_at)
     if not history.tags and len(added) > 1:
-        history = new_history(history.rules, deleted=history.deleted_tags, like=added)
+        history = new_history(history.settings, deleted=history.deleted_tags, like=added)
     verdicts += _admit(added, history, commit_at, today)
     history = history.settled()
     return Review(history, _all_fixed(verdicts, history, commit_at, today))
@@ -123,15 +123,15 @@ def _aliases_among(history: History, changed: Sequence[Tag], removed: Sequence[s
     after = {**history.tags, **{tag.name: tag for tag in changed}}
     for name in removed:
         after.pop(name, None)
-    return aliases(history.rules, after.values())
+    return aliases(history.settings, after.values())
 
 
 def review_push(
     history: History, pushed: Sequence[Tag], removed: Sequence[str], commit_at: CommitAt, today: date
 ) -> list[Verdict]:
     """Judge a push that can still be refused, in version order. Bad tags stay out of the history."""
-    rules = history.rules
-    own = [tag for tag in pushed if rules.owns(tag.name)]
+    settings = history.settings
+    own = [tag for tag in pushed if settings.owns(tag.name)]
     floating = _aliases_among(history, own, removed)
     own = [tag for tag in own if tag.name not in floating]
     replacing = [tag for tag in own if tag.name in history.tags]
@@ -142,7 +142,7 @@ def review_push(
     history = (
         history.extended()
         if history.by_identity or len(added) < 2
-        else new_history(rules, history.tags.values(), like=added)
+        else new_history(settings, history.tags.values(), like=added)
     )
     # A first push may bring the project's SemVer past along with its first real version.
     adopting = not any(_is_sound(each.version) for each in history.descending()) and any(
@@ -166,10 +166,10 @@ def _admit(
     for position, tag in enumerate(tags):
         version = history.parse(tag.name, tag.commit)
         adopting = adopting and not _is_sound(version)
-        if adopting and _is_earlier(history.rules.version_text(tag.name) or "", version):
+        if adopting and _is_earlier(history.settings.version_text(tag.name) or "", version):
             findings = []
         else:
-            case = Case(history, commit_at(tag.commit), today)
+            case = VersionContext(history, commit_at(tag.commit), today)
             findings = judge(tag.name, version, case)
             if len(tags) - position <= contents_judged:
                 findings = with_warnings(tag.name, findings, case)
@@ -177,7 +177,7 @@ def _admit(
             findings.append(finding("not-a-commit", "It is on a tree or a blob, so it has no history.", tag=tag.name))
         if keep_bad or not first_error(findings):
             history.add(tag, version)
-        yield Verdict("added", tag, history.rules.heard(findings) if findings else findings)
+        yield Verdict("added", tag, history.settings.without_suppressed(findings) if findings else findings)
 
 
 def _is_earlier(text: str, version: Version | Finding) -> bool:
@@ -194,7 +194,9 @@ def _is_sound(version: Version | Finding) -> bool:
 def _all_fixed(verdicts: list[Verdict], history: History, commit_at: CommitAt, today: date) -> list[Verdict]:
     """A fix is a version for the tag's own commit. In a burst, the older tags share the newest one's."""
     bad = [each.tag.commit for each in reversed(verdicts) if first_error(each.findings)]
-    cases = {commit: Case(history, commit_at(commit), today) for commit in list(dict.fromkeys(bad))[:OWN_FIXES]}
+    cases = {
+        commit: VersionContext(history, commit_at(commit), today) for commit in list(dict.fromkeys(bad))[:OWN_FIXES]
+    }
     offers = {commit: Offers() for commit in cases}
     fixed = []
     for verdict in verdicts:
@@ -205,7 +207,7 @@ def _all_fixed(verdicts: list[Verdict], history: History, commit_at: CommitAt, t
     return fixed
 
 
-def _fixed(verdict: Verdict, case: Case, offers: Offers) -> Verdict:
+def _fixed(verdict: Verdict, case: VersionContext, offers: Offers) -> Verdict:
     if not verdict.findings:
         return verdict
     findings = with_fixes(verdict.findings, case, offers)
@@ -222,15 +224,15 @@ def _moved(old: Tag, new: Tag) -> Verdict:
 
 
 def _was_bad(tag: Tag, history: History, commit_at: CommitAt, today: date) -> bool:
-    earlier: History = new_history(history.rules, takewhile(tag.__ne__, history.tags.values()), history.deleted_tags)
-    case = Case(earlier, commit_at(tag.commit), today)
+    earlier: History = new_history(history.settings, takewhile(tag.__ne__, history.tags.values()), history.deleted_tags)
+    case = VersionContext(earlier, commit_at(tag.commit), today)
     with suppress(GitError):  # a hook may not have its commit
         return first_error(judge(tag.name, earlier.parse(tag.name, tag.commit), case)) is not None
     return False
 
 
-def _deleted(tag: Tag, rules: Rules, was_bad: bool) -> Verdict:
+def _deleted(tag: Tag, settings: VersionSettings, was_bad: bool) -> Verdict:
     message = f"It was on {code((tag.commit or tag.object)[:7])}. Builds that pin it will break."
     fix = "Push it again on that commit, or leave it deleted and never use its version again."
     deleted = finding("tag-deleted", message, LEAVE_DELETED if was_bad else fix, tag.name)
-    return Verdict("deleted", tag, rules.heard([deleted]))
+    return Verdict("deleted", tag, settings.without_suppressed([deleted]))

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 
 from bot.basics.text import code
-from bot.schemes.base.context import Case, Commit
+from bot.schemes.base.context import Commit, VersionContext
 from bot.schemes.base.findings import Finding
 from bot.schemes.base.history import History
-from bot.schemes.base.settings import Rules
+from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Key, Tag, Version
 from bot.schemes.registry import new_history
 
@@ -17,11 +17,11 @@ _FLOATING = re.compile(r"[0-9]+(\.[0-9]+)?")
 _NEWEST_UNTIED = 200
 
 
-def aliases(rules: Rules, tags: Iterable[Tag]) -> dict[str, str]:
+def aliases(settings: VersionSettings, tags: Iterable[Tag]) -> dict[str, str]:
     """The floating tags, such as `v1`, that point at one of their own releases, each with that release."""
     tags = list(tags)
-    short = [tag for tag in tags if tag.name.count(".") <= (rules.prefix or "").count(".") + 1 and tag.commit]
-    floating = [tag for tag in short if _FLOATING.fullmatch(rules.version_text(tag.name) or "")]
+    short = [tag for tag in tags if tag.name.count(".") <= (settings.prefix or "").count(".") + 1 and tag.commit]
+    floating = [tag for tag in short if _FLOATING.fullmatch(settings.version_text(tag.name) or "")]
     beside: dict[str, list[Tag]] = {tag.commit: [] for tag in floating}
     for tag in tags if floating else ():
         if tag.commit in beside:
@@ -30,32 +30,34 @@ def aliases(rules: Rules, tags: Iterable[Tag]) -> dict[str, str]:
         tag.name: other.name
         for tag in floating
         for other in beside[tag.commit]
-        if _stands_for(rules, tag.name, other.name)
+        if _stands_for(settings, tag.name, other.name)
     }
 
 
-def floating_advice(name: str, case: Case) -> list[str]:
+def floating_advice(name: str, case: VersionContext) -> list[str]:
     """A sentence, if a tag of this name could be an alias of a release."""
     history = case.history
-    if not _FLOATING.fullmatch(history.rules.version_text(name) or "") or not isinstance(history.parse(name), Finding):
+    if not _FLOATING.fullmatch(history.settings.version_text(name) or "") or not isinstance(
+        history.parse(name), Finding
+    ):
         return []
     sound = (
         tag.name
         for tag, version in history.descending()
         if not (version.prerelease or version.flaw) and (version.begins or case.today) <= case.today
     )
-    release = next((each for each in sound if _stands_for(history.rules, name, each)), None)
+    release = next((each for each in sound if _stands_for(history.settings, name, each)), None)
     return [f"If it is a floating tag, move it to {code(release)}."] if release else []
 
 
-def _stands_for(rules: Rules, floating: str, release: str) -> bool:
-    start = re.escape(rules.version_text(floating) or "")
-    return re.match(rf"{start}\.[0-9]", rules.version_text(release) or "") is not None
+def _stands_for(settings: VersionSettings, floating: str, release: str) -> bool:
+    start = re.escape(settings.version_text(floating) or "")
+    return re.match(rf"{start}\.[0-9]", settings.version_text(release) or "") is not None
 
 
 def in_version_order(history: History, tags: Sequence[Tag]) -> list[Tag]:
     """Lowest first as `history` reads them, with names that are no version at the end."""
-    return _by_version(new_history(history.rules, like=history.newest_tags() or tags), tags)
+    return _by_version(new_history(history.settings, like=history.newest_tags() or tags), tags)
 
 
 def _by_version(blank: History, tags: Iterable[Tag]) -> list[Tag]:
@@ -67,13 +69,13 @@ def _by_version(blank: History, tags: Iterable[Tag]) -> list[Tag]:
     return sorted(tags, key=key)
 
 
-def in_creation_order(rules: Rules, tags: Iterable[Tag]) -> list[Tag]:
+def in_creation_order(settings: VersionSettings, tags: Iterable[Tag]) -> list[Tag]:
     """The project's own tags without their aliases, oldest first, with ties in version order."""
     by_time: dict[int, list[Tag]] = {}
-    own = [tag for tag in tags if rules.owns(tag.name)]
-    if floating := aliases(rules, own):
+    own = [tag for tag in tags if settings.owns(tag.name)]
+    if floating := aliases(settings, own):
         own = [tag for tag in own if tag.name not in floating]
-    blank: History = new_history(rules, like=sorted(own, key=lambda tag: tag.created))
+    blank: History = new_history(settings, like=sorted(own, key=lambda tag: tag.created))
     if not all(tag.created for tag in own):
         own = _by_version(blank, own)
     time, promoted = 0, _promotions(blank, own)

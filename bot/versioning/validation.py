@@ -7,7 +7,7 @@ from typing import Any
 from bot.basics.errors import InputError
 from bot.basics.text import code, did_you_mean
 from bot.schemes.base.findings import CODES, SOMETIMES_WARNINGS
-from bot.schemes.base.settings import RULE_KEYS, Rules, time_zone
+from bot.schemes.base.settings import VERSION_KEYS, VersionSettings, time_zone
 from bot.schemes.base.values import CADENCES
 from bot.schemes.registry import SCHEMES, scheme_for
 
@@ -22,38 +22,38 @@ def layered(defaults: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, An
     return {**{key: value for key, value in defaults.items() if key not in left_behind}, **own}
 
 
-def make_rules(settings: Mapping[str, object]) -> Rules:
+def make_version_settings(raw_values: Mapping[str, object]) -> VersionSettings:
     """Validate settings from a file or from flags."""
-    values: dict[str, Any] = {key: _checked(key, value) for key, value in settings.items()}
-    rules = Rules(**values, scheme_is_chosen="scheme" in values)
-    rules = rules._replace(scheme=_one_of("scheme", rules.scheme, tuple(SCHEMES)))
-    scheme = scheme_for(rules)
-    if rules.format is not None:
+    values: dict[str, Any] = {key: _checked(key, value) for key, value in raw_values.items()}
+    settings = VersionSettings(**values, scheme_is_chosen="scheme" in values)
+    settings = settings._replace(scheme=_one_of("scheme", settings.scheme, tuple(SCHEMES)))
+    scheme = scheme_for(settings)
+    if settings.format is not None:
         if not scheme.formats:
             raise InputError(f"`format`: {scheme.title} has only one format. Leave it out.")
-        rules = rules._replace(
-            format=scheme.read_format(rules.format) or _one_of("format", rules.format, scheme.formats)
+        settings = settings._replace(
+            format=scheme.read_format(settings.format) or _one_of("format", settings.format, scheme.formats)
         )
-    if rules.cadence is not None:
+    if settings.cadence is not None:
         if "cadence" not in scheme.options:
             raise InputError(f"`cadence`: {scheme.title} has no cadence. Leave it out.")
-        rules = rules._replace(cadence=_one_of("cadence", rules.cadence, CADENCES))
-    time_zone(rules.timezone)
-    rules = rules._replace(
-        quiet=tuple(map(_quietable, rules.quiet)),
-        ecosystems=tuple(_one_of("ecosystems", each, ECOSYSTEMS) for each in rules.ecosystems),
+        settings = settings._replace(cadence=_one_of("cadence", settings.cadence, CADENCES))
+    time_zone(settings.timezone)
+    settings = settings._replace(
+        quiet=tuple(map(_quietable, settings.quiet)),
+        ecosystems=tuple(_one_of("ecosystems", each, ECOSYSTEMS) for each in settings.ecosystems),
     )
-    if rules.version_pattern is not None:
-        _check_pattern(rules.version_pattern)
-    if not 0 <= rules.future_days <= 366:
+    if settings.version_pattern is not None:
+        _check_pattern(settings.version_pattern)
+    if not 0 <= settings.future_days <= 366:
         raise InputError("`future_days` must be from 0 to 366.")
-    if rules.prefix and re.search(r"[\x00-\x20\x7f~^:?*\[\\]|\.\.|//|@\{|^[-/.]|/\.|^.{65}", rules.prefix):
-        raise InputError(f"`prefix`: no tag can start with {code(rules.prefix)}. Use one like `v` or `api/v`.")
-    if any(not path or path.startswith("/") or ".." in path.split("/") for path in rules.paths):
+    if settings.prefix and re.search(r"[\x00-\x20\x7f~^:?*\[\\]|\.\.|//|@\{|^[-/.]|/\.|^.{65}", settings.prefix):
+        raise InputError(f"`prefix`: no tag can start with {code(settings.prefix)}. Use one like `v` or `api/v`.")
+    if any(not path or path.startswith("/") or ".." in path.split("/") for path in settings.paths):
         raise InputError("`paths` must be folders inside the repository, such as `services/api`.")
     # git takes `./api` literally, and finds nothing there.
-    paths = ["/".join(part for part in re.split(r"[/\\]", path) if part not in ("", ".")) for path in rules.paths]
-    return rules._replace(paths=tuple(paths) if all(paths) else ())
+    paths = ["/".join(part for part in re.split(r"[/\\]", path) if part not in ("", ".")) for path in settings.paths]
+    return settings._replace(paths=tuple(paths) if all(paths) else ())
 
 
 def _quietable(name: str) -> str:
@@ -73,9 +73,9 @@ def _check_pattern(pattern: str) -> None:
 
 
 def _checked(key: str, value: object) -> object:
-    if key not in RULE_KEYS:
-        raise InputError(f"unknown key {code(key)}. {did_you_mean(key, RULE_KEYS)}")
-    default = Rules._field_defaults[key]
+    if key not in VERSION_KEYS:
+        raise InputError(f"unknown key {code(key)}. {did_you_mean(key, VERSION_KEYS)}")
+    default = VersionSettings._field_defaults[key]
     kind = str if default is None else type(default)
     if kind is tuple:
         items = [value] if isinstance(value, str) else value

@@ -12,10 +12,10 @@ import click
 
 from bot.basics.errors import InputError
 from bot.basics.text import code, decode
-from bot.schemes.base.values import Options
+from bot.model.options import Options
 from bot.versioning.detection import Detection, detect, ecosystems_of
 from bot.versioning.judge import propose
-from bot.versioning.validation import make_rules
+from bot.versioning.validation import make_version_settings
 from handlers.cli import output
 from handlers.cli.source import Source, reads_tags
 
@@ -37,7 +37,7 @@ def detect_command(source: Source, write: bool) -> None:
     if write and source.checkout.is_bare:
         raise InputError(f"`--write` needs a checkout to put {SETTINGS_FILE} in.")
     found = examine(source)
-    settings = {**source.settings, **found.settings}
+    settings = {**source.settings, **found.found_values}
     proposal = propose(Options(), source.with_settings(settings).case())
     if source.as_json:
         output.print_verdict(
@@ -59,12 +59,12 @@ def detect_command(source: Source, write: bool) -> None:
 def examine(source: Source) -> Detection:
     checkout = source.checkout
     found = detect(checkout.describe(checkout.tag_ids), source.settings)
-    case = source.with_settings({**source.settings, **found.settings}).case()
+    case = source.with_settings({**source.settings, **found.found_values}).case()
     if "ecosystems" not in source.settings and case.commit.sha:
-        files = [name for folder in found.rules.paths or [""] for name in checkout.names_in(case.commit.sha, folder)]
+        files = [name for folder in found.settings.paths or [""] for name in checkout.names_in(case.commit.sha, folder)]
         manifests = ecosystems_of(files, case)
         if fitting := [name for name, objection in manifests.items() if not objection]:
-            found.settings["ecosystems"] = fitting
+            found.found_values["ecosystems"] = fitting
         reasons = [f"Not {name}: {objection}" for name, objection in manifests.items() if objection]
         if manifests:
             found.evidence["ecosystems"] = " ".join(["Their manifests are here.", *reasons] if fitting else reasons)
@@ -74,7 +74,7 @@ def examine(source: Source) -> Detection:
 def fitting_settings(repository: str) -> dict[str, Any]:
     """A repository's own settings, and for the rest what its tags suggest."""
     source = Source(repository, None, None, False, {})
-    return {**source.settings, **examine(source).settings}
+    return {**source.settings, **examine(source).found_values}
 
 
 def as_toml(settings: Mapping[str, Any]) -> str:
@@ -89,7 +89,9 @@ def _save(source: Source, settings: dict[str, Any]) -> None:
     if clashing := [
         key
         for key in source.flags
-        if key in present and key != "ignore" and make_rules(present)._asdict()[key] != source.rules._asdict()[key]
+        if key in present
+        and key != "ignore"
+        and make_version_settings(present)._asdict()[key] != source.rules._asdict()[key]
     ]:
         raise InputError(f"{path} sets {code(clashing[0])} otherwise, and is left as it is. Edit it there.")
     new = as_toml({key: value for key, value in settings.items() if key not in present})

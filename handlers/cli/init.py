@@ -19,7 +19,7 @@ from bot.git.checkout import Checkout, is_url
 from bot.model.approval_policy import WORKSPACE, is_group
 from bot.model.forge_addresses import locate
 from bot.slack.manifest import manifest
-from bot.versioning.validation import make_rules
+from bot.versioning.validation import make_version_settings
 from handlers.cli import output
 from handlers.cli.detect import as_toml, fitting_settings
 from handlers.cli.serve import config_option
@@ -151,7 +151,11 @@ def _version_settings(url: str, origin: str, names_prefix: bool) -> dict[str, An
         if not os.path.isdir(folder):
             return {}
         settings = fitting_settings(folder)
-        if names_prefix and "prefix" not in settings and (tags := Checkout(folder).tags(make_rules(settings))):
+        if (
+            names_prefix
+            and "prefix" not in settings
+            and (tags := Checkout(folder).tags(make_version_settings(settings)))
+        ):
             settings["prefix"] = "v" if max(tags, key=lambda tag: tag.created).name.startswith("v") else ""
         return settings
     except GitError as error:

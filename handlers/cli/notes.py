@@ -7,7 +7,7 @@ from bot.git.checkout import is_url
 from bot.model.commits import Change
 from bot.model.forge_addresses import Links, links_to, locate
 from bot.model.notes import GROUPS, grouped, markdown, notes, reference
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.values import Release
 from bot.versioning.contents import last_contained
 from handlers.cli import output
@@ -46,7 +46,7 @@ def notes_command(source: Source, since: str | None) -> None:
         output.plain(notes(previous, choices[previous], markdown(links)))
 
 
-def _bases(case: Case) -> list[Release]:
+def _bases(case: VersionContext) -> list[Release]:
     """What the commit may follow: the highest release, or on a maintenance branch the one that it builds on."""
     history = case.history
     here = history.by_commit.get(case.commit.sha)

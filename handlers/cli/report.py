@@ -28,7 +28,7 @@ def write_report(path: str, repository: str, review: Review, today: date) -> Non
 
     page = Template(files(__package__).joinpath("report.html").read_text("utf-8")).substitute(
         name=escape(one_line(re.split("[/:]", location.rstrip("/"))[-1].removesuffix(".git"))),
-        scheme=scheme_for(history.rules).title,
+        scheme=scheme_for(history.settings).title,
         today=today,
         tags=f"{len(review.verdicts):,}",
         latest=escape(latest.tag.name) if latest else "none",

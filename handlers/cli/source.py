@@ -13,15 +13,15 @@ import click
 from bot.basics.errors import GitError, InputError
 from bot.basics.text import code, decode
 from bot.git.checkout import Checkout, is_url, scratch_clone, without_password
-from bot.schemes.base.context import Case, Commit
+from bot.schemes.base.context import Commit, VersionContext
 from bot.schemes.base.findings import Finding, first_error, problems
 from bot.schemes.base.history import History
-from bot.schemes.base.settings import Rules
+from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Tag
 from bot.schemes.registry import SCHEMES, new_history
 from bot.versioning.other_prefixes import SHOWN, other_prefixes, stray_finding, strays
 from bot.versioning.tag_order import in_creation_order
-from bot.versioning.validation import layered, make_rules
+from bot.versioning.validation import layered, make_version_settings
 from handlers.cli import output
 
 RULE_FLAGS = ("scheme", "format", "prefix", "ignore", "paths")
@@ -69,8 +69,8 @@ class Source:
         return click.get_current_context().with_resource(scratch_clone(self.repo, sys.stderr.isatty()))
 
     @cached_property
-    def rules(self) -> Rules:
-        rules = make_rules(self.settings)
+    def rules(self) -> VersionSettings:
+        rules = make_version_settings(self.settings)
         for folder in () if self.checkout.is_bare else self.checkout.folders():
             if os.path.isfile(path := os.path.join(folder, "scalver.toml")):
                 from handlers.cli.unused_settings import mention_unused  # few checkouts have the bot's file
@@ -83,7 +83,7 @@ class Source:
         """What the nearest file and the flags say."""
         origin, defaults = self.defaults
         try:
-            configured = make_rules(defaults)
+            configured = make_version_settings(defaults)
         except InputError as error:
             raise InputError(f"{origin}: {error}") from None
         ignore = (*configured.ignore, *self.flags.get("ignore", ()))
@@ -92,17 +92,17 @@ class Source:
     def with_settings(self, settings: dict[str, Any]) -> "Source":
         """The same repository and commit under other settings."""
         other = Source(self.repo, self.ref, self._today.isoformat() if self._today else None, self.as_json, {})
-        other.checkout, other.settings, other.rules = self.checkout, settings, make_rules(settings)
+        other.checkout, other.settings, other.rules = self.checkout, settings, make_version_settings(settings)
         return other
 
-    def rules_anywhere(self) -> Rules:
+    def rules_anywhere(self) -> VersionSettings:
         """The rules for a command that also works outside a repository."""
         try:
             return self.rules
         except GitError:
             if self.repo != ".":
                 raise
-            return make_rules(self.flags)
+            return make_version_settings(self.flags)
 
     @cached_property
     def tags(self) -> list[Tag]:
@@ -128,7 +128,7 @@ class Source:
     def doubt_the_prefix(self) -> list[Finding]:
         """For the commands whose judgement does not look at other prefixes."""
         self.mention_an_unused_prefix()
-        passed_over = self.rules.heard(map(stray_finding, self.strays))
+        passed_over = self.rules.without_suppressed(map(stray_finding, self.strays))
         for stray in passed_over:
             self.doubt(f"{stray.message} {stray.fix}")
         return passed_over
@@ -137,12 +137,12 @@ class Source:
     def commit_at(self) -> Callable[[str], Commit]:
         return self.checkout.commits(self.rules.paths)
 
-    def case(self) -> Case:
+    def case(self) -> VersionContext:
         history: History = new_history(self.rules, in_creation_order(self.rules, self.tags))
         head = self.checkout.head(self.ref)
         for path in self.checkout.untouched(self.rules.paths, head):
             self.doubt(f"No commit has touched {code(path)}. Is it spelled right?")
-        return Case(history, self.commit_at(head), self.today, self.strays)
+        return VersionContext(history, self.commit_at(head), self.today, self.strays)
 
     @cached_property
     def defaults(self) -> tuple[str, dict[str, Any]]:

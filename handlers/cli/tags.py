@@ -8,8 +8,9 @@ import click
 
 from bot.basics.errors import InputError
 from bot.basics.text import code, count, did_you_mean
+from bot.model.options import Options
 from bot.schemes.base.findings import finding, problems
-from bot.schemes.base.values import CADENCES, Options
+from bot.schemes.base.values import CADENCES
 from bot.versioning import judge
 from bot.versioning.name_checks import Proposal
 from handlers.cli import output
@@ -124,7 +125,7 @@ def audit_command(source: Source, page: str | None, notes: bool, since: str | No
     from bot.versioning.review import audit
 
     review = audit(source.rules, source.tags, source.commit_at, source.checkout.head(source.ref), source.today)
-    doubts = source.rules.heard(misfits(review.history, source.strays))
+    doubts = source.rules.without_suppressed(misfits(review.history, source.strays))
     source.mention_an_unused_prefix()
     for misfit in doubts:
         source.doubt(f"{misfit.message} {misfit.fix}")

@@ -6,20 +6,20 @@ from pathlib import Path
 from bot.basics.errors import InputError
 from bot.basics.text import code
 from bot.basics.toml import parse_toml
-from bot.schemes.base.settings import RULE_KEYS, Rules
-from bot.versioning.validation import layered, make_rules
+from bot.schemes.base.settings import VERSION_KEYS, VersionSettings
+from bot.versioning.validation import layered, make_version_settings
 from handlers.cli import output
 
 
-def mention_unused(path: str, used: Rules) -> None:
+def mention_unused(path: str, used: VersionSettings) -> None:
     """Unless one of the file's projects has the very settings that are in use."""
     with suppress(InputError, OSError, TypeError, AttributeError):  # the bot reports what is wrong with its file
         document = parse_toml(Path(path).read_bytes(), path)
         shared = {**document, **document.get("defaults", {})}
         differences = []
         for project in document.get("project") or [{}]:
-            given = {key: value for key, value in layered(shared, project).items() if key in RULE_KEYS}
-            rules = make_rules(given)
+            given = {key: value for key, value in layered(shared, project).items() if key in VERSION_KEYS}
+            rules = make_version_settings(given)
             differences.append([key for key in given if getattr(rules, key) != getattr(used, key)])
         nearest = min(differences, key=len)
         if keys := ", ".join(map(code, nearest)):

@@ -38,7 +38,7 @@ def parse_command(source: Source, version: str) -> None:
         else:
             output.show(findings, err=True)
         sys.exit(1)
-    parts = scheme_for(history.rules).parts(parsed)
+    parts = scheme_for(history.settings).parts(parsed)
     if source.as_json:
         output.print_json(parts)
         return
@@ -62,12 +62,12 @@ def sort_command(source: Source, reverse: bool) -> None:
     history: History = new_history(source.rules_anywhere(), like=[Tag(name, "") for name in by_numbers])
     versions, findings = [], []
     for number, name in enumerate(lines, start=1):
-        if not name or history.rules.ignores(name):
+        if not name or history.settings.ignores(name):
             continue
         parsed = history.parse(name)
         if not isinstance(parsed, Finding) and parsed.flaw and parsed.respelled is not None:
             parsed = parsed.flaw
-        if not history.rules.owns(name):
+        if not history.settings.owns(name):
             output.say(f"line {number}: {code(name)} is not a version, and is left out.", label="note", err=True)
         elif isinstance(parsed, Finding):
             findings.append(parsed._replace(tag=name, message=f"Line {number} is left out. {parsed.message}"))

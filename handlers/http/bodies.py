@@ -8,7 +8,7 @@ from typing import IO
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
-from handlers.http.connection_limits import Visit
+from handlers.http.connection_limits import TrackedConnection
 
 UPLOAD_SECONDS = 60
 SMALL_BYTES = 32 * 1024
@@ -18,7 +18,7 @@ class Body:
     """With a `folder`, one that is not small waits there in a nameless file. Leaving the block frees it."""
 
     def __init__(self, request: web.Request, folder: str | None = None) -> None:
-        self.visit = Visit.of(request)
+        self.visit = TrackedConnection.of(request)
         self.size = 0
         self._request, self._folder = request, folder
         self._file: IO[bytes] = io.BytesIO()

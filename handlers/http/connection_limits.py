@@ -32,22 +32,22 @@ _FREEING_SECONDS = 0.05
 _LOG_EVERY_SECONDS = 60
 
 
-class Doorman:
+class ConnectionLimiter:
     """Makes the protocol for each connection, around aiohttp's."""
 
     def __init__(self, server: Callable[[], asyncio.Protocol]) -> None:
         self._server = server
         self.buffer = memoryview(bytearray(READ_BYTES))
-        self.strangers: set[Visit] = set()
-        self.paused: set[Visit] = set()
+        self.strangers: set[TrackedConnection] = set()
+        self.paused: set[TrackedConnection] = set()
         self.memory = self.disk = self._freeing = 0
         self._turn_seconds = self._logged_at = 0.0
         # A connection may also have a file, and git and the database need their share.
         descriptors = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
         self._most = descriptors // 3 if descriptors > 0 else MEMORY_BYTES
 
-    def __call__(self) -> "Visit":
-        return Visit(self, self._server())
+    def __call__(self) -> "TrackedConnection":
+        return TrackedConnection(self, self._server())
 
     def make_room(self) -> None:
         while self.memory > MEMORY_BYTES or self.disk > DISK_BYTES or len(self.strangers) > self._most:
@@ -105,8 +105,8 @@ class _Received:
         return self._header_size > 0 and self._size == expected_size and request.content.is_eof()
 
 
-class Visit(asyncio.BufferedProtocol):
-    def __init__(self, doorman: Doorman, protocol: asyncio.Protocol) -> None:
+class TrackedConnection(asyncio.BufferedProtocol):
+    def __init__(self, doorman: ConnectionLimiter, protocol: asyncio.Protocol) -> None:
         self._doorman, self._protocol = doorman, protocol
         self._transport: Any = None
         self._handler: asyncio.Task[Any] | None = None
@@ -117,12 +117,12 @@ class Visit(asyncio.BufferedProtocol):
         self._last_request_cost = 0
 
     @staticmethod
-    def of(request: web.Request) -> "Visit":
+    def of(request: web.Request) -> "TrackedConnection":
         """Call this first in a handler. Until `verified`, the handler ends with its connection, and frees the body."""
         if (transport := request.transport) is None:
             raise web.HTTPBadRequest(text="The connection is closed.\n")
         visit = transport.get_protocol()
-        assert isinstance(visit, Visit)
+        assert isinstance(visit, TrackedConnection)
         visit._handler, visit._body = asyncio.current_task(), request.content
         return visit
 

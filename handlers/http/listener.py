@@ -9,7 +9,7 @@ from typing import Any
 from aiohttp import web
 
 from bot.basics.errors import InputError
-from handlers.http.connection_limits import Doorman, Visit
+from handlers.http.connection_limits import ConnectionLimiter, TrackedConnection
 
 DRAIN_SECONDS = 5
 
@@ -39,7 +39,9 @@ async def listening(
         _skip_router(runner.server, busiest)
     _report_answers(runner.server)
     try:
-        accepting = await asyncio.get_running_loop().create_server(Doorman(runner.server), sock=listener, backlog=1024)
+        accepting = await asyncio.get_running_loop().create_server(
+            ConnectionLimiter(runner.server), sock=listener, backlog=1024
+        )
         try:
             yield
         finally:
@@ -56,7 +58,7 @@ def _report_answers(server: web.Server) -> None:
         try:
             return await handler(request)
         finally:
-            if request.transport and isinstance(visit := request.transport.get_protocol(), Visit):
+            if request.transport and isinstance(visit := request.transport.get_protocol(), TrackedConnection):
                 visit.answered(request)
 
     server.request_handler = handle

@@ -65,7 +65,7 @@ class Site:
             "dialogs": slack.dialogs,
             "users": {user: details["real_name"] for user, details in slack.users.items()},
             "repository": str(self._scratch.path),
-            "example": f"{self._project.rules.prefix or 'v'}2.{time.gmtime().tm_year}.9",
+            "example": f"{self._project.versioning.prefix or 'v'}2.{time.gmtime().tm_year}.9",
         }
         return web.json_response({**state, "tags": await asyncio.to_thread(self._scratch.tags)})
 

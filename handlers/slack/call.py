@@ -5,7 +5,7 @@ import time
 from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any, NamedTuple
 
-from bot.basics.call_failures import NotSent
+from bot.basics.call_failures import CallFailed
 from bot.basics.errors import GitError, InputError, StoreUnavailable
 from bot.basics.logs import log
 from bot.messages import answers
@@ -56,7 +56,7 @@ async def publish_home(bot: Bot, user: str, notice: Message | None = None) -> No
     try:
         blocks = [*(notice["blocks"] if notice else ()), *await home_blocks(await with_permissions_in_force(bot), user)]
         await bot.slack.call("views.publish", user_id=user, view={"type": "home", "blocks": blocks})
-    except (NotSent, StoreUnavailable) as error:
+    except (CallFailed, StoreUnavailable) as error:
         log.warning("the Home tab was not shown", error=str(error))
 
 

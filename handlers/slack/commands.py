@@ -6,14 +6,14 @@ from functools import partial
 
 from bot.basics.errors import GitError, InputError, StoreUnavailable
 from bot.basics.text import code
-from bot.history.stored_answers import View, ask, fresh_view, view
+from bot.history.stored_answers import ProjectView, ask, fresh_view, view
 from bot.messages import answers
 from bot.messages.help import help_text, options_of
 from bot.messages.status import status
 from bot.model.approval import Request, State
 from bot.schemes.base.findings import first_error
 from bot.slack.blocks import Message
-from bot.slack.people import People
+from bot.slack.people import UserDirectory
 from bot.store import requests, warned_tags
 from bot.store.payloads import Settled
 from bot.versioning import judge
@@ -40,7 +40,7 @@ async def _help(bot: BotInForce, call: Call, command: Command) -> Reply:
 
 
 async def _answer_then_confirm(
-    bot: BotInForce, call: Call, command: Command, question: Callable[[View], Awaitable[Answer]]
+    bot: BotInForce, call: Call, command: Command, question: Callable[[ProjectView], Awaitable[Answer]]
 ) -> Reply:
     """Answer from stored history, then sync, and follow up only if that changes the answer."""
     project = await one_project(bot, call, command)
@@ -59,7 +59,7 @@ async def _answer_then_confirm(
 
 
 async def _next(bot: BotInForce, call: Call, command: Command) -> Reply:
-    async def question(seen: View) -> Answer:
+    async def question(seen: ProjectView) -> Answer:
         propose = judge.migrate if command.verb == "migrate" else partial(judge.propose, command.options)
         proposal, target = await ask(bot, seen, command.ref, propose)
         argument = proposal.tag if command.verb == "migrate" else None
@@ -71,7 +71,7 @@ async def _next(bot: BotInForce, call: Call, command: Command) -> Reply:
 
 
 async def _check(bot: BotInForce, call: Call, command: Command) -> Reply:
-    async def question(seen: View) -> Answer:
+    async def question(seen: ProjectView) -> Answer:
         name = tag_name(command.argument or "", seen.history)
         findings, target = await ask(bot, seen, command.ref, partial(judge.check, name), slow=name in seen.history.tags)
         error = first_error(findings)
@@ -90,7 +90,7 @@ async def _audit(bot: BotInForce, call: Call, command: Command) -> Reply:
 
 
 async def _accept(bot: BotInForce, call: Call, command: Command) -> Reply:
-    project, people = await one_project(bot, call, command), People(bot.slack)
+    project, people = await one_project(bot, call, command), UserDirectory(bot.slack)
     person = await people.requester(call.user, project.approvers)
     if not await people.approves(person, project.approvers):
         return Reply(answers.not_an_approver(project.name, project.approvers, "accept"))
@@ -135,7 +135,7 @@ async def _cancel(bot: BotInForce, call: Call, command: Command) -> Reply:
 
 def _spellings(bot: BotInForce, request: Request) -> set[str | None]:
     project = bot.project(request.project)
-    return {request.tag.lstrip("v"), project.rules.version_text(request.tag) if project else None}
+    return {request.tag.lstrip("v"), project.versioning.version_text(request.tag) if project else None}
 
 
 _COMMANDS: dict[str, Callable[[BotInForce, Call, Command], Awaitable[Reply]]] = {

@@ -4,22 +4,22 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from bot.basics.call_failures import NotSent
+from bot.basics.call_failures import CallFailed
 from bot.basics.errors import InputError
 from bot.messages import answers
 from bot.model import approval
 from bot.model.approval import Outcome, Refusal, Request, State
-from bot.model.approval_policy import RollCall, Rule
+from bot.model.approval_policy import ApprovalPolicy, EligibilitySnapshot
 from bot.releases.transitions import step
 from bot.slack.blocks import Message, prose, sentence
-from bot.slack.people import People
+from bot.slack.people import UserDirectory
 from bot.store import freezes
 from handlers.slack.call import Call
 from handlers.slack.permissions import BotInForce
 
 
 async def approve(bot: BotInForce, call: Call, request: Request) -> Message | None:
-    rule, people = bot.approval_rule(request.project), People(bot.slack)
+    rule, people = bot.approval_policy(request.project), UserDirectory(bot.slack)
     person = await people.requester(call.user, rule.approvers)
     own = person.id == request.requester.id and not rule.allow_self
     if not own and not await people.approves(person, rule.approvers):  # `own` has a refusal of its own
@@ -35,7 +35,7 @@ async def approve(bot: BotInForce, call: Call, request: Request) -> Message | No
 
 
 async def withdraw(bot: BotInForce, call: Call, request: Request, state: State, why: str = "") -> Message | None:
-    rule, people = bot.approval_rule(request.project), People(bot.slack)
+    rule, people = bot.approval_policy(request.project), UserDirectory(bot.slack)
     person = await people.requester(call.user, rule.approvers)
     if person.id == request.requester.id:
         state = State.CANCELLED
@@ -49,7 +49,7 @@ async def withdraw(bot: BotInForce, call: Call, request: Request, state: State, 
 async def retry(
     bot: BotInForce, call: Call, request: Request, attempt: int, despite: str | None = None
 ) -> Message | None:
-    rule, people = bot.approval_rule(request.project), People(bot.slack)
+    rule, people = bot.approval_policy(request.project), UserDirectory(bot.slack)
     person = await people.requester(call.user, rule.approvers)
     if (despite or person.id != request.requester.id) and not await people.approves(person, rule.approvers):
         return answers.not_an_approver(request.project, rule.approvers, "override" if despite else "retry")
@@ -63,10 +63,10 @@ async def retry(
     return await _apply(bot, request, again)
 
 
-async def _roll_call(people: People, voters: list[str], rule: Rule) -> RollCall:
+async def _roll_call(people: UserDirectory, voters: list[str], rule: ApprovalPolicy) -> EligibilitySnapshot:
     try:
         return await people.roll_call(voters, rule.approvers)
-    except NotSent:  # the click is kept, and the gate waits until Slack can answer
+    except CallFailed:  # the click is kept, and the gate waits until Slack can answer
         return await people.roll_call([], rule.approvers)
 
 

@@ -10,7 +10,7 @@ from bot.history.freeze_timing import CONFIRMATION_SECONDS
 from bot.messages import answers
 from bot.model.calendar import Freeze, end_of_freeze
 from bot.schemes.base.settings import time_zone
-from bot.slack.people import People, Person
+from bot.slack.people import SlackUser, UserDirectory
 from bot.store import freezes, repositories
 from handlers.slack.call import Call, Reply
 from handlers.slack.parser import Command
@@ -19,7 +19,7 @@ from handlers.slack.scope import one_project, visible_projects
 
 
 async def freeze(bot: BotInForce, call: Call, command: Command) -> Reply:
-    people = People(bot.slack)
+    people = UserDirectory(bot.slack)
     person = await people.identify(call.user)
     named = visible_projects(bot, call, person) if command.everywhere else [await one_project(bot, call, command)]
     if command.verb == "unfreeze":
@@ -31,7 +31,7 @@ async def freeze(bot: BotInForce, call: Call, command: Command) -> Reply:
     if command.verb == "unfreeze":
         await bot.db.write(freezes.end, own, person.actor, command.said)
         return Reply(answers.froze(list(allowed), left_out, None))
-    now, zones = time.time(), {each.rules.timezone for each in own}
+    now, zones = time.time(), {each.versioning.timezone for each in own}
     until = max(end_of_freeze(command.argument or "", time_zone(zone), now) for zone in zones)
     longer = await bot.db.write(freezes.begin, own, Freeze(call.key, "", person.actor, command.said, now, until))
     await _wait_for_first_fetch(bot, own, now)
@@ -51,10 +51,10 @@ async def _wait_for_first_fetch(bot: BotInForce, projects: list[Project], frozen
             waiting = {key for key in waiting if (stored[key].synced_at or 0) < frozen_at}
 
 
-async def _frozen(bot: BotInForce, projects: list[Project], person: Person) -> list[Project]:
+async def _frozen(bot: BotInForce, projects: list[Project], person: SlackUser) -> list[Project]:
     ends = await bot.db.read(freezes.ends)
     if frozen := [each for each in projects if ends.get(each.name, 0) > time.time()]:
         return frozen
     if len(projects) == 1:
         raise InputError(f"{projects[0].name} is not frozen.")
-    raise InputError("None of your projects is frozen." if person.standing else "Nothing is frozen.")
+    raise InputError("None of your projects is frozen." if person.restriction else "Nothing is frozen.")

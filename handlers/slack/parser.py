@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 from bot.basics.errors import InputError
 from bot.basics.text import code, did_you_mean, nearest, one_line
 from bot.messages.help import USAGE
-from bot.model.approval import MAX_WORDS_LENGTH
-from bot.schemes.base.values import CADENCES, Options
+from bot.model.approval import MAX_NOTE_LENGTH
+from bot.model.options import Options
+from bot.schemes.base.values import CADENCES
 from handlers.slack.typed import DOUBLE_QUOTES, SINGLE_QUOTES, as_typed, cut_quotation, escape_sparingly, words
 
 MAX_COMMAND_LENGTH = 1000
@@ -145,9 +146,9 @@ def _cut_own_words(text: str, projects: Collection[str]) -> tuple[str, str]:
             if is_last or not is_argument:
                 said, text = cut_quotation(text, quoted.start())
                 break
-    if len(said) > MAX_WORDS_LENGTH:
-        raise InputError(f"A note or a reason has at most {MAX_WORDS_LENGTH} characters, and this one has {len(said)}.")
-    return one_line(said, MAX_WORDS_LENGTH), text
+    if len(said) > MAX_NOTE_LENGTH:
+        raise InputError(f"A note or a reason has at most {MAX_NOTE_LENGTH} characters, and this one has {len(said)}.")
+    return one_line(said, MAX_NOTE_LENGTH), text
 
 
 def _advice(verb: str, word: str, nearby: Collection[str], options: Collection[str]) -> str:

@@ -11,7 +11,7 @@ from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.text import code
 from bot.config.scalver_toml import Config, Project
 from bot.history.stored_answers import BEING_UPDATED
-from bot.model.approval_policy import Rule
+from bot.model.approval_policy import ApprovalPolicy
 from bot.runtime import Bot
 from bot.store import replicas
 from bot.store.replicas import Permissions
@@ -33,11 +33,11 @@ class BotInForce(Bot):
     def config(self) -> Config:
         return self._config or self._bot.config
 
-    def approval_rule(self, project_name: str) -> Rule:
+    def approval_policy(self, project_name: str) -> ApprovalPolicy:
         """Return the rule for a project. This also works for a project that only the newer replica has."""
         if self._permissions is None:
             if project := self.project(project_name):
-                return project.approval_rule
+                return project.approval_policy
         elif project_name in self._permissions:
             return self._permissions[project_name].rule
         raise InputError(f"The project {code(project_name)} is no longer configured.")

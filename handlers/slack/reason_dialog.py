@@ -6,13 +6,13 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from bot.basics.call_failures import NotSent
+from bot.basics.call_failures import CallFailed
 from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.logs import log
 from bot.basics.text import one_line
 from bot.messages import cards
 from bot.model import approval
-from bot.model.approval import MAX_WORDS_LENGTH, OPEN, Refusal, Request
+from bot.model.approval import MAX_NOTE_LENGTH, OPEN, Refusal, Request
 from bot.releases.transitions import step
 from bot.runtime import Bot
 from bot.slack.blocks import sentence
@@ -48,7 +48,7 @@ async def reject_and_ask_why(bot: Bot, call: Call, request_key: str, rejection: 
     dialog = cards.reason_dialog(request_key, request)
     try:
         await bot.slack.call("views.open", trigger_id=call.trigger, view=dialog)
-    except NotSent as error:
+    except CallFailed as error:
         log.warning("the dialog for a reason was not opened", error=str(error))
         if request := await reading:
             return Reply(sentence(f"Request {request.id} is {request.state}. To say why, reply in its card's thread."))
@@ -60,7 +60,7 @@ async def submit(bot: Bot, user: str, request_key: str, typed: str) -> str | Non
 
     The dialog then stays open with what was typed, so a slow save that fails later does not lose the reason.
     """
-    if not (reason := one_line(" ".join(typed.split()), MAX_WORDS_LENGTH)):
+    if not (reason := one_line(" ".join(typed.split()), MAX_NOTE_LENGTH)):
         return None
     saving = bot.spawn(_save(bot, user, request_key, reason))
     await asyncio.wait([saving], timeout=ACK_SECONDS)
@@ -72,7 +72,7 @@ async def submit(bot: Bot, user: str, request_key: str, typed: str) -> str | Non
 async def _save(bot: Bot, user: str, request_key: str, reason: str) -> str | None:
     try:
         bot = await with_permissions_in_force(bot)
-        actor = (await bot.readers.identify(user)).actor
+        actor = (await bot.cached_users.identify(user)).actor
         if (request := await bot.db.read(requests.get, request_key)) is None:
             return "The bot has no record of this request."
         if request.state in OPEN:

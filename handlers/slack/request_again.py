@@ -3,9 +3,9 @@
 import re
 
 from bot.model.approval import Request
+from bot.model.options import Options
 from bot.schemes.base.findings import Finding
 from bot.schemes.base.history import History
-from bot.schemes.base.values import Options
 from handlers.slack.parser import Command
 
 # Earlier releases did not store a tag's name in the command, but the stored reason shows whether there was one.

@@ -6,16 +6,16 @@ from contextlib import suppress
 
 from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.text import code
-from bot.history.stored_answers import Target, View, fresh_view
+from bot.history.stored_answers import ProjectView, Target, fresh_view
 from bot.messages import answers
-from bot.model.approval import GRAVE, Request
-from bot.model.approval_policy import out_of_reach
+from bot.model.approval import NEEDS_CONFIRMATION, Request
+from bot.model.approval_policy import why_unapprovable
+from bot.model.options import Options
 from bot.releases import drafting
-from bot.releases.drafting import Wish
+from bot.releases.drafting import ReleaseSpec
 from bot.schemes.base.findings import Finding
-from bot.schemes.base.values import Options
 from bot.slack.blocks import Block, Message, button
-from bot.slack.people import People
+from bot.slack.people import UserDirectory
 from bot.store import outbox, requests
 from bot.store.outbox import Failure
 from bot.versioning.judge import open_candidate
@@ -40,7 +40,7 @@ async def release(
     `earlier` is the request whose "Request again" button was clicked.
     """
     project = await one_project(bot, call, command)
-    requester = await People(bot.slack).requester(call.user, project.approvers)
+    requester = await UserDirectory(bot.slack).requester(call.user, project.approvers)
     if replayed := await bot.db.read(requests.get, call.key):
         return await _requested(bot, replayed, is_new=False)
     await drafting.require_quorum(bot, project, requester.id)
@@ -50,30 +50,30 @@ async def release(
         command = repeated_command(command, earlier, seen.history)
     if command.verb == "promote":
         command = command._replace(argument=_candidate(seen, command.argument))
-    wish = _wish(seen, command)
-    again = command._replace(argument=wish.tag or command.argument, anyway=False)
-    proposal, target, request = await drafting.draft(bot, seen, wish, requester.actor, call.key, again.text())
+    spec = _wish(seen, command)
+    again = command._replace(argument=spec.tag or command.argument, anyway=False)
+    proposal, target, request = await drafting.draft(bot, seen, spec, requester.actor, call.key, again.text())
     if request is None and proposal.tag:
         return Reply(
             answers.verdict(seen, proposal.tag, proposal.findings, target, _fitting(command, proposal.findings, target))
         )
     if request is None or shown not in (None, proposal.tag):
         return Reply(answers.proposal(seen, proposal, target, offers(again, proposal, target), changed=bool(shown)))
-    if request.grave_warnings and not command.anyway:
+    if request.warnings_to_confirm and not command.anyway:
         return Reply(answers.think_again(seen, request, proposal.findings, offers(command, proposal, target)))
     return await _requested(bot, *await bot.db.write(requests.create, request))
 
 
-def _wish(seen: View, command: Command) -> Wish:
-    wish = Wish(command.options, command.ref, note=command.said)
+def _wish(seen: ProjectView, command: Command) -> ReleaseSpec:
+    spec = ReleaseSpec(command.options, command.ref, note=command.said)
     if command.verb == "eol":
-        return wish._replace(end_line=int(command.argument or 0))
+        return spec._replace(end_line=int(command.argument or 0))
     if command.verb == "promote":
-        return wish._replace(options=Options(promote=True), ref=f"refs/tags/{command.argument}")
-    return wish._replace(tag=tag_name(command.argument, seen.history)) if command.argument else wish
+        return spec._replace(options=Options(promote=True), ref=f"refs/tags/{command.argument}")
+    return spec._replace(tag=tag_name(command.argument, seen.history)) if command.argument else spec
 
 
-def _candidate(seen: View, typed: str | None) -> str:
+def _candidate(seen: ProjectView, typed: str | None) -> str:
     history = seen.history
     if typed is None:
         if (candidate := open_candidate(history)) is None:
@@ -92,7 +92,7 @@ def offers(command: Command, proposal: Proposal, target: Target) -> list[Block]:
     """Buttons that request the proposal, or where it has a grave warning, the versions that fit."""
     if proposal.tag is None:
         return []
-    grave = [each for each in proposal.findings if each.code in GRAVE]
+    grave = [each for each in proposal.findings if each.code in NEEDS_CONFIRMATION]
     if not grave:
         return [button("Request release", "request", f"{proposal.tag} {command.text()}", "primary")]
     # Pinned, so that the click goes ahead with the commit that the warning was about.
@@ -109,14 +109,14 @@ def _fitting(command: Command, findings: list[Finding], target: Target) -> list[
     ]
 
 
-async def may(bot: BotInForce, call: Call, seen: View, target: Target) -> bool:
+async def may(bot: BotInForce, call: Call, seen: ProjectView, target: Target) -> bool:
     """Whether this person could request this commit. An answer does not wait long for Slack to tell."""
     project = seen.project
     if not (target.commit and target.branch and project.releases_from(target.branch, seen.summary.branch)):
         return False
-    if out_of_reach(project.approval_rule, call.user):
+    if why_unapprovable(project.approval_policy, call.user):
         return False
-    lookup = bot.spawn(bot.readers.is_shut_out(call.user, project.approvers))
+    lookup = bot.spawn(bot.cached_users.is_shut_out(call.user, project.approvers))
     await asyncio.wait([lookup], timeout=STANDING_SECONDS)
     return not (lookup.done() and lookup.result())
 

@@ -4,7 +4,7 @@ from bot.basics.errors import InputError
 from bot.basics.text import code
 from bot.config.scalver_toml import Project
 from bot.messages.help import options_of
-from bot.slack.people import Person
+from bot.slack.people import SlackUser
 from handlers.slack.call import Call
 from handlers.slack.parser import Command, parse
 from handlers.slack.permissions import BotInForce
@@ -26,12 +26,12 @@ def meant(bot: BotInForce, call: Call, name: str | None) -> list[Project]:
 
 async def projects_in_scope(bot: BotInForce, call: Call, command: Command) -> list[Project]:
     projects = meant(bot, call, command.project)
-    if projects[0].channel != call.channel and (await bot.readers.identify(call.user)).standing:
+    if projects[0].channel != call.channel and (await bot.cached_users.identify(call.user)).restriction:
         raise InputError(_MEMBERS_ONLY)
     return projects
 
 
-def visible_projects(bot: BotInForce, call: Call, person: Person) -> list[Project]:
+def visible_projects(bot: BotInForce, call: Call, person: SlackUser) -> list[Project]:
     """Return the projects that `all` means for this person, with those of the current channel first.
 
     A guest sees only the projects of the current channel, and those that list the guest as an approver.
@@ -49,7 +49,7 @@ async def one_project(bot: BotInForce, call: Call, command: Command) -> Project:
     projects = await projects_in_scope(bot, call, command)
     if len(projects) > 1 and (tag := command.argument):
         projects = [
-            each for each in projects if each.rules.prefix not in (None, "", "v") and each.rules.owns(tag)
+            each for each in projects if each.versioning.prefix not in (None, "", "v") and each.versioning.owns(tag)
         ] or projects
     if len(projects) > 1:
         names = ", ".join(code(each.name) for each in projects[:30]) + (" and more" if len(projects) > 30 else "")

@@ -12,7 +12,7 @@ from typing import Any
 import aiohttp
 from slack_bolt.async_app import AsyncApp, AsyncBoltRequest
 
-from bot.basics.call_failures import Blocked, NotSent, Throttled
+from bot.basics.call_failures import Blocked, CallFailed, Throttled
 from bot.basics.clock import wait_for
 from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.logs import log
@@ -71,13 +71,13 @@ class _Link:
         self.listeners: set[asyncio.Task[None]] = set()
         bot.socket_connected = False
 
-    async def connect(self) -> NotSent | None:
+    async def connect(self) -> CallFailed | None:
         """Open a connection, and then close the one that it replaces."""
         replaced = self._current
         still_open = int(replaced is not None and not replaced.socket.closed)
         try:
             socket, num_connections = await open_socket(self._bot.slack, self._bot.http, self._token)
-        except NotSent as failure:
+        except CallFailed as failure:
             log.error("Socket Mode is not connected", error=str(failure))
             return failure
         self._current = _Connection(socket)
@@ -89,7 +89,7 @@ class _Link:
         await self._check_connection_count(num_connections, still_open)
         return None
 
-    async def keep_connected(self, failure: NotSent | None) -> None:
+    async def keep_connected(self, failure: CallFailed | None) -> None:
         pause = SHORTEST_PAUSE_SECONDS
         while True:
             if not failure and self._current:

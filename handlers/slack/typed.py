@@ -68,10 +68,10 @@ def _tag_in_url(word: str) -> str:
 
 def tag_name(typed: str, history: History) -> str:
     """The project's own spelling of a version that has a `v` too many or too few."""
-    name, prefix = typed.removeprefix("refs/tags/"), history.rules.prefix or ""
+    name, prefix = typed.removeprefix("refs/tags/"), history.settings.prefix or ""
     if name in history.tags:
         return name
-    if history.rules.prefix is None and history.rules.owns(name) and history.is_spelled_as_usual(name):
+    if history.settings.prefix is None and history.settings.owns(name) and history.is_spelled_as_usual(name):
         return name
     for start in (prefix, prefix.removesuffix("v"), ""):
         if version := re.fullmatch(rf"{re.escape(start)}[vV]*([0-9].*)", name):

@@ -8,7 +8,7 @@ from aiohttp import web
 
 from bot.basics.logs import log
 from bot.config.environment import Settings
-from bot.history.webhook_intake import Intake
+from bot.history.webhook_intake import WebhookIntake
 from bot.runtime import Bot
 from bot.store.repositories import Push, Site
 from handlers.http.bodies import SMALL_BYTES, Body
@@ -46,7 +46,7 @@ def own_secrets(webhook: Webhook, settings: Settings) -> Collection[str | None] 
     """The secrets of the repository that the body names. None if it names no known one."""
     if len(settings.webhook_secrets) <= 1:
         return settings.webhook_secrets
-    return settings.webhook_doors.get(webhook.claimed_repository().lower())
+    return settings.secrets_by_repository.get(webhook.claimed_repository().lower())
 
 
 def admit(webhook: Webhook, settings: Settings, secrets: Iterable[str | None]) -> Accepted | Answer:
@@ -60,7 +60,7 @@ def admit(webhook: Webhook, settings: Settings, secrets: Iterable[str | None]) -
         event = webhook.event()
     except Unreadable as error:
         return Answer(400, str(error))
-    doors = settings.webhook_doors.get(_repository_of(event, settings))
+    doors = settings.secrets_by_repository.get(_repository_of(event, settings))
     if doors and signer not in doors:
         return _UNSIGNED
     if not event.changes:
@@ -91,7 +91,7 @@ def _senders(keys: set[str], web_url: str | None, settings: Settings) -> Collect
 
 class WebhookEndpoint:
     def __init__(self, bot: Bot) -> None:
-        self._bot, self._intake = bot, Intake(bot)
+        self._bot, self._intake = bot, WebhookIntake(bot)
         self._ordinary_turn, self._huge_turn, self._search_turn = asyncio.Lock(), asyncio.Lock(), asyncio.Lock()
         self._stored = FixedAnswer(_STORED.status, f"{_STORED.reason}\n")
         self._counters = {status: bot.metrics.deliveries.labels(status) for status in (200, 202, 400, 401, 413, 503)}

@@ -44,7 +44,7 @@ def test_however_the_files_were_saved(saving):
 
 def test_stray_spaces_inside_quotes_and_letter_case():
     project = load(CONFIG.replace('"C0', '" C0').replace('"U0', '" U0') + 'scheme = " CalVer "').config.projects[0]
-    assert (project.channel, project.approvers, project.rules.scheme) == ("C0123456789", ["U0123456789"], "calver")
+    assert (project.channel, project.approvers, project.versioning.scheme) == ("C0123456789", ["U0123456789"], "calver")
 
 
 def test_a_code_page_is_not_guessed_at():

@@ -8,7 +8,7 @@ import aiohttp
 import pytest
 from aiohttp import web
 
-from bot.basics.call_failures import Blocked, NotSent, Rejected, Throttled
+from bot.basics.call_failures import Blocked, CallFailed, Rejected, Throttled
 from bot.config.environment import Settings
 from bot.config.scalver_toml import make_config
 from bot.forges.bitbucket import build_runs
@@ -115,11 +115,11 @@ async def test_a_release_is_made_once_and_never_published_in_place_of_a_draft(se
 async def test_refusals_need_a_person_and_outages_do_not(server):
     for status in (401, 403, 404, 500, 503):
         server.refuse = lambda request, status=status: web.json_response({"message": "No."}, status=status)
-        with pytest.raises(NotSent, match=f"answered {status}: No.") as raised:
+        with pytest.raises(CallFailed, match=f"answered {status}: No.") as raised:
             await checks(server)
         assert isinstance(raised.value, Blocked) == (status < 500)
     server.refuse = lambda request: web.Response(text="<html>Sign in</html>")
-    with pytest.raises(NotSent, match="no usable answer"):
+    with pytest.raises(CallFailed, match="no usable answer"):
         await checks(server)
 
 

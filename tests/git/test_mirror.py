@@ -1,11 +1,11 @@
-from bot.git.credentials import Access
+from bot.git.credentials import RemoteAccess
 from bot.git.mirror import Mirror
 from bot.git.processes import Processes
 
 
 def test_a_push_after_the_branch_has_moved_downloads_nothing(repo, tmp_path):
     pinned = repo.commit(files={"a": "old"})
-    mirror, access = Mirror(tmp_path / "mirror", Processes([])), Access(repo.url)
+    mirror, access = Mirror(tmp_path / "mirror", Processes([])), RemoteAccess(repo.url)
     mirror.update(access)
     repo.commit(files={"a": "new"})
     objects = mirror.run("cat-file", "--batch-all-objects", "--batch-check")

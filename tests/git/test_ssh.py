@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from bot.basics.errors import GitError
-from bot.git.credentials import Access
+from bot.git.credentials import RemoteAccess
 from bot.git.mirror import Mirror
 from bot.git.processes import Processes
 
@@ -49,7 +49,7 @@ def port(tmp_path):
 
 def test_fetch_and_push_with_a_key_and_a_refusal_without_a_prompt(port, repo, tmp_path, monkeypatch):
     head = repo.commit()
-    access = Access(f"ssh://{getpass.getuser()}@127.0.0.1:{port}{repo.url.removeprefix('file://')}")
+    access = RemoteAccess(f"ssh://{getpass.getuser()}@127.0.0.1:{port}{repo.url.removeprefix('file://')}")
     mirror = Mirror(tmp_path / "mirror", Processes([]))
     ssh = f"ssh -F none -o UserKnownHostsFile={tmp_path}/known_hosts -o IdentitiesOnly=yes -i {tmp_path}"
 

@@ -6,7 +6,7 @@ A, B = "a" * 40, "b" * 40
 BREAK = "feat(api)!: drop XML"
 
 
-def standing(*texts):
+def restriction(*texts):
     """Texts are oldest first, and their commits are aaa…, bbb… and so on."""
     messages = [Message(chr(ord("a") + index) * 40, text) for index, text in enumerate(texts)]
     return [(each.subject, each.breaking) for each in changes(messages[::-1])]
@@ -50,13 +50,13 @@ def standing(*texts):
     ],
 )
 def test_breaking(texts, breaking):
-    assert any(flag for _, flag in standing(*texts)) == breaking
+    assert any(flag for _, flag in restriction(*texts)) == breaking
 
 
 def test_a_squashed_pull_request_is_one_change_and_what_breaks_in_it_is_another():
-    assert standing("feat: b (#3)\n\n* fix: a\n\n* feat: b\n\n* wip") == [("feat: b", False)]
-    assert standing(f"Tidy (#3)\n\n* fix: a\n\n* {BREAK}") == [("Tidy", False), (BREAK, True)]
-    assert standing("feat: b\n\n* fix: a\n\n* feat: b\n\n* wip") == [("feat: b", False), ("fix: a", False)]
+    assert restriction("feat: b (#3)\n\n* fix: a\n\n* feat: b\n\n* wip") == [("feat: b", False)]
+    assert restriction(f"Tidy (#3)\n\n* fix: a\n\n* {BREAK}") == [("Tidy", False), (BREAK, True)]
+    assert restriction("feat: b\n\n* fix: a\n\n* feat: b\n\n* wip") == [("feat: b", False), ("fix: a", False)]
 
 
 MERGES = {
@@ -135,9 +135,9 @@ def test_a_pull_request_that_another_reverts_leaves_nothing():
     ],
 )
 def test_release_chores_are_no_changes(subject, is_chore):
-    assert (standing(subject) == []) == is_chore
+    assert (restriction(subject) == []) == is_chore
 
 
 def test_a_reverted_pair_and_a_merge_are_left_out_of_the_notes():
-    assert standing("fix: a", "fix: b", 'Revert "fix: a"') == [("fix: b", False)]
+    assert restriction("fix: a", "fix: b", 'Revert "fix: a"') == [("fix: b", False)]
     assert changes([Message(A, "Merge branch 'x'", (B, "c" * 40))]) == []

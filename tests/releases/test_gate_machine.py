@@ -16,7 +16,7 @@ from bot.basics.errors import InputError
 from bot.config.environment import Settings
 from bot.config.scalver_toml import make_config
 from bot.model import approval
-from bot.model.approval import Actor, Request, State, Step
+from bot.model.approval import Actor, Request, State, Transition
 from bot.releases import gate
 from bot.releases.transitions import step
 from bot.runtime import Bot
@@ -112,7 +112,7 @@ class Team(RuleBasedStateMachine):
     def a_minute_passes(self):
         def age(request):
             call = request.roll_call
-            return Step(replace(request, roll_call=call and call._replace(at=call.at - 61)))
+            return Transition(replace(request, roll_call=call and call._replace(at=call.at - 61)))
 
         self.run(self.bot.db.write(requests.change, self.key, age, None))
         self.team_changed = False  # from here on, nothing excuses an old answer
@@ -140,11 +140,11 @@ class Team(RuleBasedStateMachine):
     @rule(reload_on_the_way=st.none() | st.none() | rules, crash=st.booleans())
     def try_to_push(self, reload_on_the_way, crash):
         bot, project, before = self.bot, self.bot.project("api"), self.request
-        request = self.run(gate.hold_to_rule(bot, project, before))
-        request = request and self.run(gate.hold_to_team(bot, project, request))
+        request = self.run(gate.revalidate_policy(bot, project, before))
+        request = request and self.run(gate.revalidate_approvers(bot, project, request))
         if reload_on_the_way:
             self.reload(reload_on_the_way)
-        passed = request and self.run(gate.let_through(bot, project, request, str(request.voters), "id"))
+        passed = request and self.run(gate.authorize_push(bot, project, request, str(request.voters), "id"))
         self.tally[bool(passed)] += 1
         if passed:
             assert self.url == self.rule["url"]

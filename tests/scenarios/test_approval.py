@@ -102,19 +102,19 @@ OUTSIDERS = {
 
 
 @pytest.mark.parametrize("standing", OUTSIDERS)
-async def test_only_full_members_take_part_unless_listed_by_id(world, standing):
+async def test_only_full_members_take_part_unless_listed_by_id(world, restriction):
     for user in ("U0OUTSIDER", "U0LISTED"):
-        world.slack.add_user(user, "Outsider", **OUTSIDERS[standing])
+        world.slack.add_user(user, "Outsider", **OUTSIDERS[restriction])
     world.slack.groups["S0LEADS"] = ["U0OUTSIDER"]
     await world.start(FIRST, approvers=["workspace", "S0LEADS", "U0LISTED"])
-    assert f"Your account is {standing}" in words(await world.say("release", "U0OUTSIDER"))
+    assert f"Your account is {restriction}" in words(await world.say("release", "U0OUTSIDER"))
     card = await world.request()
     await world.click(card, "Approve", "U0OUTSIDER")
-    await world.hears(standing, private_to="U0OUTSIDER")
+    await world.hears(restriction, private_to="U0OUTSIDER")
     assert card.edits == 0
     await world.click(card, "Approve", "U0LISTED")
-    if standing == "deactivated":  # whoever has left counts no more, listed or not
-        await world.hears(standing, private_to="U0LISTED")
+    if restriction == "deactivated":  # whoever has left counts no more, listed or not
+        await world.hears(restriction, private_to="U0LISTED")
     else:
         await world.shows(card, "is tagged")
 

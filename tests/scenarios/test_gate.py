@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from bot.model.approval import State, Step
+from bot.model.approval import State, Transition
 from bot.store import requests
 from handlers.sandbox.senders import buttons_of
 from tests.support.marks import on_both
@@ -48,7 +48,7 @@ async def pass_checks(world, github):
 
 async def a_minute_passes(world):
     def age(request):
-        return Step(replace(request, roll_call=request.roll_call._replace(at=request.roll_call.at - 61)))
+        return Transition(replace(request, roll_call=request.roll_call._replace(at=request.roll_call.at - 61)))
 
     for request in await world.query(requests.in_states, [State.APPROVED]):
         await world.bot.db.write(requests.change, request.key, age, None)

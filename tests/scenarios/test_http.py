@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 
 import pytest
 
-from bot.history.webhook_intake import Intake
+from bot.history.webhook_intake import WebhookIntake
 from bot.store import repositories
 from bot.store.repositories import Site
 from handlers.sandbox import senders
@@ -69,7 +69,7 @@ async def test_an_event_that_names_no_address_leaves_the_links_alone(world):
 
 async def test_an_address_is_learned_also_when_an_event_without_one_shares_its_commit(world):
     await world.start("v1.2025.0")
-    intake, key = Intake(world.bot), world.bot.project("api").repository_key
+    intake, key = WebhookIntake(world.bot), world.bot.project("api").repository_key
     sites = Site("gitlab", "https://forge.example/acme/api"), Site("gitlab", None)
     assert all(await asyncio.gather(*(intake.store([key], [], {key: site}) for site in sites)))
     assert "<https://forge.example/acme/api/" in words(await world.say("history"))

@@ -143,5 +143,5 @@ async def test_a_sync_that_another_has_overtaken_stores_nothing(world):
     await world.push_tag(NEXT)
     await world.settle()
     for revision in (1, stale.revision + 1):
-        with pytest.raises(projects.Overtaken):
+        with pytest.raises(projects.ConcurrentWrite):
             await world.bot.db.write(projects.save_summary, stale._replace(revision=revision))

@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 from packaging.version import Version as PipVersion
 
 from bot.model.commits import Change
+from bot.model.options import Options
 from bot.schemes.base.findings import first_error
-from bot.schemes.base.values import CADENCES, Options, Tag
+from bot.schemes.base.values import CADENCES, Tag
 from bot.schemes.registry import SCHEMES, new_history, scheme_for
 from bot.versioning import judge
 from bot.versioning.review import audit
-from bot.versioning.validation import make_rules
+from bot.versioning.validation import make_version_settings
 from tests.support.lines import HEAD, TODAY, Commit, case, key
 
 
@@ -73,7 +74,7 @@ def any_case(draw, scheme):
 @given(data=st.data())
 def test_check_accepts_what_next_returns_and_it_sorts_on_top(scheme, data):
     asked = any_case(data.draw, scheme)
-    history, options = asked.history, options_for(data.draw, scheme_for(asked.history.rules))
+    history, options = asked.history, options_for(data.draw, scheme_for(asked.history.settings))
     proposal = judge.propose(options, asked)
     if proposal.tag is None:
         assert first_error(proposal.findings)
@@ -91,12 +92,12 @@ def test_check_accepts_what_next_returns_and_it_sorts_on_top(scheme, data):
 @given(data=st.data())
 def test_a_project_that_follows_next_is_never_refused_and_audits_clean(scheme, data):
     """`next` vets its own answer, so this is what shows that it does not simply refuse."""
-    formats = scheme_for(case(scheme=scheme).history.rules).formats
+    formats = scheme_for(case(scheme=scheme).history.settings).formats
     settings = {"scheme": scheme, "format": data.draw(st.sampled_from(formats))} if formats else {"scheme": scheme}
     today, growing, tags = TODAY, case(**settings), []
     for number in range(1, 14):
         today += timedelta(data.draw(st.sampled_from([0, 0, 0, 1, 40, 400])))
-        options = options_for(data.draw, scheme_for(growing.history.rules))._replace(
+        options = options_for(data.draw, scheme_for(growing.history.settings))._replace(
             line=None, backport=None, hotfix=None
         )
         options = options._replace(pre=options.pre and "rc", major=options.major or None)
@@ -104,7 +105,7 @@ def test_a_project_that_follows_next_is_never_refused_and_audits_clean(scheme, d
         assert proposal.tag, proposal.reason
         tags.append(Tag(proposal.tag, f"{number:07x}f", number))
         growing.history.add(tags[-1])
-    assert first_error(audit(growing.history.rules, tags, Commit, HEAD, today).findings) is None
+    assert first_error(audit(growing.history.settings, tags, Commit, HEAD, today).findings) is None
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
@@ -116,7 +117,7 @@ def test_the_versions_that_a_fix_names_pass(scheme, data):
         assert offered == "ignore" or first_error(judge.check(offered, asked)) is None
 
 
-@pytest.mark.parametrize("shape", scheme_for(case(scheme="calver").history.rules).formats)
+@pytest.mark.parametrize("shape", scheme_for(case(scheme="calver").history.settings).formats)
 @given(days=st.lists(st.sampled_from([0, 0, 0, 1, 20, 45]), min_size=6, max_size=6))
 @settings(max_examples=30)
 def test_a_calver_format_is_told_again_from_the_tags_that_it_gave(shape, days):
@@ -128,7 +129,7 @@ def test_a_calver_format_is_told_again_from_the_tags_that_it_gave(shape, days):
         name = judge.propose(options, growing._replace(commit=Commit(f"{number:07x}f"), today=today)).tag
         tags.append(Tag(name, f"{number:07x}f", calendar.timegm(today.timetuple())))
         growing.history.add(tags[-1])
-    assert new_history(make_rules({"scheme": "calver"}), tags).format == shape
+    assert new_history(make_version_settings({"scheme": "calver"}), tags).format == shape
 
 
 PEP_440 = joined("2026.1|2026.2|2026.10", "||a1|b0|rc1|rc10|.dev1|.post0|.post10")

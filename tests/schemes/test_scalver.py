@@ -6,8 +6,9 @@ import pytest
 
 from bot.basics.errors import InputError
 from bot.model.commits import Change
-from bot.schemes.base.settings import Rules
-from bot.schemes.base.values import Options, Tag
+from bot.model.options import Options
+from bot.schemes.base.settings import VersionSettings
+from bot.schemes.base.values import Tag
 from bot.versioning import judge
 from bot.versioning.review import audit
 from tests.support.lines import TODAY, Commit, case, codes, following, key
@@ -123,7 +124,7 @@ def test_migrate_follows_section_8():
 def test_audit_goes_by_time_then_version_and_forgives_only_the_semver_past():
     times = {"1.23.5": 1, "1.2025.10": 2, "1.2025.9": 2, "1.24.0": 3, "1.2025.8": 4}
     tags = [Tag(name, name, 1_770_000_000 + time) for name, time in times.items()]
-    review = audit(Rules(), tags, Commit, "head", TODAY)
+    review = audit(VersionSettings(), tags, Commit, "head", TODAY)
     errors = [(each.tag, each.code, each.fix) for each in review.findings if each.severity == "error"]
     assert errors == [
         ("1.24.0", "malformed", "Tag `1.2026.0` instead."),

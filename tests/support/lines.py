@@ -3,12 +3,13 @@
 from datetime import date
 from typing import NamedTuple
 
+from bot.model.options import Options
 from bot.model.shipped import Gap
-from bot.schemes.base.context import Case
-from bot.schemes.base.values import Options, Tag
+from bot.schemes.base.context import VersionContext
+from bot.schemes.base.values import Tag
 from bot.schemes.registry import new_history
 from bot.versioning import judge
-from bot.versioning.validation import make_rules
+from bot.versioning.validation import make_version_settings
 
 TODAY = date(2026, 3, 15)
 HEAD = "abcdef1" + "0" * 33
@@ -35,7 +36,9 @@ def commit_of(name):
 def case(tags=(), deleted=(), contains=None, breaking=None, today=TODAY, **settings):
     live, gone = ([Tag(name, commit_of(name)) for name in names] for names in (tags, deleted))
     ancestors = None if contains is None else frozenset(map(commit_of, contains))
-    return Case(new_history(make_rules(settings), live, gone), Commit(HEAD, ancestors, breaking), today)
+    return VersionContext(
+        new_history(make_version_settings(settings), live, gone), Commit(HEAD, ancestors, breaking), today
+    )
 
 
 def codes(name, tags=(), **facts):

@@ -28,7 +28,7 @@ class Commit(Protocol):
         """The first line of one of its files that starts so."""
 
 
-class Case(NamedTuple):
+class VersionContext(NamedTuple):
     """Everything that a verdict depends on."""
 
     history: History
@@ -38,7 +38,7 @@ class Case(NamedTuple):
 
     def breaking_reason(self, line: int) -> str | None:
         """Names a breaking commit since the line's last final release, if there is one."""
-        last = self.history.last_final(line) if self.history.rules.conventional_commits else None
+        last = self.history.last_final(line) if self.history.settings.conventional_commits else None
         change = self.commit.gap_to(last.tag.commit).breaking if last else None
         return change and f"Commit {code(change.commit[:7])} is a breaking change: {code(change.subject)}."
 
@@ -47,7 +47,7 @@ class Case(NamedTuple):
         days, name = (begins - self.today).days, code(newest.name)
         if days <= 0:
             return None
-        message = f"{name} is dated {begins}, and today is {self.today} ({self.history.rules.zone})."
-        if days > max(DAYS_AHEAD_FOLLOWED, self.history.rules.future_days):
+        message = f"{name} is dated {begins}, and today is {self.today} ({self.history.settings.zone})."
+        if days > max(DAYS_AHEAD_FOLLOWED, self.history.settings.future_days):
             return finding("future-date", message, f"Delete {name}, {ways_out}.")
         return Finding(None, "future-date", "warning", f"{message} This version keeps to that date.")

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Protocol
 
 from bot.schemes.base.findings import Finding, finding
-from bot.schemes.base.settings import Rules
+from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Key, Release, Tag, Version
 
 MAX_VERSION_LENGTH = 128
@@ -28,7 +28,7 @@ def _key(release: Release) -> Key:
 class VersionParser(Protocol):
     """The part of a scheme that a history needs."""
 
-    def settle_format(self, newest: Sequence[Tag], rules: Rules) -> str | None:
+    def settle_format(self, newest: Sequence[Tag], settings: VersionSettings) -> str | None:
         """The format of the newest tags, where no single one of them could tell it."""
         return None
 
@@ -41,7 +41,7 @@ class History:
 
     def __init__(
         self,
-        rules: Rules,
+        settings: VersionSettings,
         parser: VersionParser,
         tags: Iterable[Tag] = (),
         deleted: Iterable[Tag] = (),
@@ -49,7 +49,7 @@ class History:
     ) -> None:
         """A history that is still to be filled takes its format from the tags that it will be `like`."""
         tags = list(tags)
-        self.rules = rules
+        self.settings = settings
         self._parser = parser
         self._settled_format = self._settle(like or tags)
         self.format = self._last_format = self._settled_format
@@ -58,7 +58,7 @@ class History:
         self.by_identity: dict[Key, Release] = {}
         self.by_commit: dict[str, Release] = {}
         self._by_kind: dict[str, list[Release]] = {}
-        self.deleted_tags = [tag for tag in deleted if rules.owns(tag.name)]
+        self.deleted_tags = [tag for tag in deleted if settings.owns(tag.name)]
         self.deleted: dict[Key, list[Release]] = {}
         # How a name is read can depend on the names around it, so the deleted ones are read twice.
         self._index_deleted()
@@ -67,7 +67,7 @@ class History:
         self._index_deleted()
 
     def _settle(self, tags: Sequence[Tag]) -> str | None:
-        return self.rules.format or self._parser.settle_format(tags[-NEWEST:], self.rules)
+        return self.settings.format or self._parser.settle_format(tags[-NEWEST:], self.settings)
 
     def newest_tags(self) -> list[Tag]:
         """The last few that came, oldest first."""
@@ -76,7 +76,7 @@ class History:
     def settled(self) -> History:
         """This history, or one read afresh if the tags that were added tell another format."""
         same = self._settle(self.newest_tags()) == self._settled_format
-        return self if same else History(self.rules, self._parser, self.tags.values(), self.deleted_tags)
+        return self if same else History(self.settings, self._parser, self.tags.values(), self.deleted_tags)
 
     def bad_tag_on(self, commit: str) -> str | None:
         """The commit's latest tag, if that is no version or came out of order."""
@@ -99,10 +99,10 @@ class History:
         return other.settled()
 
     def parse(self, name: str, commit: str = "") -> Version | Finding:
-        text = self.rules.version_text(name)
+        text = self.settings.version_text(name)
         if text is None:
-            start = f"`{self.rules.prefix}` and a digit" if self.rules.prefix else "a digit"
-            also = ", or `v` and a digit" if self.rules.prefix is None else ""
+            start = f"`{self.settings.prefix}` and a digit" if self.settings.prefix else "a digit"
+            also = ", or `v` and a digit" if self.settings.prefix is None else ""
             return finding("malformed", f"This project's tags start with {start}{also}.")
         if len(text) > MAX_VERSION_LENGTH:
             return finding("malformed", f"A version has at most {MAX_VERSION_LENGTH} characters.")
@@ -166,8 +166,8 @@ class History:
 
     def spell(self, text: str) -> str:
         """The tag name for a version: with the project's prefix, else like its highest tag."""
-        if self.rules.prefix is not None:
-            return self.rules.prefix + text
+        if self.settings.prefix is not None:
+            return self.settings.prefix + text
         top = self.highest()
         return "v" + text if top is None or top.tag.name.startswith("v") else text
 

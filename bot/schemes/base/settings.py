@@ -10,7 +10,7 @@ from bot.basics.text import code
 from bot.schemes.base.findings import Finding
 
 
-class Rules(NamedTuple):
+class VersionSettings(NamedTuple):
     scheme: str = "scalver"
     format: str | None = None
     prefix: str | None = None
@@ -34,7 +34,7 @@ class Rules(NamedTuple):
     def day_at(self, time: float) -> date:
         return datetime.fromtimestamp(time, time_zone(self.zone)).date()
 
-    def heard(self, findings: Iterable[Finding]) -> list[Finding]:
+    def without_suppressed(self, findings: Iterable[Finding]) -> list[Finding]:
         """Without those that the project has turned off."""
         return [each for each in findings if each.severity == "error" or each.code not in self.quiet]
 
@@ -51,7 +51,7 @@ class Rules(NamedTuple):
         return self.version_text(name) is not None and not (self.ignore and self.ignores(name))
 
 
-RULE_KEYS = tuple(name for name in Rules._fields if name != "scheme_is_chosen")
+VERSION_KEYS = tuple(name for name in VersionSettings._fields if name != "scheme_is_chosen")
 
 
 def time_zone(name: str | None) -> tzinfo:

@@ -50,26 +50,6 @@ class Release(NamedTuple):
     version: Version
 
 
-class Options(NamedTuple):
-    """What was asked of `next`. None is "not given"."""
-
-    major: bool | None = None
-    cadence: str | None = None
-    pre: str | None = None
-    line: int | None = None
-    backport: str | None = None
-    hotfix: bool | None = None
-    promote: bool | None = None
-
-    def flags(self) -> str:
-        """As on the command line."""
-        given = {name: value for name, value in self._asdict().items() if value is not None}
-        return " ".join(
-            f"--{name}" if value is True else f"--no-{name}" if value is False else f"--{name} {value}"
-            for name, value in given.items()
-        )
-
-
 class Candidate(NamedTuple):
     text: str
     reason: str

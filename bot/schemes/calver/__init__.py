@@ -5,14 +5,15 @@ from dataclasses import replace
 from itertools import takewhile
 
 from bot.basics.text import code
-from bot.schemes.base.context import DAYS_AHEAD_FOLLOWED, Case
+from bot.model.options import Options
+from bot.schemes.base.context import DAYS_AHEAD_FOLLOWED, VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.formats import format_flaw
 from bot.schemes.base.history import NEWEST, History
 from bot.schemes.base.scheme import Scheme
 from bot.schemes.base.semver_syntax import FINAL
-from bot.schemes.base.settings import Rules
-from bot.schemes.base.values import Candidate, Options, Tag
+from bot.schemes.base.settings import VersionSettings
+from bot.schemes.base.values import Candidate, Tag
 from bot.schemes.calver.format import SCHEMA_FORMATS, Format, read_format
 from bot.schemes.calver.inference import Sample, infer
 from bot.schemes.calver.successor import backport_obstacle, format_of, line_name, line_of, next_version
@@ -41,8 +42,8 @@ class CalVerScheme(Scheme):
         shape = read_format(text)
         return str(shape) if shape else None
 
-    def settle_format(self, newest: Sequence[Tag], rules: Rules) -> str | None:
-        shape = format_from(newest, rules)
+    def settle_format(self, newest: Sequence[Tag], settings: VersionSettings) -> str | None:
+        shape = format_from(newest, settings)
         return str(shape) if shape and str(shape) not in SCHEMA_FORMATS else None
 
     def parse(self, text: str, history: History, commit: str = "") -> CalVer | Finding:
@@ -74,13 +75,15 @@ class CalVerScheme(Scheme):
         }
         return {name: value for name, value in parts.items() if value}  # the schema allows no nulls
 
-    def check(self, version: CalVer, case: Case) -> Iterator[Finding]:
+    def check(self, version: CalVer, case: VersionContext) -> Iterator[Finding]:
         history, today = case.history, case.today
         # Outside the schema's formats, a pre-release may be named for the window in which it is to become final.
         previews = version.format not in SCHEMA_FORMATS
-        lead = max(history.rules.future_days, DAYS_AHEAD_FOLLOWED if previews and version.prerelease else 0)
+        lead = max(history.settings.future_days, DAYS_AHEAD_FOLLOWED if previews and version.prerelease else 0)
         if (version.begins - today).days > lead and not history.highest(*version.key[:3]):
-            yield finding("future-date", f"It begins on {version.begins}, and today is {today} ({history.rules.zone}).")
+            yield finding(
+                "future-date", f"It begins on {version.begins}, and today is {today} ({history.settings.zone})."
+            )
         higher = takewhile(lambda each: each.version.key > version.key, history.descending())
         top = next((each for each in higher if not (previews and _is_preview(each.version, version))), None)
         if top is None:
@@ -95,10 +98,10 @@ class CalVerScheme(Scheme):
             hint = " A `-modifier` marks a pre-release." if top.version.key[:-1] == version.key[:-1] else ""
             yield finding("order-regressed", f"It sorts below {code(top.tag.name)}.{hint}")
 
-    def next(self, options: Options, case: Case) -> Candidate | Finding:
+    def next(self, options: Options, case: VersionContext) -> Candidate | Finding:
         return next_version(options, case)
 
-    def remedies(self, error: str, version: CalVer, case: Case) -> Iterator[Options]:
+    def remedies(self, error: str, version: CalVer, case: VersionContext) -> Iterator[Options]:
         shape, top = format_of(case.history), case.history.highest()
         if top and line_of(version, shape) < line_of(top.version, shape):
             yield Options(backport=line_name(version, shape))
@@ -106,7 +109,7 @@ class CalVerScheme(Scheme):
     def maintaining(self, release: CalVer) -> Iterator[Options]:
         yield Options(backport=line_name(release, read_format(release.format) or Format(SCHEMA_FORMATS[0])))
 
-    def final(self, candidate: CalVer, case: Case) -> Candidate | Finding:
+    def final(self, candidate: CalVer, case: VersionContext) -> Candidate | Finding:
         shape, stage = format_of(case.history), candidate.key[-1]
         text = shape.stamp(*candidate.key[:3]) + shape.numbers(candidate.micro, candidate.patch)
         post = f".post{stage[1]}" if stage > FINAL else ""
@@ -117,8 +120,10 @@ def _is_preview(other: CalVer, version: CalVer) -> bool:
     return other.prerelease and not other.flaw and other.begins > version.begins
 
 
-def format_from(newest: Sequence[Tag], rules: Rules) -> Format | None:
-    samples = [Sample(text, tag.created) for tag in newest if (text := rules.version_text(tag.name)) and len(text) < 60]
+def format_from(newest: Sequence[Tag], settings: VersionSettings) -> Format | None:
+    samples = [
+        Sample(text, tag.created) for tag in newest if (text := settings.version_text(tag.name)) and len(text) < 60
+    ]
     return infer(samples, is_whole=len(newest) < NEWEST)
 
 
@@ -133,7 +138,7 @@ def _schema_reading(text: str, history: History) -> str | None:
     usual = history.format or ""
     if usual in fitting:
         ninth = (*fitting[usual].window, 9, 0, FINAL)
-        if history.rules.format or ninth in history.by_identity or ninth in history.deleted:
+        if history.settings.format or ninth in history.by_identity or ninth in history.deleted:
             return usual
     return next(iter(fitting), None)
 

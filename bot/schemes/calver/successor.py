@@ -4,11 +4,12 @@ from itertools import islice
 
 from bot.basics.errors import InputError
 from bot.basics.text import code
-from bot.schemes.base.context import Case
+from bot.model.options import Options
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.history import History
 from bot.schemes.base.semver_syntax import FINAL, PYTHON_LABELS, free_stage
-from bot.schemes.base.values import Candidate, Options, Release
+from bot.schemes.base.values import Candidate, Release
 from bot.schemes.calver.format import SCHEMA_FORMATS, Format, read_format
 from bot.schemes.calver.version import CalVer
 
@@ -30,7 +31,7 @@ def line_name(version: CalVer, shape: Format) -> str:
     return shape.stamp(*version.key[:3]) + (f".{version.micro}" if shape.patch else "")
 
 
-def next_version(options: Options, case: Case) -> Candidate | Finding:
+def next_version(options: Options, case: VersionContext) -> Candidate | Finding:
     if options.backport is not None or options.hotfix:
         return _backport(options, case)
     history = case.history
@@ -72,7 +73,7 @@ def _text(line: tuple[int, ...], numbers: list[int], label: str | None, history:
     return f"{stamp}{counters}{example.python_joint}{'rc' if full_label == 'rc' else full_label[0]}{number}"
 
 
-def backport_obstacle(line: tuple[int, ...], case: Case) -> str | None:
+def backport_obstacle(line: tuple[int, ...], case: VersionContext) -> str | None:
     """Why the commit cannot patch these releases, or None if it can."""
     base = case.history.highest(*line)
     if base is None:
@@ -83,7 +84,7 @@ def backport_obstacle(line: tuple[int, ...], case: Case) -> str | None:
     return None if case.commit.contains(base.tag.commit) else f"the commit does not contain {code(base.tag.name)}"
 
 
-def _backport(options: Options, case: Case) -> Candidate | Finding:
+def _backport(options: Options, case: VersionContext) -> Candidate | Finding:
     history, given = case.history, options.backport
     shape = format_of(history)
     if given is not None and options.hotfix:
@@ -91,7 +92,7 @@ def _backport(options: Options, case: Case) -> Candidate | Finding:
     if given is None:
         fitting = (each for each in history.descending() if case.commit.contains(each.tag.commit))
     else:
-        wanted = history.rules.version_text(given) or given
+        wanted = history.settings.version_text(given) or given
         fitting = (
             each for each in history.descending() if wanted in (line_name(each.version, shape), each.version.text)
         )

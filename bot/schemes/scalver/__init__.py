@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 
 from bot.basics.text import code
-from bot.schemes.base.context import Case
+from bot.model.options import Options
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.history import History
 from bot.schemes.base.scheme import Scheme
-from bot.schemes.base.values import Candidate, Options
+from bot.schemes.base.values import Candidate
 from bot.schemes.scalver.check import check
 from bot.schemes.scalver.next import next_version
 from bot.schemes.scalver.version import EOL, ScalVer, first_day, parse
@@ -33,13 +34,13 @@ class ScalVerScheme(Scheme):
             "end_of_life": version.kind == "eol",
         }
 
-    def check(self, version: ScalVer, case: Case) -> Iterator[Finding]:
+    def check(self, version: ScalVer, case: VersionContext) -> Iterator[Finding]:
         return check(version, case)
 
-    def next(self, options: Options, case: Case) -> Candidate | Finding:
+    def next(self, options: Options, case: VersionContext) -> Candidate | Finding:
         return next_version(options, case)
 
-    def remedies(self, error: str, version: ScalVer, case: Case) -> Iterator[Options]:
+    def remedies(self, error: str, version: ScalVer, case: VersionContext) -> Iterator[Options]:
         newest = case.history.highest(version.major, kind="release")
         if newest and version.date < newest.version.date and case.history.highest(version.major, version.date):
             yield Options(line=version.major, backport=str(version.date) if version.cadence else None)
@@ -52,7 +53,7 @@ class ScalVerScheme(Scheme):
             yield Options(backport=str(release.date))
             yield Options(line=release.major, backport=str(release.date))
 
-    def final(self, candidate: ScalVer, case: Case) -> Candidate | Finding:
+    def final(self, candidate: ScalVer, case: VersionContext) -> Candidate | Finding:
         text = f"{candidate.major}.{candidate.date}.{candidate.patch}"
         return Candidate(text, f"It is the final version of {code(case.history.spell(candidate.text))}.")
 
@@ -61,7 +62,7 @@ class ScalVerScheme(Scheme):
             return Options(major=True, cadence=version.cadence), f"to go back to {version.cadence}"
         return None
 
-    def migrate(self, case: Case) -> Candidate | Finding:
+    def migrate(self, case: VersionContext) -> Candidate | Finding:
         legacy = case.history.highest(kind="legacy")
         if legacy is None:
             return finding("no-version", "There is no SemVer tag to translate.", "Ask for `next` instead.")

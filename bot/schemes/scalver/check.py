@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import takewhile
 
 from bot.basics.text import code
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.values import Release
 from bot.schemes.scalver.version import DIGITS, ScalVer, first_day, stamp_of
@@ -12,7 +12,7 @@ from bot.schemes.scalver.version import DIGITS, ScalVer, first_day, stamp_of
 HIDDEN = "and package managers will not pick it"
 
 
-def check(version: ScalVer, case: Case) -> Iterator[Finding]:
+def check(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
     yield from _line(version, case)
     if version.kind == "eol":
         yield from _marker(version, case)
@@ -21,7 +21,7 @@ def check(version: ScalVer, case: Case) -> Iterator[Finding]:
         yield from _patch(version, case)
 
 
-def backport_obstacle(line: int, stamp: int, case: Case) -> str | None:
+def backport_obstacle(line: int, stamp: int, case: VersionContext) -> str | None:
     """Why the commit cannot patch this DATE, or None if it can."""
     history, commit = case.history, case.commit
     base, newest = history.highest(line, stamp, kind="release"), history.highest(line, kind="release")
@@ -37,7 +37,7 @@ def backport_obstacle(line: int, stamp: int, case: Case) -> str | None:
     return None
 
 
-def _line(version: ScalVer, case: Case) -> Iterator[Finding]:
+def _line(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
     history, line = case.history, version.major
     if marker := history.highest(line, kind="eol"):
         yield finding("line-frozen", f"{code(marker.tag.name)} marks the end of line {line}.")
@@ -49,7 +49,7 @@ def _line(version: ScalVer, case: Case) -> Iterator[Finding]:
             yield finding("major-gap", f"It opens line {line}, and the highest so far is {code(top.tag.name)}.")
 
 
-def _marker(version: ScalVer, case: Case) -> Iterator[Finding]:
+def _marker(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
     top = case.history.highest(version.major)
     if top and top.version.key > version.key:
         yield finding(
@@ -59,7 +59,7 @@ def _marker(version: ScalVer, case: Case) -> Iterator[Finding]:
         )
 
 
-def _date(version: ScalVer, case: Case) -> Iterator[Finding]:
+def _date(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
     history, line = case.history, version.major
     legacy = history.highest(line, kind="legacy")
     if legacy and legacy.version.key > version.key:
@@ -68,11 +68,11 @@ def _date(version: ScalVer, case: Case) -> Iterator[Finding]:
     if newest and newest.version.date != version.date:
         yield from _date_change(version, newest, case)
     begins = first_day(version.date)
-    if (begins - case.today).days > history.rules.future_days and not history.highest(line, version.date):
+    if (begins - case.today).days > history.settings.future_days and not history.highest(line, version.date):
         yield finding("future-date", f"{code(version.date)} begins on {begins}, and today is {case.today} (UTC).")
 
 
-def _date_change(version: ScalVer, newest: Release, case: Case) -> Iterator[Finding]:
+def _date_change(version: ScalVer, newest: Release, case: VersionContext) -> Iterator[Finding]:
     line, cadence, name = version.major, newest.version.cadence, code(newest.tag.name)
     shorter = DIGITS[version.cadence] < DIGITS[cadence]
     earlier = version.date < stamp_of(first_day(newest.version.date), version.cadence)
@@ -91,7 +91,7 @@ def _date_change(version: ScalVer, newest: Release, case: Case) -> Iterator[Find
         yield finding("date-regressed", f"{code(version.date)} ends before the date of {name} begins.")
 
 
-def _patch(version: ScalVer, case: Case) -> Iterator[Finding]:
+def _patch(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
     top = case.history.highest(version.major, version.date)
     if top and top.version.patch > version.patch:
         yield finding("patch-regressed", f"It sorts below {code(top.tag.name)}, {HIDDEN}.")

@@ -2,16 +2,17 @@
 
 from bot.basics.errors import InputError
 from bot.basics.text import code
-from bot.schemes.base.context import Case
+from bot.model.options import Options
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.history import History
 from bot.schemes.base.semver_syntax import next_in_window
-from bot.schemes.base.values import CADENCES, Candidate, Options
+from bot.schemes.base.values import CADENCES, Candidate
 from bot.schemes.scalver.check import backport_obstacle
 from bot.schemes.scalver.version import DIGITS, first_day, is_date, stamp_of
 
 
-def next_version(options: Options, case: Case) -> Candidate | Finding:
+def next_version(options: Options, case: VersionContext) -> Candidate | Finding:
     if options.major and options.line is not None:
         raise InputError("`--major` opens a new line and `--line` keeps to one. Give only one of them.")
     if options.backport is not None:
@@ -38,7 +39,7 @@ def next_version(options: Options, case: Case) -> Candidate | Finding:
     return result
 
 
-def _current_line(top_line: int, case: Case) -> int:
+def _current_line(top_line: int, case: VersionContext) -> int:
     """The top line, unless it is a preview being made on another branch."""
     history = case.history
     if not _only_prereleases(top_line, history):
@@ -53,7 +54,7 @@ def _only_prereleases(line: int, history: History) -> bool:
     return all(each.version.prerelease for each in history.descending(line))
 
 
-def _obstacle(line: int, options: Options, case: Case) -> Finding | None:
+def _obstacle(line: int, options: Options, case: VersionContext) -> Finding | None:
     """What keeps the next release off this line."""
     history = case.history
     if marker := history.highest(line, kind="eol"):
@@ -72,11 +73,11 @@ def _obstacle(line: int, options: Options, case: Case) -> Finding | None:
 
 def _cadence(line: int, options: Options, history: History) -> str:
     newest = history.highest(line, kind="release")
-    settled = (newest.version.cadence if newest else "yearly", history.rules.cadence or "yearly")
+    settled = (newest.version.cadence if newest else "yearly", history.settings.cadence or "yearly")
     return options.cadence or max(settled, key=CADENCES.index)
 
 
-def _on_line(line: int, options: Options, case: Case) -> Candidate | Finding:
+def _on_line(line: int, options: Options, case: VersionContext) -> Candidate | Finding:
     history, today = case.history, case.today
     cadence = _cadence(line, options, history)
     newest = history.highest(line, kind="release")
@@ -108,7 +109,7 @@ def _in_window(line: int, stamp: int, label: str | None, history: History) -> st
     return f"{line}.{stamp}.{patch}{suffix}"
 
 
-def _backport(given: str, options: Options, case: Case) -> Candidate | Finding:
+def _backport(given: str, options: Options, case: VersionContext) -> Candidate | Finding:
     if options.major or options.cadence:
         raise InputError("A backport keeps its MAJOR and DATE, so it takes neither `--major` nor `--cadence`.")
     digits = given.replace("-", "")

@@ -1,7 +1,7 @@
 """Cargo takes strict SemVer."""
 
 from bot.basics.text import code
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.semver_syntax import SEMVER
 from bot.schemes.base.values import Version
 from bot.versioning.ecosystems import SEMVER_REMEDY, Objection
@@ -9,7 +9,7 @@ from bot.versioning.ecosystems import SEMVER_REMEDY, Objection
 MANIFESTS = ("Cargo.toml",)
 
 
-def objection(name: str, version: Version, case: Case) -> Objection | None:
+def objection(name: str, version: Version, case: VersionContext) -> Objection | None:
     if SEMVER.fullmatch(version.text):
         return None
     return Objection(f"cargo refuses {code(version.text)}: it is not SemVer.", SEMVER_REMEDY)

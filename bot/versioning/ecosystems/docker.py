@@ -3,14 +3,14 @@
 import re
 
 from bot.basics.text import code
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.values import Version
 from bot.versioning.ecosystems import Objection
 
 MANIFESTS = ("Dockerfile", "Containerfile")
 
 
-def objection(name: str, version: Version, case: Case) -> Objection | None:
+def objection(name: str, version: Version, case: VersionContext) -> Objection | None:
     if stranger := re.search(r"[^\w.-]", version.text, re.ASCII):
         return Objection(
             f"A Docker tag cannot hold {code(stranger[0])}.", "Leave that part out, or have CI write `_` for it."

@@ -3,7 +3,7 @@
 import re
 
 from bot.basics.text import code
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.semver_syntax import SEMVER
 from bot.schemes.base.values import Version
 from bot.versioning.ecosystems import Objection
@@ -11,7 +11,7 @@ from bot.versioning.ecosystems import Objection
 MANIFESTS = ("go.mod",)
 
 
-def objection(name: str, version: Version, case: Case) -> Objection | None:
+def objection(name: str, version: Version, case: VersionContext) -> Objection | None:
     folder, _, last = name.rpartition("/")
     if last != f"v{version.text}":
         prefix = f"{folder}/v" if folder else "v"

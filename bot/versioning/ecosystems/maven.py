@@ -3,7 +3,7 @@
 import re
 
 from bot.basics.text import code
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.values import Version
 from bot.versioning.ecosystems import Objection
 
@@ -11,7 +11,7 @@ MANIFESTS = ("pom.xml", "build.gradle", "build.gradle.kts")
 _BELOW_FINAL = r"(?i)(?:alpha|beta|milestone|rc|cr|snapshot)(?![a-z])|[abm][0-9]"
 
 
-def objection(name: str, version: Version, case: Case) -> Objection | None:
+def objection(name: str, version: Version, case: VersionContext) -> Objection | None:
     if not version.prerelease or re.match(_BELOW_FINAL, version.pre or ""):
         return None
     return Objection(

@@ -3,7 +3,7 @@
 import re
 
 from bot.basics.text import code
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.semver_syntax import SEMVER
 from bot.schemes.base.values import Version
 from bot.versioning.ecosystems import SEMVER_REMEDY, Objection
@@ -13,7 +13,7 @@ MANIFESTS = ("package.json",)
 _LOOSE = r"([0-9]+)\.([0-9]+)\.([0-9]+)(?:-?([0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*))?(?:\+[0-9A-Za-z.-]+)?"
 
 
-def objection(name: str, version: Version, case: Case) -> Objection | None:
+def objection(name: str, version: Version, case: VersionContext) -> Objection | None:
     match = re.fullmatch(_LOOSE, version.text)
     if match is None:
         return Objection(f"npm refuses {code(version.text)}: it is not SemVer.", SEMVER_REMEDY)

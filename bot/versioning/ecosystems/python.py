@@ -3,7 +3,7 @@
 import re
 
 from bot.basics.text import code
-from bot.schemes.base.context import Case
+from bot.schemes.base.context import VersionContext
 from bot.schemes.base.values import Version
 from bot.versioning.ecosystems import SEMVER_REMEDY, Objection
 
@@ -16,7 +16,7 @@ _PEP_440 = (
 _LABELS = "Call the pre-release `dev`, `alpha`, `beta` or `rc`, with one number."
 
 
-def objection(name: str, version: Version, case: Case) -> Objection | None:
+def objection(name: str, version: Version, case: VersionContext) -> Objection | None:
     text, match = code(version.text), re.fullmatch(_PEP_440, version.text, re.ASCII)
     if match is None:
         return Objection(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from bot.versioning.validation import make_rules
+from bot.versioning.validation import make_version_settings
 
 
 def made(repo, *dated):
@@ -251,7 +251,10 @@ def test_an_audit_of_old_faults(repo, scalver, judged):
 
 def test_a_time_zone_sets_calvers_day_and_not_scalvers():
     late = datetime.fromisoformat("2026-03-15T23:30Z").timestamp()
-    days = [make_rules({"scheme": each, "timezone": "Asia/Tokyo"}).day_at(late).day for each in ("calver", "scalver")]
+    days = [
+        make_version_settings({"scheme": each, "timezone": "Asia/Tokyo"}).day_at(late).day
+        for each in ("calver", "scalver")
+    ]
     assert days == [16, 15]
 
 

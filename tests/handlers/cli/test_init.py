@@ -20,7 +20,7 @@ def test_it_takes_over_a_checkouts_settings_and_keeps_the_secrets_out_of_git(rep
     repo.git("remote", "add", "origin", ".")
     monkeypatch.chdir(repo.path)
     assert scalver("init", *ANSWERS).exit_code == 0
-    assert load_config(Path("scalver.toml")).projects[0].rules.cadence == "monthly"
+    assert load_config(Path("scalver.toml")).projects[0].versioning.cadence == "monthly"
     assert f'url = "{repo.path}"' in Path("scalver.toml").read_text()
     assert len(repo.git("check-ignore", ".env", "a.pyc", "data/scalver.db").split()) == 3
     assert "does not use" not in scalver("next").stderr
@@ -56,7 +56,7 @@ def test_add_appends_what_the_defaults_lack_and_loses_nothing(scalver, encoding,
 def test_defaults_give_way_to_a_project_and_own_their_mistakes():
     path = Path("scalver.toml")
     path.write_text(f'[defaults]\nchannel = "C01"\napprovers = ["U01"]\ncadence = "daily"\n{ONE}scheme = "solover"')
-    assert load_config(path).projects[0].rules.cadence is None
+    assert load_config(path).projects[0].versioning.cadence is None
     for mistake, message in (('channel = "#x"', r"\[defaults\]: `channel`"), ("chanel = 1", "Did you mean `channel`")):
         path.write_text(f'[defaults]\n{mistake}\napprovers = ["U01"]\n{ONE}')
         with pytest.raises(InputError, match=message):
@@ -68,7 +68,7 @@ def test_add_does_not_inherit_a_prefix_that_fits_none_of_the_tags(repo, scalver)
     path = Path("scalver.toml")
     path.write_text(f'[defaults]\nchannel = "C01"\napprovers = ["U01"]\nprefix = "rel-"\n{ONE}')
     scalver("init", "--add", "--url", repo.path)
-    assert [each.rules.prefix for each in load_config(path).projects] == ["rel-", "v"]
+    assert [each.versioning.prefix for each in load_config(path).projects] == ["rel-", "v"]
 
 
 def test_a_database_that_was_never_set_up_has_nothing_to_discard_or_export(scalver):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bot.basics.errors import InputError
-from bot.schemes.base.values import Options
+from bot.model.options import Options
 from handlers.slack.parser import Command, parse
 from handlers.slack.typed import tag_name
 from tests.support.lines import case
