@@ -9,7 +9,7 @@ from cronsim import CronSim, CronSimError
 
 from bot.basics.errors import InputError
 from bot.basics.text import code
-from bot.model.approval import Actor
+from bot.model.actor import Actor
 
 LONGEST_FREEZE_DAYS = 366
 _UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 7 * 86400}

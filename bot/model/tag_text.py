@@ -2,20 +2,23 @@
 
 import re
 
-from bot.model.approval import SCHEDULE, Actor, Request
+from bot.model.actor import AUTOMATIC_ACTORS, Actor
 from bot.model.notes import PLAIN, Style, notes
+from bot.model.request import Request
 
 
 def release_text(request: Request, style: Style) -> str:
-    people = [("Requested-by", request.requester), *(("Approved-by", each) for each in request.approvals)]
+    people = [("Requested-by", request.requester), *(("Approved-by", each) for each in request.approval.votes)]
     trailers = "".join(f"{role}: {_named(person, style)}\n" for role, person in people)
     # The label keeps a note from passing for a trailer.
-    note = f"Note: {style.quote(request.note)}\n\n" if request.note else ""
-    return f"{note}{notes(request.previous, request.changes, style, request.change_count)}\n{trailers}"
+    note = f"Note: {style.quote(request.asked.spec.note)}\n\n" if request.asked.spec.note else ""
+    return (
+        f"{note}{notes(request.asked.previous, request.asked.changes, style, request.asked.change_count)}\n{trailers}"
+    )
 
 
 def _named(person: Actor, style: Style) -> str:
-    return person.name if person == SCHEDULE else f"{style.quote(person.name)} (Slack {person.id})"
+    return f"{style.quote(person.name)} (Slack {person.id})" if person.is_person else person.name
 
 
 def tag_object(request: Request, name: str, email: str, time: int) -> str:
@@ -26,7 +29,7 @@ def tag_object(request: Request, name: str, email: str, time: int) -> str:
 
 
 def people_in(tag_text: str, role: str) -> list[Actor]:
-    """Who one of the bot's own tags names as "Requested-by" or "Approved-by"."""
-    if f"\n{role}: {SCHEDULE.name}\n" in tag_text:
-        return [SCHEDULE]
+    """Return who one of the bot's own tags names as "Requested-by" or "Approved-by"."""
+    if automatic := [each for each in AUTOMATIC_ACTORS.values() if f"\n{role}: {each.name}\n" in tag_text]:
+        return automatic
     return [Actor(id, name) for name, id in re.findall(rf"^{role}: (.*) \(Slack (\w+)\)$", tag_text, re.MULTILINE)]

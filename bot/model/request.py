@@ -1,0 +1,155 @@
+"""A release request and its states. `bot.model.transitions` has the ways in which it can change."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+from bot.model.actor import Actor
+from bot.model.approval_policy import EligibilitySnapshot
+from bot.model.ci import Ci
+from bot.model.commits import Change
+from bot.model.release_spec import ReleaseSpec
+
+# A request that was approved in time may be pushed for this long after it would have expired.
+PUSH_GRACE_SECONDS = 3600
+# A request with one of these warnings needs the word `anyway`, and its approvers are asked to confirm.
+NEEDS_CONFIRMATION = ("lacks-release", "no-changes", "version-mismatch")
+
+
+class State(StrEnum):
+    """A request's state, with all the properties that depend on nothing else."""
+
+    is_open: bool  # it can still be tagged, and expires at its deadline
+    needs_retry: bool  # it has its approvals, and goes on only when someone clicks
+    blocks_duplicate: bool  # the same person's request for the same tag and commit finds this one
+
+    def __new__(
+        cls, value: str, is_open: bool = False, needs_retry: bool = False, blocks_duplicate: bool = False
+    ) -> "State":
+        state = str.__new__(cls, value)
+        state._value_ = value
+        state.is_open, state.needs_retry, state.blocks_duplicate = is_open, needs_retry, blocks_duplicate
+        return state
+
+    # value, is_open, needs_retry, blocks_duplicate
+    PENDING = "pending", True, False, True
+    APPROVED = "approved", True, False, True
+    HELD = "held", True, True, True  # by a freeze
+    FAILED = "failed", True, True, False
+    TAGGED = "tagged"
+    REJECTED = "rejected"
+    CANCELLED = "cancelled"
+    EXPIRED = "expired"
+    SUPERSEDED = "superseded"
+
+
+OPEN = tuple(state for state in State if state.is_open)
+
+
+class WaitingFor(StrEnum):
+    """What keeps an approved request from being pushed."""
+
+    CHECKS = "checks"
+    SLACK = "slack"  # to confirm that the voters are still approvers
+
+
+class RequestWarning(NamedTuple):
+    """A warning as the approvers see it."""
+
+    code: str
+    message: str
+    fix: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Asked:
+    """What was asked for, and what the release would contain. This never changes."""
+
+    spec: ReleaseSpec = field(default_factory=ReleaseSpec)
+    reason: str = ""  # why the version is what it is
+    previous: str | None = None  # the release that the changes are counted from
+    changes: list[Change] = field(default_factory=list)  # the most important ones
+    change_count: int = 0
+    files_changed: int | None = None
+    warnings: list[RequestWarning] = field(default_factory=list)
+
+    @property
+    def warnings_to_confirm(self) -> list[RequestWarning]:
+        return [each for each in self.warnings if each.code in NEEDS_CONFIRMATION]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Approval:
+    needed: int
+    votes: list[Actor] = field(default_factory=list)
+    notified_approvers: list[str] = field(default_factory=list)
+    eligibility: EligibilitySnapshot | None = None
+    remind_at: float | None = None
+    overridden_freeze: str | None = None  # the key of the freeze that an approver has overridden
+
+    @property
+    def voters(self) -> list[str]:
+        return [each.id for each in self.votes]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PushAttempt:
+    number: int = 0  # Retry buttons carry it, so that a double click retries only once
+    tag_object: str | None = None  # stored before the push, so that a restart pushes the same object
+    tag_ids: list[str] = field(default_factory=list)  # of every attempt, because an earlier push may land late
+
+
+@dataclass(frozen=True, kw_only=True)
+class CiStatus:
+    checks: Ci | None = None  # the latest verdict on the commit
+    pipeline: Ci | None = None  # the latest verdict on the runs that the tag has started
+    pipeline_failed: bool = False  # from its first problem until it passes, also while a rerun is under way
+    tagged_at: float | None = None  # set only if the pipeline is followed
+    poll_at: float | None = None
+
+
+class CardLocation(NamedTuple):
+    channel: str
+    ts: str | None = None  # None until the card is posted
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """One version on one commit, on its way to a tag."""
+
+    id: int = 0
+    key: str  # identifies the request on buttons. A replayed command has the same key
+    project: str
+    repository: str  # its key. If the project's `url` changes, the request can no longer be tagged
+    tag: str
+    commit: str
+    branch: str
+    requester: Actor
+    created_at: float
+    expires_at: float
+
+    asked: Asked
+    approval: Approval
+    push: PushAttempt = field(default_factory=PushAttempt)
+    ci: CiStatus = field(default_factory=CiStatus)
+    card: CardLocation
+
+    state: State = State.PENDING
+    waiting_for: WaitingFor | None = None  # set only while it is approved
+    detail: str = ""  # explains the state to people. No decision depends on it
+    closed_by: str | None = None
+    restored: bool = False  # it was open in a backup, so it may have been decided or tagged since
+
+    @property
+    def is_being_pushed(self) -> bool:
+        return self.state == State.APPROVED and self.waiting_for is None
+
+    @property
+    def is_followed_by_ci_watcher(self) -> bool:
+        """Whether it waits for checks, and the CI watcher will send it back to the gate once there is a verdict."""
+        return self.waiting_for == WaitingFor.CHECKS and self.ci.poll_at is not None
+
+    @property
+    def deadline(self) -> float:
+        """When it expires."""
+        return self.expires_at + (PUSH_GRACE_SECONDS if self.is_being_pushed else 0)
