@@ -1,7 +1,7 @@
 """Copying everything between a database and a SQLite file: backup, restore, and the move to PostgreSQL."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -9,15 +9,17 @@ from sqlalchemy import JSON, URL, Connection, MetaData, NullPool, Table, create_
 from sqlalchemy.exc import DatabaseError
 
 from bot.basics.errors import InputError
-from bot.model import approval
-from bot.store import requests, schema
+from bot.store import schema
 from bot.store.tables import REVISION, metadata, replicas
 
 _TABLES = [table for table in metadata.sorted_tables if table is not replicas]
 
 
-def back_up(connection: Connection, path: Path) -> int:
-    """Write one consistent snapshot, while the bot runs. Returns the number of rows."""
+def back_up(connection: Connection, path: Path, adjust_copy: Callable[[Connection], None]) -> int:
+    """Write one consistent snapshot, while the bot runs. Returns the number of rows.
+
+    `adjust_copy` can change the copy before it is committed, if that is in the current format.
+    """
     if path.exists():
         raise InputError(f"{path} exists. Name a new file.")
     partial = path.with_name(f"{path.name}.{os.getpid()}.partial")
@@ -34,7 +36,7 @@ def back_up(connection: Connection, path: Path) -> int:
             schema.migrate(target, revision)  # one taken before an upgrade is the way back from it
             rows = _copy(connection, target, _TABLES if revision == REVISION else _earlier_tables(target))
             if revision == REVISION:
-                _hold_requests(target)  # here too, since a backup can also be put in place as a plain file
+                adjust_copy(target)
             target.commit()
         partial.rename(path)
         return rows
@@ -63,13 +65,7 @@ def restore(connection: Connection, path: Path) -> int:
                 connection.execute(
                     select(func.setval(func.pg_get_serial_sequence(table.name, "id"), func.max(table.c.id)))
                 )
-    _hold_requests(connection)
     return rows
-
-
-def _hold_requests(connection: Connection) -> None:
-    for request in requests.in_states(connection):
-        requests.change(connection, request.key, approval.restore, None)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from sqlalchemy import JSON, Dialect, TypeDecorator
 
-from bot.model.approval import Actor
+from bot.model.actor import Actor
 from bot.model.commits import Change
 from bot.schemes.base.findings import Finding
 

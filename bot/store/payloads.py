@@ -1,7 +1,9 @@
 """What an outbox entry can hold. These are stored data: never rename a field, and give a new one a default."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
+from bot.model.audit import RequestAction
 from bot.schemes.base.findings import Finding
 
 
@@ -12,19 +14,20 @@ class Payload:
 
 @dataclass(frozen=True)
 class Card(Payload):
-    """It is drawn when it is sent, so it always shows the request as it is by then."""
+    """Post or update a request's card. It is rendered when it is sent, so it shows the latest state."""
 
     key: str
 
 
 @dataclass(frozen=True)
 class CardReply(Payload):
-    """A deed of the audit trail, told in the card's thread."""
+    """An audit event, to be posted in the card's thread."""
 
     key: str
-    action: str
+    action: RequestAction
     actor: str | None = None
     detail: str = ""
+    people: tuple[str, ...] = ()  # format 0005 had these ids in `detail`
 
 
 @dataclass(frozen=True)
@@ -40,17 +43,17 @@ class TagNotice(Payload):
 
     @property
     def is_warning(self) -> bool:
-        """One that can be settled, since its tag exists."""
+        """Whether it has findings that can still be resolved, because its tag exists."""
         return bool(self.findings) and self.change != "deleted"
 
 
 @dataclass(frozen=True)
 class Settled(Payload):
-    """Told in the thread of a tag's warning."""
+    """A tag's findings are resolved. This is posted in the thread of their warning."""
 
     tag: str
     commit: str
-    how: str  # "replaced", "deleted" or "accepted"
+    how: Literal["replaced", "deleted", "accepted"]
     by: str | None = None  # the later release, the pusher, or the approver's id
     why: str = ""
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, case, delete, desc, insert, or_, select, update
 
-from bot.model.approval import State
+from bot.model.request import State
 from bot.store.database import signal, upsert
 from bot.store.tables import deliveries, late_hints, repositories, requests
 
 WORK = "work"
-# How long after a webhook a change is still put down to the person it names.
+# How long after a webhook a change is still attributed to the person that it names.
 _ATTRIBUTION_SECONDS = 600
 
 
@@ -71,7 +71,7 @@ _NUDGE = _RAISE.where(_UNLESS_LOCKED)
 _ASKED = (repositories.c.hints > repositories.c.served) | repositories.c.key.in_(select(late_hints.c.repository))
 _APPROVED = select(requests.c.repository).where(requests.c.state == State.APPROVED)
 _HAS_APPROVAL = repositories.c.key.in_(_APPROVED).label("has_approval")
-_NEWLY_APPROVED = repositories.c.key.in_(_APPROVED.where(requests.c.detail == ""))
+_NEWLY_APPROVED = repositories.c.key.in_(_APPROVED.where(requests.c.waiting_for.is_(None)))
 _DUE = (
     select(repositories.c.key, repositories.c.due_at, _ASKED.label("asked"), _HAS_APPROVAL, _NEWLY_APPROVED)
     .where(or_(_ASKED, repositories.c.due_at < bindparam("horizon")))
@@ -118,7 +118,7 @@ def everything(connection: Connection) -> dict[str, Repository]:
 
 
 def due(connection: Connection, horizon: float) -> list[Due]:
-    """The most pressing first."""
+    """Return the repositories that need a sync before `horizon`, the most urgent first."""
     rows = connection.execute(_DUE, {"horizon": horizon})
     return [Due(key, 0 if asked else at, asked, *approval) for key, at, asked, *approval in rows]
 
@@ -132,7 +132,7 @@ def hint(connection: Connection, key: str) -> int:
 
 
 def nudge(connection: Connection, key: str) -> bool:
-    """Ask for a sync without ever waiting for the repository's row. Returns whether that was free."""
+    """Ask for a sync without waiting for a lock. Returns False if the repository's row was locked."""
     row = connection.execute(_NUDGE, {"wanted": key}).first()
     if row is None:
         connection.execute(insert(late_hints), {"repository": key})
@@ -160,7 +160,7 @@ def save_site(connection: Connection, key: str, site: Site) -> None:
 
 
 def pushers(connection: Connection, key: str) -> dict[RefUpdate, str]:
-    """Who recent webhooks name, by ref and its new target."""
+    """Return who has pushed what, as recent webhooks report it."""
     rows = connection.scalars(_RECENT, {"wanted": key, "since": time.time() - _ATTRIBUTION_SECONDS}).all()
     return {RefUpdate(ref, target): actor for pushes in reversed(rows) for _, ref, target, actor in pushes}
 

@@ -2,10 +2,12 @@
 
 from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, Index, Integer, MetaData, Table, Text
 
-from bot.model.approval import Actor, RequestWarning
+from bot.model.actor import Actor
 from bot.model.approval_policy import EligibilitySnapshot
 from bot.model.ci import Ci
 from bot.model.commits import Change
+from bot.model.release_spec import ReleaseSpec
+from bot.model.request import RequestWarning
 from bot.schemes.base.findings import Finding
 from bot.store.json_form import Records
 from bot.store.payloads import TagNotice
@@ -82,7 +84,7 @@ tags = Table(
     Column("findings", Records(list[Finding])),
     Index("tags_in_order", "project", "revision", "position"),
 )
-# Where a tag's findings were told, and how they ended. Findings with no row here are open.
+# Where a tag's findings were posted, and how they were resolved. Findings with no row here are open.
 warned_tags = Table(
     "warned_tags",
     metadata,
@@ -115,6 +117,7 @@ version_warnings = Table(
     Column("branch", Text, primary_key=True),
     Column("version", Text, primary_key=True),
 )
+# request_rows.py says which field of a request each column holds.
 requests = Table(
     "requests",
     metadata,
@@ -125,7 +128,10 @@ requests = Table(
     Column("tag", Text, nullable=False),
     Column("commit", Text, nullable=False),
     Column("branch", Text, nullable=False),
-    Column("command", Text, nullable=False),
+    Column("spec", Records(ReleaseSpec), nullable=False),
+    # Only earlier releases have filled these two. `spec` has taken their place.
+    Column("command", Text, nullable=False, default=""),
+    Column("note", Text, nullable=False, default=""),
     Column("reason", Text, nullable=False),
     Column("previous", Text),
     Column("changes", Records(list[Change]), nullable=False),
@@ -136,6 +142,7 @@ requests = Table(
     Column("expires_at", Double, nullable=False),
     Column("state", Text, nullable=False),
     Column("approvals", Records(list[Actor]), nullable=False),
+    Column("waiting_for", Text),
     Column("detail", Text, nullable=False),
     Column("closed_by", Text),
     Column("attempt", Integer, nullable=False),
@@ -146,20 +153,20 @@ requests = Table(
     Column("roll_call", Records(EligibilitySnapshot)),
     Column("restored", Boolean, nullable=False),
     Column("warnings", Records(list[RequestWarning]), nullable=False),
-    Column("note", Text, nullable=False),
     Column("files_changed", Integer),
     Column("remind_at", Double),
     Column("approvers", JSON, nullable=False),
     Column("override", Text),
     Column("checks", Records(Ci)),
     Column("ci", Records(Ci)),
+    Column("pipeline_failed", Boolean, nullable=False),
     Column("ci_since", Double),
     Column("ci_due_at", Double),
     Index("requests_by_ci", "ci_due_at"),
     Index("requests_by_state", "state", "project"),
     Index("requests_by_tag", "project", "tag"),
 )
-# Each project's latest freeze. It `is_over` once its end has been told.
+# Each project's latest freeze. It `is_over` once its end has been announced.
 freezes = Table(
     "freezes",
     metadata,
@@ -171,7 +178,7 @@ freezes = Table(
     Column("ends_at", Double, nullable=False),
     Column("is_over", Boolean, nullable=False),
 )
-# `wording` is the cron line and time zone that `next_at` was worked out from.
+# The column `wording` is the cron line and time zone that `next_at` was worked out from.
 schedules = Table(
     "schedules",
     metadata,

@@ -1,4 +1,4 @@
-"""The findings on a project's tags: which are open, where they were told, and how they were settled."""
+"""The findings on a project's tags: which are open, where they were posted, and how they were resolved."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,7 +6,8 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, Connection, func, select, update
 
 from bot.config.scalver_toml import Project
-from bot.model.approval import Actor
+from bot.model.actor import Actor
+from bot.model.audit import ProjectAction
 from bot.schemes.base.findings import Finding
 from bot.store import audit_log, outbox
 from bot.store.database import upsert
@@ -44,7 +45,7 @@ class Thread(NamedTuple):
 
 
 def flagged(connection: Connection, project: str) -> list[Flagged]:
-    """Those that still exist, newest first."""
+    """Return the existing tags that have findings, newest first."""
     query = (
         select(tags.c.name, tags.c.commit, tags.c.findings, warned_tags.c.settled, warned_tags.c.message_ts)
         .select_from(tags.outerjoin(warned_tags, _SAME_TAG))
@@ -64,8 +65,8 @@ def tally(connection: Connection, project: Project) -> Tally:
     return Tally(without_suppressed(found for each in existing if not each.settled for found in each.findings), settled)
 
 
-def open_afresh(connection: Connection, project: str, notices: Sequence[TagNotice]) -> None:
-    """These are about to be told, whatever became of an earlier warning about the same tag."""
+def reopen(connection: Connection, project: str, notices: Sequence[TagNotice]) -> None:
+    """Mark the findings of these notices as open, also if an earlier warning about the tag was resolved."""
     if notices:
         statement = upsert(connection, warned_tags)
         fresh = {"notice": statement.excluded.notice, "channel": None, "message_ts": None, "settled": None}
@@ -74,8 +75,8 @@ def open_afresh(connection: Connection, project: str, notices: Sequence[TagNotic
 
 
 def place(connection: Connection, project: str, notice: TagNotice, channel: str, message_ts: str) -> None:
-    told = update(warned_tags).where(_one(project, notice.tag, notice.commit))
-    connection.execute(told.values(channel=channel, message_ts=message_ts, notice=notice))
+    posted = update(warned_tags).where(_one(project, notice.tag, notice.commit))
+    connection.execute(posted.values(channel=channel, message_ts=message_ts, notice=notice))
 
 
 def thread(connection: Connection, project: str, name: str, commit: str) -> Thread | None:
@@ -85,7 +86,7 @@ def thread(connection: Connection, project: str, name: str, commit: str) -> Thre
 
 
 def settle(connection: Connection, project: Project, settled: Settled, actor: Actor | None = None) -> bool:
-    """Returns whether the findings were still open. Those that were never told end without a word."""
+    """Resolve a tag's findings, and return whether they were open. Only a posted warning gets a reply."""
     row = {"project": project.name, "name": settled.tag, "commit": settled.commit, "settled": settled.how}
     still_open = warned_tags.c.settled.is_(None)
     statement = upsert(connection, warned_tags).values(row)
@@ -95,10 +96,9 @@ def settle(connection: Connection, project: Project, settled: Settled, actor: Ac
         return False
     if changed.notice or actor:
         detail = settled.why if actor else f"replaced by {settled.by}" if settled.how == "replaced" else settled.how
-        event = audit_log.Event(project.name, "accepted" if actor else "settled", settled.tag, settled.commit)
-        audit_log.add(
-            connection, [event._replace(actor=actor and actor.id, actor_name=actor and actor.name, detail=detail)]
-        )
+        action = ProjectAction.FINDINGS_ACCEPTED if actor else ProjectAction.FINDINGS_RESOLVED
+        entry = audit_log.Entry(project.name, action, settled.tag, settled.commit, detail=detail)
+        audit_log.add(connection, [entry.by(actor)])
         outbox.add(connection, [Entry(project.channel, project.name, settled)])
     if changed.notice and changed.notice.offers and settled.how == "replaced":
         outbox.add(connection, [Entry(project.channel, project.name, OffersEnded(settled.tag, settled.commit))])
