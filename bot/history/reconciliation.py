@@ -1,4 +1,4 @@
-"""What a sync's tags mean for requests and for earlier findings. Blocks on git, and writes nothing."""
+"""Matching a sync's tags with the stored requests, findings and freeze. Blocks on git, and writes nothing."""
 
 import time
 from collections.abc import Collection, Iterator, Sequence
@@ -10,8 +10,8 @@ from bot.git.mirror import Mirror
 from bot.history.comparison import Comparison
 from bot.history.freeze_timing import PushTiming, push_timing
 from bot.history.restored_tags import Claim, claims
-from bot.model.approval import Request
 from bot.model.calendar import Freeze
+from bot.model.request import Request
 from bot.schemes.base.findings import Finding, finding, first_error, problems
 from bot.schemes.base.history import History
 from bot.schemes.base.values import Tag
@@ -26,7 +26,9 @@ CHERRY_PICKS_TRIED = 5
 _SEEN_ON_ARRIVAL = ("unapproved", "during-freeze", "tag-moved", "lacks-release", "no-changes", "unpublishable")
 
 
-class OnRecord(NamedTuple):
+class StoredFacts(NamedTuple):
+    """What the database knows that bears on a sync's tags."""
+
     pushed: list[Request]  # those that may have made one of the tags
     flagged: list[Flagged]
     freeze: Freeze | None
@@ -35,7 +37,7 @@ class OnRecord(NamedTuple):
     webhook_times: dict[RefUpdate, float]  # read only if there was a freeze since `last_sync`
 
 
-class Accounts(NamedTuple):
+class Reconciliation(NamedTuple):
     claimed: list[Claim]
     made_by: dict[str, Request]  # the bot's own tags, by name
     offers: dict[str, list[str]]  # by bad tag, the versions that could be requested on its commit
@@ -43,26 +45,29 @@ class Accounts(NamedTuple):
     threads: set[str]  # the tags whose open warning has one
 
 
-def account(project: Project, comparison: Comparison, mirror: Mirror, on_record: OnRecord) -> Accounts:
-    """Also adds to the comparison's verdicts what only the bot can know."""
-    made_by, claimed = _own_tags(comparison, on_record.pushed, mirror)
-    known = {each.name: each for each in on_record.flagged}
+def reconcile(project: Project, comparison: Comparison, mirror: Mirror, stored_facts: StoredFacts) -> Reconciliation:
+    """Find the bot's own tags and the resolved findings.
+
+    This also adds findings to the comparison that only the bot can know, such as `unapproved`.
+    """
+    made_by, claimed = _own_tags(comparison, stored_facts.pushed, mirror)
+    known = {each.name: each for each in stored_facts.flagged}
     if comparison.is_first:
         _carry_over(comparison.verdicts, known)
     for change, tag, findings in comparison.news:
         if change == "added" and tag.name not in made_by:
-            findings.extend(project.versioning.without_suppressed(_by_hand(project, tag, on_record)))
-        elif change == "deleted" and tag.name in known and _is_disowned(known[tag.name]):
+            findings.extend(project.versioning.without_suppressed(_findings_for_manual_tag(project, tag, stored_facts)))
+        elif change == "deleted" and tag.name in known and _was_always_bad(known[tag.name]):
             findings[:] = [each._replace(fix=LEAVE_DELETED) for each in findings]
     settled = list(_settled(comparison, known, made_by, mirror))
-    threads = {each.name for each in known.values() if each.has_thread and not each.settled and _is_disowned(each)}
-    return Accounts(claimed, made_by, _offers(project, comparison, mirror), settled, threads)
+    threads = {each.name for each in known.values() if each.has_thread and not each.settled and _was_always_bad(each)}
+    return Reconciliation(claimed, made_by, _offers(project, comparison, mirror), settled, threads)
 
 
 def _own_tags(comparison: Comparison, pushed: list[Request], mirror: Mirror) -> tuple[dict[str, Request], list[Claim]]:
-    """The request behind each of the bot's tags, and the claims among them of requests from a backup."""
+    """Return the request that made each of the bot's tags, and which of them came from a backup."""
     arrived = {each.tag.name: each.tag.object for each in comparison.verdicts if each.change != "deleted"}
-    made_by = {each.tag: each for each in pushed if arrived.get(each.tag) in each.tag_ids}
+    made_by = {each.tag: each for each in pushed if arrived.get(each.tag) in each.push.tag_ids}
     restored = [each for each in pushed if each.restored and each.tag not in made_by and each.tag in arrived]
     claimed = claims(restored, comparison.history, mirror)
     made_by |= {each.tag: each for each in restored if each.key in {claim.request_key for claim in claimed}}
@@ -72,7 +77,7 @@ def _own_tags(comparison: Comparison, pushed: list[Request], mirror: Mirror) -> 
 def _settled(
     comparison: Comparison, known: dict[str, Flagged], made_by: dict[str, Request], mirror: Mirror
 ) -> Iterator[Settled]:
-    """The findings that need nobody's attention any more."""
+    """Yield the findings that this sync resolves."""
     for change, tag, findings in comparison.news:
         if change == "deleted" and tag.name in known:
             yield Settled(tag.name, tag.commit, "deleted")
@@ -92,30 +97,30 @@ def _settled(
 
 
 def _carry_over(verdicts: list[Verdict], known: dict[str, Flagged]) -> None:
-    """Under new settings the names are judged afresh. What was seen as a tag came cannot be, and stays."""
+    """After a change of settings, keep the findings that could only be made at the moment when a tag arrived."""
     for change, tag, findings in verdicts:
         if change == "added" and (before := known.get(tag.name)) and before.commit == tag.commit:
             findings.extend(each for each in before.findings if each.code in _SEEN_ON_ARRIVAL)
 
 
 def unseen(findings: list[Finding], request: Request | None) -> list[Finding]:
-    """The errors and warnings that were not on the request's card."""
-    seen = {each.code for each in request.warnings} if request else set()
+    """Return the errors and warnings that were not on the request's card."""
+    seen = {each.code for each in request.asked.warnings} if request else set()
     return [each for each in problems(findings) if each.severity == "error" or each.code not in seen]
 
 
-def _is_disowned(tag: Flagged) -> bool:
-    """A moved tag was a good release, which builds may pin. Its deletion is news for the whole channel."""
+def _was_always_bad(tag: Flagged) -> bool:
+    """Return whether the tag was never a good release. A moved tag was one, so its deletion is announced."""
     return all(each.code != "tag-moved" for each in tag.findings)
 
 
-def _by_hand(project: Project, tag: Tag, on_record: OnRecord) -> Iterator[Finding]:
+def _findings_for_manual_tag(project: Project, tag: Tag, stored_facts: StoredFacts) -> Iterator[Finding]:
     accept = code(f'/scalver accept {tag.name} "why"')
     fix = f"Delete it, or have an approver type {accept}."
     if project.require_approval:
         yield finding("unapproved", "It came through no request, which `require_approval` asks for.", fix, tag.name)
-    if freeze := on_record.freeze:
-        timing = _push_timing(freeze, tag, on_record)
+    if freeze := stored_facts.freeze:
+        timing = _push_timing(freeze, tag, stored_facts)
         message = f"{code(freeze.owner.name)} had frozen releases: {code(freeze.reason)}."
         if timing is PushTiming.UNKNOWN:
             message += " The bot could not fetch at that time, so the tag may have been pushed before the freeze."
@@ -123,21 +128,23 @@ def _by_hand(project: Project, tag: Tag, on_record: OnRecord) -> Iterator[Findin
             yield finding("during-freeze", message, fix, tag.name)
 
 
-def _push_timing(freeze: Freeze, tag: Tag, on_record: OnRecord) -> PushTiming:
+def _push_timing(freeze: Freeze, tag: Tag, stored_facts: StoredFacts) -> PushTiming:
     # Some forges report an annotated tag's own object, and others its commit.
     updates = (RefUpdate(f"refs/tags/{tag.name}", target) for target in (tag.object, tag.commit))
-    arrivals = [on_record.webhook_times[each] for each in updates if each in on_record.webhook_times]
+    arrivals = [stored_facts.webhook_times[each] for each in updates if each in stored_facts.webhook_times]
     return push_timing(
         freeze,
         tag,
-        last_sync=on_record.last_sync,
-        sync_failed=on_record.sync_failed,
+        last_sync=stored_facts.last_sync,
+        sync_failed=stored_facts.sync_failed,
         webhook_at=min(arrivals, default=None),
         now=time.time(),
     )
 
 
 def _offers(project: Project, comparison: Comparison, mirror: Mirror) -> dict[str, list[str]]:
+    """Return, for the newest bad tags on a release branch, the versions that could be requested in their place."""
+
     def suggested(verdict: Verdict) -> list[str]:
         return [name for each in verdict.findings for name in each.suggested]
 
@@ -153,7 +160,7 @@ def _offers(project: Project, comparison: Comparison, mirror: Mirror) -> dict[st
 
 
 def _replaced(history: History, bad: Collection[Flagged], mirror: Mirror) -> Iterator[Settled]:
-    """Those that a later good release sorts above and contains."""
+    """Yield the bad tags that a later good release sorts above and contains."""
     waiting = {each.name: each for each in bad if not each.settled}
     if not waiting:
         return

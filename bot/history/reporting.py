@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from bot.config.scalver_toml import Project
 from bot.history.comparison import Comparison
-from bot.history.reconciliation import Accounts, unseen
+from bot.history.reconciliation import Reconciliation, unseen
+from bot.model.audit import ProjectAction
 from bot.schemes.base.findings import problems
 from bot.store import audit_log, outbox, repositories, warned_tags
 from bot.store.branches import Warned
@@ -18,21 +19,26 @@ SUMMARY_FINDINGS = 5
 
 
 def report(
-    transaction: Transaction, project: Project, comparison: Comparison, accounts: Accounts, sets_statuses: bool
+    transaction: Transaction,
+    project: Project,
+    comparison: Comparison,
+    reconciliation: Reconciliation,
+    sets_statuses: bool,
 ) -> None:
+    """Queue the messages and commit statuses for a sync, and write its audit entries."""
     has_news = comparison.news or comparison.newly_warned
     pushers = repositories.pushers(transaction, project.repository_key) if has_news else {}
-    entries = [_greeting(project, comparison, accounts)] if comparison.is_first else []
-    entries += _report_tags(transaction, project, comparison, pushers, accounts)
+    entries = [_greeting(project, comparison, reconciliation)] if comparison.is_first else []
+    entries += _report_tags(transaction, project, comparison, pushers, reconciliation)
     entries += _report_branches(project, comparison, pushers, sets_statuses)
     outbox.add(transaction, entries)
-    for each in accounts.settled:
+    for each in reconciliation.settled:
         deleter = pushers.get(RefUpdate(f"refs/tags/{each.tag}", "")) if each.how == "deleted" else None
         warned_tags.settle(transaction, project, replace(each, by=deleter or each.by))
 
 
-def _greeting(project: Project, comparison: Comparison, accounts: Accounts) -> Entry:
-    settled = {each.tag for each in accounts.settled}
+def _greeting(project: Project, comparison: Comparison, reconciliation: Reconciliation) -> Entry:
+    settled = {each.tag for each in reconciliation.settled}
     still_open = (each for each in comparison.verdicts if each.change == "added" and each.tag.name not in settled)
     found = [each for verdict in still_open for each in problems(verdict.findings)]
     latest = comparison.history.last_final()
@@ -52,17 +58,19 @@ def _report_tags(
     project: Project,
     comparison: Comparison,
     pushers: dict[RefUpdate, str],
-    accounts: Accounts,
+    reconciliation: Reconciliation,
 ) -> list[Entry]:
-    notices, trail = [], []
+    notices, log_entries = [], []
     for change, tag, findings in comparison.news:
         targets = ("",) if change == "deleted" else (tag.object, tag.commit)
         pusher = next(filter(None, (pushers.get(RefUpdate(f"refs/tags/{tag.name}", each)) for each in targets)), None)
-        request = accounts.made_by.get(tag.name)
+        request = reconciliation.made_by.get(tag.name)
         codes = " ".join(each.code for each in problems(findings)) or None
-        event = audit_log.Event(project.name, f"tag-{change}", tag.name, tag.commit, actor_name=pusher, detail=codes)
-        trail.append(event._replace(request=request.id if request else None))
-        if change == "deleted" and tag.name in accounts.threads:
+        event = audit_log.Entry(
+            project.name, ProjectAction(f"tag-{change}"), tag.name, tag.commit, actor_name=pusher, detail=codes
+        )
+        log_entries.append(event._replace(request=request.id if request else None))
+        if change == "deleted" and tag.name in reconciliation.threads:
             continue  # its warning's thread says so
         found = unseen(findings, request)
         if found or (project.announce and change == "added" and not request):  # a request has its card's thread
@@ -73,13 +81,13 @@ def _report_tags(
                 commit=tag.commit,
                 findings=found,
                 pusher=pusher,
-                approvers=request.voters if request else [],
+                approvers=request.approval.voters if request else [],
                 previous=previous.tag.name if previous else None,
-                offers=accounts.offers.get(tag.name, []),
+                offers=reconciliation.offers.get(tag.name, []),
             )
             notices.append(notice)
-    audit_log.add(transaction, trail)
-    warned_tags.open_afresh(transaction, project.name, [each for each in notices if each.is_warning])
+    audit_log.add(transaction, log_entries)
+    warned_tags.reopen(transaction, project.name, [each for each in notices if each.is_warning])
     return [Entry(project.channel, project.name, each) for each in notices]
 
 

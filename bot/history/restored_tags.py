@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from bot.git.mirror import Mirror
-from bot.model.approval import PUSH_GRACE_SECONDS, Actor, Request
+from bot.model.actor import Actor
+from bot.model.request import PUSH_GRACE_SECONDS, Request
 from bot.model.tag_text import people_in
 from bot.schemes.base.history import History
 
@@ -15,9 +16,9 @@ class Claim(NamedTuple):
 
 
 def claims(restored: list[Request], history: History, mirror: Mirror) -> list[Claim]:
-    """The tag's id was lost with the database, so its name, commit, time and requester must agree."""
+    """Return the tags that restored requests have made. They are matched by name, commit, time and requester."""
     found = {}
-    for request in restored:  # oldest first, so that of two twins the later one gets the tag
+    for request in restored:  # oldest first, so that of two equal requests the later one gets the tag
         tag = history.tags.get(request.tag)
         if tag is None or tag.commit != request.commit or tag.object == tag.commit:
             continue

@@ -1,13 +1,13 @@
-"""What the clock starts: schedules, and the ends of freezes."""
+"""The jobs that run at a set time: scheduled releases, and the ends of freezes."""
 
 import time
 
 from bot.jobs.dispatcher import LOOK_SECONDS, Dispatcher, Job
-from bot.releases import scheduling
+from bot.releases import freezing, scheduling
 from bot.runtime import Bot
 from bot.store import freezes, schedules
 
-_THAW = "thaw "  # no project's name has a space
+_END_FREEZES = "end freezes"  # no project's name has a space
 SCHEDULE_RETRY_SECONDS = 30
 
 
@@ -20,12 +20,12 @@ def calendar(bot: Bot) -> Dispatcher:
             Job(name, at, host=project.location.site) for name, at in firings.items() if (project := bot.project(name))
         ]
         ends = [at for name, at in (await bot.db.read(freezes.ends)).items() if bot.project(name)]
-        return [Job(_THAW, min(ends), host=_THAW), *jobs] if ends else jobs
+        return [Job(_END_FREEZES, min(ends), host=_END_FREEZES), *jobs] if ends else jobs
 
     async def work(job: str) -> float:
-        if job == _THAW:
+        if job == _END_FREEZES:
             over = (name for name, at in (await bot.db.read(freezes.ends)).items() if at <= time.time())
-            await bot.db.write(freezes.end, list(filter(None, map(bot.project, over))), None)
+            await bot.db.write(freezing.end_expired, list(filter(None, map(bot.project, over))))
             return 0
         project, firing = bot.project(job), await bot.db.read(schedules.next_time, job)
         if project and project.schedule and firing and firing <= time.time():

@@ -1,4 +1,4 @@
-"""Looking at CI for each request whose time for that has come."""
+"""The job that polls CI for each request whose next poll is due."""
 
 import time
 
@@ -12,11 +12,11 @@ def ci_watcher(bot: Bot) -> Dispatcher:
     async def due() -> list[Job]:
         watched = await bot.db.read(requests.ci_due, time.time() + LOOK_SECONDS)
         sites = {each.key: project.location.site for each in watched if (project := bot.project(each.project))}
-        return [Job(each.key, each.ci_due_at or 0, host=sites.get(each.key, "")) for each in watched]
+        return [Job(each.key, each.ci.poll_at or 0, host=sites.get(each.key, "")) for each in watched]
 
     async def work(key: str) -> float:
         request = await bot.db.read(requests.get, key)
-        if request and request.ci_due_at and request.ci_due_at <= time.time():
+        if request and request.ci.poll_at and request.ci.poll_at <= time.time():
             await watching.poll(bot, request)
         return 0.5  # a burst of webhooks costs the forge one call
 

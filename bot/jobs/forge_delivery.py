@@ -7,12 +7,13 @@ from bot.config.scalver_toml import Project
 from bot.forges.api import Refused
 from bot.forges.protocol import Release, Status
 from bot.messages.links import links
-from bot.model import approval
-from bot.model.approval import Deed, Request
+from bot.model.audit import AuditEvent, RequestAction
 from bot.model.ci_runs import STATUS_PREFIX
 from bot.model.notes import markdown
+from bot.model.request import Request
 from bot.model.tag_text import release_text
-from bot.releases.transitions import step
+from bot.model.transitions import lifecycle
+from bot.releases.transitions import apply
 from bot.runtime import Bot
 from bot.schemes.base.findings import Finding
 from bot.store import repositories, requests
@@ -40,7 +41,8 @@ async def send_to_forge(bot: Bot, entry: Entry) -> None:
                     raise
                 if isinstance(error, Refused) and error.status == 401 and not entry.attempts:
                     raise CallFailed(str(error)) from None  # an App's next token may do
-                await step(bot, request, partial(approval.record, deed=Deed("release-refused", None, str(error))))
+                event = AuditEvent(RequestAction.RELEASE_REFUSED, None, str(error))
+                await apply(bot, request, partial(lifecycle.record, event=event))
 
 
 async def _status(bot: Bot, project: Project, payload: CommitStatus) -> None:

@@ -1,4 +1,4 @@
-"""Reminding of requests, ending those that are overdue or have lost their project, and pruning old rows."""
+"""Sending reminders, ending requests that are overdue or have lost their project, and deleting old rows."""
 
 import time
 from functools import partial
@@ -6,13 +6,13 @@ from functools import partial
 from bot.basics.logs import log
 from bot.config.scalver_toml import Project
 from bot.jobs.dispatcher import RETRY_SECONDS, Dispatcher, Job
-from bot.model import approval
-from bot.model.approval import State
-from bot.releases.transitions import step
+from bot.model.request import State
+from bot.model.transitions import lifecycle, voting
+from bot.releases.transitions import apply, apply_in
 from bot.runtime import Bot
 from bot.store import outbox, replicas, repositories, requests
 from bot.store.database import Transaction
-from bot.store.requests import Place
+from bot.store.requests import RequestOutline
 
 KEEP_SECONDS = 7 * 86400
 PRUNE_EVERY_SECONDS = 3600
@@ -24,26 +24,28 @@ def housekeeper(bot: Bot) -> Dispatcher:
         jobs = [Job("prune", 0)]
         if deadline:
             jobs.append(Job("deadlines", deadline))
-        if await strays():
-            jobs.append(Job("strays", 0))
+        if await orphans():
+            jobs.append(Job("orphans", 0))
         return jobs
 
-    async def strays() -> list[Place]:
+    async def orphans() -> list[RequestOutline]:
         return [
-            place for place in await bot.db.read(requests.open_places) if _is_stray(place, bot.project(place.project))
+            outline
+            for outline in await bot.db.read(requests.open_outlines)
+            if _is_orphan(outline, bot.project(outline.project))
         ]
 
     async def work(job: str) -> float:
         now = time.time()
-        if job == "strays":
-            for place in await strays():
-                await bot.db.write(_end_stray, bot, place)
+        if job == "orphans":
+            for outline in await orphans():
+                await bot.db.write(_end_orphan, bot, outline)
             return RETRY_SECONDS
         if job == "deadlines":
             for request in await bot.db.read(requests.overdue, now):
-                await step(bot, request, partial(approval.expire, now=now))
+                await apply(bot, request, partial(lifecycle.expire, now=now))
             for request in await bot.db.read(requests.to_remind, now):
-                await step(bot, request, partial(approval.remind, now=now))
+                await apply(bot, request, partial(voting.remind, now=now))
             return 0
         deliveries = await bot.db.write(repositories.prune, now - KEEP_SECONDS)
         messages = await bot.db.write(outbox.prune, now - KEEP_SECONDS)
@@ -54,14 +56,17 @@ def housekeeper(bot: Bot) -> Dispatcher:
     return Dispatcher(bot, requests.DEADLINES, due, work)
 
 
-def _is_stray(place: Place, project: Project | None) -> bool:
-    """One that waits for a person can wait for its project to come back. One that would push by itself cannot."""
-    return place.repository != project.repository_key if project else place.state == State.APPROVED
+def _is_orphan(outline: RequestOutline, project: Project | None) -> bool:
+    """Return whether a request must end because its project has another URL or is gone.
+
+    A request that waits for a person can wait for its project to come back. An approved one would push by itself.
+    """
+    return outline.repository != project.repository_key if project else outline.state == State.APPROVED
 
 
-def _end_stray(transaction: Transaction, bot: Bot, place: Place) -> None:
-    project = bot.project(place.project)
-    if replicas.in_force(transaction, bot.config.digest) and _is_stray(place, project):
-        moved = partial(approval.supersede, why=approval.MOVED)
-        removed = partial(approval.fail, why="The project is no longer in the bot's configuration.")
-        requests.change(transaction, place.key, moved if project else removed, project)
+def _end_orphan(transaction: Transaction, bot: Bot, outline: RequestOutline) -> None:
+    project = bot.project(outline.project)
+    if replicas.in_force(transaction, bot.config.digest) and _is_orphan(outline, project):
+        moved = partial(lifecycle.supersede, why=lifecycle.URL_CHANGED)
+        removed = partial(lifecycle.fail, why="The project is no longer in the bot's configuration.")
+        apply_in(transaction, outline.key, moved if project else removed, project)

@@ -9,8 +9,9 @@ from bot.basics.clock import wait_for
 from bot.basics.errors import GitError, StoreUnavailable
 from bot.basics.logs import log
 from bot.config.scalver_toml import Config
+from bot.releases import reconfiguring
 from bot.runtime import Bot
-from bot.store import config_changes, replicas
+from bot.store import replicas
 
 REPORT_SECONDS = 3
 SWEEP_SECONDS = 3600
@@ -45,7 +46,7 @@ class ReplicaStatus:
             if not newest:
                 bot.in_force = None
             elif bot.in_force is not settings:
-                await bot.db.write(config_changes.take_effect, settings.config)
+                await bot.db.write(reconfiguring.take_effect, settings.config)
                 bot.in_force = settings
                 bot.db.signals.fire_all()
                 self._sweep_now.set()

@@ -1,4 +1,4 @@
-"""A repository's turn: sync it, publish what is approved, and say when its remote goes or comes back."""
+"""The job for each repository: sync it, publish what is approved, and report when its remote fails or recovers."""
 
 import random
 import time
@@ -10,10 +10,10 @@ from bot.basics.errors import GitError, StoreUnavailable
 from bot.basics.logs import log
 from bot.config.scalver_toml import Project
 from bot.jobs.dispatcher import LOOK_SECONDS, RETRY_SECONDS, Dispatcher, Job, JobPriority
-from bot.model import approval
-from bot.model.approval import Request
-from bot.releases.publishing import publish, sync_and_settle
-from bot.releases.transitions import step
+from bot.model.request import Request
+from bot.model.transitions import lifecycle
+from bot.releases.publishing import publish, sync_and_supersede
+from bot.releases.transitions import apply
 from bot.runtime import Bot
 from bot.store import outbox, replicas, repositories, requests
 from bot.store.database import Transaction
@@ -25,20 +25,20 @@ from bot.store.repositories import Due, Repository
 APPROVAL_POLL_SECONDS = 10
 # A single failure is tried again in two seconds, and is not worth two messages.
 FAILURES_BEFORE_NOTICE = 2
-# Hints that keep coming while nothing changes fold into one sync in this time.
-LONGEST_REST_SECONDS = 1.0
-_FREE_SYNCS = 3
+# When webhooks keep coming and nothing changes, syncs are spaced out by up to this much, after the first few.
+LONGEST_PAUSE_SECONDS = 1.0
+_UNDELAYED_SYNCS = 3
 # Polls that are all due, as after a start, go this many times their usual rate, and at least 40 a second.
-CATCHING_UP, WIDEST_SPACING_SECONDS = 1.5, 0.025
+CATCH_UP_FACTOR, WIDEST_SPACING_SECONDS = 1.5, 0.025
 
 
-class _Streak(NamedTuple):
-    fruitless: int = 0  # syncs in a row that changed nothing
+class _IdleSyncs(NamedTuple):
+    number: int = 0  # syncs in a row that changed nothing
     ended_at: float = 0
 
     @property
-    def rests_until(self) -> float:
-        return self.ended_at + min(LONGEST_REST_SECONDS, max(0, self.fruitless - _FREE_SYNCS) * 0.1)
+    def next_sync_at(self) -> float:
+        return self.ended_at + min(LONGEST_PAUSE_SECONDS, max(0, self.number - _UNDELAYED_SYNCS) * 0.1)
 
 
 class _Backlog(NamedTuple):
@@ -51,8 +51,8 @@ class _Backlog(NamedTuple):
 class RepositoryWorker:
     def __init__(self, bot: Bot) -> None:
         self._bot = bot
-        self._streaks: dict[str, _Streak] = {}
-        self.dispatcher = Dispatcher(bot, repositories.WORK, self._due, self._turn)
+        self._idle_syncs: dict[str, _IdleSyncs] = {}
+        self.dispatcher = Dispatcher(bot, repositories.WORK, self._due, self._run)
 
     async def _due(self) -> list[Job]:
         due = await self._bot.db.read(repositories.due, time.time() + LOOK_SECONDS)
@@ -61,18 +61,18 @@ class RepositoryWorker:
 
     def _job(self, due: Due, host: str) -> Job:
         if due.has_approval or due.asked:
-            rests_until = 0 if due.is_newly_approved else self._streaks.get(due.key, _Streak()).rests_until
+            next_sync_at = 0 if due.is_newly_approved else self._idle_syncs.get(due.key, _IdleSyncs()).next_sync_at
             return Job(
                 due.key,
-                max(due.at, rests_until),
+                max(due.at, next_sync_at),
                 JobPriority.APPROVAL if due.has_approval else JobPriority.ASKED_FOR,
                 host,
             )
         config = self._bot.config
-        spacing = min(WIDEST_SPACING_SECONDS, config.poll_seconds / config.repositories_on[host] / CATCHING_UP)
+        spacing = min(WIDEST_SPACING_SECONDS, config.poll_seconds / config.repositories_on[host] / CATCH_UP_FACTOR)
         return Job(due.key, due.at, JobPriority.BACKGROUND, host, spacing)
 
-    async def _turn(self, key: str) -> float:
+    async def _run(self, key: str) -> float:
         bot, started, config = self._bot, time.time(), self._bot.config
         # The requests are read first, so that each is judged on a fetch made after its approval.
         repository, approved, has_late_hints, in_force = await bot.db.read(_backlog, key, config.digest)
@@ -86,7 +86,7 @@ class RepositoryWorker:
             return 0  # another replica got here first
         changed, error = False, None
         try:
-            changed = await sync_and_settle(bot, group)
+            changed = await sync_and_supersede(bot, group)
             for request in approved:
                 if project := next((each for each in group if each.name == request.project), None):
                     await publish(bot, group, project, request)
@@ -99,8 +99,8 @@ class RepositoryWorker:
             log.warning("sync failed", project=group[0].name, error=error, exc_info=not isinstance(fault, GitError))
             bot.forges.forget_token(group[0])
             for request in await bot.db.read(requests.approved_in, key):
-                if not request.detail or started > request.expires_at:  # one that waits for checks can wait for this
-                    await step(bot, request, partial(approval.fail, why=f"The repository could not be read: {error}"))
+                if request.is_being_pushed or started > request.expires_at:  # one that waits anyway can wait longer
+                    await apply(bot, request, partial(lifecycle.fail, why=f"The repository could not be read: {error}"))
 
         pause = bot.config.poll_seconds * random.uniform(0.9, 1)  # so that polls drift apart
         if error:
@@ -110,10 +110,10 @@ class RepositoryWorker:
         bot.metrics.sync_time.observe(time.time() - started)
         if bot.mirrors[key].needs_tidying:
             await bot.mirrors.call(bot.mirrors[key].tidy)
-        fruitless, ended_at = self._streaks.pop(key, _Streak())
+        number, ended_at = self._idle_syncs.pop(key, _IdleSyncs())
         if repository.hints > repository.served:
-            broken = changed or started - ended_at > 2 * LONGEST_REST_SECONDS
-            self._streaks[key] = _Streak(0 if broken else fruitless + 1, time.time())
+            starts_afresh = changed or started - ended_at > 2 * LONGEST_PAUSE_SECONDS
+            self._idle_syncs[key] = _IdleSyncs(0 if starts_afresh else number + 1, time.time())
         return 0
 
 
@@ -135,7 +135,7 @@ def _finish(
     error: str | None,
     started: float,
 ) -> None:
-    if any(not each.is_waiting_for_checks for each in requests.approved_in(transaction, seen.key)):
+    if any(not each.is_followed_by_ci_watcher for each in requests.approved_in(transaction, seen.key)):
         pause = min(pause, APPROVAL_POLL_SECONDS)
     failures_before = repositories.finish(transaction, seen, time.time() + pause, error, started)
     went_down = error and failures_before + 1 == FAILURES_BEFORE_NOTICE

@@ -8,7 +8,9 @@ from bot.basics.text import count
 from bot.history.stored_answers import ProjectView, Target
 from bot.messages import cards, notices
 from bot.messages.links import links
-from bot.model.approval import NEEDS_CONFIRMATION, Request, State
+from bot.model.request import NEEDS_CONFIRMATION, Request, State
+from bot.model.transitions.outcome import Refusal
+from bot.releases.decisions import Decision, NotAnApprover
 from bot.schemes.base.findings import Finding, first_error
 from bot.slack.blocks import (
     Block,
@@ -35,40 +37,42 @@ CHANGED = "The answer has changed. "
 
 
 def proposal(
-    seen: ProjectView, answer: Proposal, target: Target, offers: Sequence[Block], *, changed: bool = False
+    view: ProjectView, answer: Proposal, target: Target, offers: Sequence[Block], *, changed: bool = False
 ) -> Message:
-    project, lead = seen.project.name, CHANGED if changed else ""
+    project, lead = view.project.name, CHANGED if changed else ""
     if answer.tag is None:
         refusal = answer.findings[0]
         headline = f"{lead}{project}: that version is refused"
         body = section(f"🛑 *{headline}*", prose(refusal.message), refusal.fix and prose(refusal.fix))
-        return message(headline, body, _footer(seen, target, f"`{refusal.code}`"))
+        return message(headline, body, _footer(view, target, f"`{refusal.code}`"))
     headline = f"{lead}{project}: next is {name(answer.tag)}"
     remarks = map(notices.remark, answer.findings)
     return message(
         headline,
         section(f"*{headline}*", prose(answer.reason), *remarks),
         actions(*offers) if offers else None,
-        _footer(seen, target),
+        _footer(view, target),
     )
 
 
-def think_again(seen: ProjectView, request: Request, findings: list[Finding], offers: Sequence[Block]) -> Message:
-    subject, grave = (
+def needs_confirmation(
+    view: ProjectView, request: Request, findings: list[Finding], offers: Sequence[Block]
+) -> Message:
+    subject, warnings = (
         f"{request.project}: {name(request.tag)}",
         [each for each in findings if each.code in NEEDS_CONFIRMATION],
     )
     return message(
-        f"{subject} {grave[0].headline}, so it is not requested yet",
-        *(notices.verdict(subject, each) for each in grave),
+        f"{subject} {warnings[0].headline}, so it is not requested yet",
+        *(notices.verdict(subject, each) for each in warnings),
         section("Nothing is requested yet. To go ahead all the same, click below or add the word `anyway`."),
         actions(*offers),
-        _footer(seen, Target(request.commit, request.branch), *(f"`{each.code}`" for each in grave)),
+        _footer(view, Target(request.commit, request.branch), *(f"`{each.code}`" for each in warnings)),
     )
 
 
 def verdict(
-    seen: ProjectView,
+    view: ProjectView,
     tag: str,
     findings: list[Finding],
     target: Target | None,
@@ -76,7 +80,7 @@ def verdict(
     *,
     changed: bool = False,
 ) -> Message:
-    subject = f"{CHANGED if changed else ''}{seen.project.name}: {name(tag)}"
+    subject = f"{CHANGED if changed else ''}{view.project.name}: {name(tag)}"
     error = first_error(findings)
     remarks = [notices.remark(each) for each in findings if each is not error]
     return message(
@@ -84,14 +88,14 @@ def verdict(
         notices.verdict(subject, error) if error else section(f"✅ *{subject} passes*"),
         section(*remarks) if remarks else None,
         actions(*offers) if offers else None,
-        _footer(seen, target, *(f"`{each.code}`" for each in findings)),
+        _footer(view, target, *(f"`{each.code}`" for each in findings)),
     )
 
 
-def history(seen: ProjectView) -> Message:
-    project, pages = seen.project.name, links(seen.project, seen.repository)
+def history(view: ProjectView) -> Message:
+    project, pages = view.project.name, links(view.project, view.repository)
     lines = []
-    for tag, version in islice(seen.history.descending(), RELEASES_SHOWN):
+    for tag, version in islice(view.history.descending(), RELEASES_SHOWN):
         kind = "pre-release" if version.prerelease else {"eol": "end of life", "legacy": "legacy"}.get(version.kind)
         parts = (
             name(tag.name, pages.tag(tag.name)),
@@ -99,12 +103,12 @@ def history(seen: ProjectView) -> Message:
             kind,
         )
         lines.append(" · ".join(part for part in parts if part))
-    headline = f"{project}: {count(len(seen.history.tags), 'tag')}"
-    body = listing(lines, len(seen.history.tags)) if lines else section("`/scalver next` gives the first release.")
-    return message(headline, section(f"*{headline}*"), body, _footer(seen))
+    headline = f"{project}: {count(len(view.history.tags), 'tag')}"
+    body = listing(lines, len(view.history.tags)) if lines else section("`/scalver next` gives the first release.")
+    return message(headline, section(f"*{headline}*"), body, _footer(view))
 
 
-def audit(seen: ProjectView, findings: list[Finding], settled: int) -> Message:
+def audit(view: ProjectView, findings: list[Finding], settled: int) -> Message:
     errors = sum(each.severity == "error" for each in findings)
     totals = (
         f"{count(errors, 'error')} and {count(len(findings) - errors, 'warning')}"
@@ -113,35 +117,37 @@ def audit(seen: ProjectView, findings: list[Finding], settled: int) -> Message:
         if settled
         else "no findings"
     )
-    headline = f"{seen.project.name}: {totals} in {count(len(seen.history.tags), 'tag')}"
+    headline = f"{view.project.name}: {totals} in {count(len(view.history.tags), 'tag')}"
     headline += f", and {settled:,} settled" if settled else ""
     lines = [f"{notices.brief(each)}\n{prose(each.message)}" for each in findings[:50]]
-    gone = [tag.name for tag in seen.history.deleted_tags if tag.name not in seen.history.tags]
+    gone = [tag.name for tag in view.history.deleted_tags if tag.name not in view.history.tags]
     deleted = f"{count(len(gone), 'deleted tag')}, never offered again: {', '.join(map(name, gone[-10:]))}"
     return message(
         headline,
         section(f"{'🔎' if findings else '✅'} *{headline}*"),
         listing(lines, len(findings)) if findings else None,
         section(deleted) if gone else None,
-        _footer(seen),
+        _footer(view),
     )
 
 
 def card_link(request: Request, archives: str) -> str:
-    page = request.message_ts and f"{archives}/{request.channel}/p{request.message_ts.replace('.', '')}"
+    page = request.card.ts and f"{archives}/{request.card.channel}/p{request.card.ts.replace('.', '')}"
     return link(f"request {request.id}", page)
 
 
 def request_line(request: Request, archives: str) -> str:
     waits = {
-        State.PENDING: f"{len(request.approvals)} of {count(request.needed, 'approval')}",
+        State.PENDING: f"{len(request.approval.votes)} of {count(request.approval.needed, 'approval')}",
         State.APPROVED: "approved",
         State.HELD: "held by a freeze",
         State.FAILED: "failed, and can be retried",
     }
-    asked = f"{request.project} {name(request.tag)} in <#{request.channel}> by {mention(request.requester.id)}"
+    asked = f"{request.project} {name(request.tag)} in <#{request.card.channel}> by {mention(request.requester.id)}"
     parts = [f"*{card_link(request, archives)}*", asked, waits[request.state], f"until {moment(request.expires_at)}"]
-    return f"{cards.ICONS[request.state]} " + " · ".join([*parts, *(f"⚠️ `{each.code}`" for each in request.warnings)])
+    return f"{cards.ICONS[request.state]} " + " · ".join(
+        [*parts, *(f"⚠️ `{each.code}`" for each in request.asked.warnings)]
+    )
 
 
 def pending(found: Sequence[Request], archives: str, headline: str | None = None) -> Message:
@@ -154,19 +160,19 @@ def pending(found: Sequence[Request], archives: str, headline: str | None = None
 
 
 def requested(request: Request, is_new: bool, failure: Failure | None) -> Message:
-    subject, channel = f"{request.project} {name(request.tag)}", f"<#{request.channel}>"
+    subject, channel = f"{request.project} {name(request.tag)}", f"<#{request.card.channel}>"
     lead = f"Requested {subject}."
     if not is_new:
         lead = f"You have asked for {subject} already: request {request.id} is {request.state}."
-    if request.message_ts:
+    if request.card.ts:
         return sentence(f"{lead} Its card is in {channel}.")
     if failure and failure.error in NOT_INVITED:
         invite = "Type `/invite @scalver` there, and the card follows within a minute."
         return sentence(f"⚠️ {lead} Nobody can see it yet, because the bot is not in {channel}. {invite}")
     if failure and failure.blocked:
-        mend = "The card follows once that is mended; `scalver doctor` says how."
+        advice = "The card follows once that is mended; `scalver doctor` says how."
         return sentence(
-            f"⚠️ {lead} Nobody can see it yet: Slack refuses posts in {channel} ({name(failure.error)}). {mend}"
+            f"⚠️ {lead} Nobody can see it yet: Slack refuses posts in {channel} ({name(failure.error)}). {advice}"
         )
     return sentence(f"{lead} Its card is on its way to {channel}.")
 
@@ -192,10 +198,17 @@ def cancelled(request: Request) -> Message:
     return sentence(f"Cancelled request {request.id} for {request.project} {name(request.tag)}.")
 
 
-def not_an_approver(project: str, approvers: Sequence[str], deed: str) -> Message:
+def not_an_approver(project: str, approvers: Sequence[str], verb: str) -> Message:
     return sentence(
-        f"You are not an approver for {project}, so you cannot {deed} this. Ask {cards.who_approves(approvers)}."
+        f"You are not an approver for {project}, so you cannot {verb} this. Ask {cards.who_approves(approvers)}."
     )
+
+
+def refusal_of(decision: Decision) -> Message | None:
+    """Return the private answer to a decision that was refused. Otherwise the card shows the result."""
+    if isinstance(decision, NotAnApprover):
+        return not_an_approver(*decision)
+    return sentence(prose(decision.why)) if isinstance(decision, Refusal) else None
 
 
 def unreachable(error: str) -> Message:
@@ -215,15 +228,15 @@ def fault() -> Message:
     return sentence("Something went wrong in the bot, and the details are in its log. Try again in a minute.")
 
 
-def _footer(seen: ProjectView, target: Target | None = None, *more: str) -> Block:
+def _footer(view: ProjectView, target: Target | None = None, *more: str) -> Block:
     place = None
     if target and target.commit:
-        commit = name(target.commit[:7], links(seen.project, seen.repository).commit(target.commit))
+        commit = name(target.commit[:7], links(view.project, view.repository).commit(target.commit))
         place = f"{commit} on {name(target.branch)}" if target.branch else commit
     elif target:
         place = f"⚠️ {name(target.branch or '')} has no commits"
-    failing = "⚠️ the repository cannot be reached" if seen.repository.error else None
-    return context(place, f"synced {ago(time.time() - seen.synced_at)}", failing, *more)
+    failing = "⚠️ the repository cannot be reached" if view.repository.error else None
+    return context(place, f"synced {ago(time.time() - view.synced_at)}", failing, *more)
 
 
 def ago(seconds: float) -> str:

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from bot.basics.text import count
 from bot.config.scalver_toml import Project
-from bot.model.approval import MAX_NOTE_LENGTH, OPEN, Request, RequestWarning, State
 from bot.model.approval_policy import WORKSPACE
 from bot.model.calendar import Freeze
 from bot.model.ci import Ci, Progress
 from bot.model.commits import Change
 from bot.model.forge_addresses import Links
 from bot.model.notes import BREAKING, DEPENDENCIES, grouped, reference
+from bot.model.release_spec import MAX_NOTE_LENGTH, ReleaseKind
+from bot.model.request import Request, RequestWarning, State, WaitingFor
 from bot.schemes.base.findings import CODES
 from bot.slack.blocks import (
     Block,
@@ -34,7 +35,7 @@ from bot.slack.blocks import (
 
 CHANGES_SHOWN = 12
 WARNINGS_SHOWN = 4
-MENTIONS = 20
+MOST_MENTIONS = 20
 NOTES_CHARACTERS = 2800
 ICONS = {
     State.PENDING: "🚀",
@@ -64,28 +65,32 @@ _CI_ICONS = {Progress.NONE: "🕓", Progress.RUNNING: "🕓", Progress.NEEDS_PER
 def card(request: Request, links: Links, project: Project | None, freeze: Freeze | None) -> Message:
     state, approvers = request.state, project.approvers if project else ()
     tag = name(request.tag, links.tag(request.tag) if state == State.TAGGED else None)
-    called = " ".join(map(mention, to_call(request, project))) if project and state == State.PENDING else ""
+    mentions = (
+        " ".join(map(mention, approvers_to_notify(request, project))) if project and state == State.PENDING else ""
+    )
     fields = {
         "Commit": name(request.commit[:7], links.commit(request.commit)),
         "Branch": name(request.branch),
         "Requested by": mention(request.requester.id),
     }
-    if state in OPEN:
+    if state.is_open:
         fields["Deadline"] = moment(request.expires_at)
-    if request.approvals:
-        fields["Approved by"] = ", ".join(mention(each.id) for each in request.approvals)
-    stands = state in OPEN or state == State.TAGGED
+    if request.approval.votes:
+        fields["Approved by"] = ", ".join(mention(each.id) for each in request.approval.votes)
+    shows_contents = state.is_open or state == State.TAGGED
     offered = buttons(request, freeze)
     return message(
-        f"{title(request, state, name(request.tag))} {called}".strip(),
-        section(f"{ICONS[state]} *{title(request, state, tag)}* {called}".strip(), _status(request)),
-        section(frozen(freeze)) if freeze and state in OPEN else None,
-        *(map(_warning, request.warnings[:WARNINGS_SHOWN]) if stands else ()),
-        section(ci_line(request.checks, "CI: ")) if request.checks else None,
-        section(ci_line(request.ci)) if request.ci and state == State.TAGGED else None,
-        section(prose(request.reason)) if request.reason and state in (State.PENDING, State.TAGGED) else None,
-        section(f"💬 {literal(request.note)}") if request.note else None,
-        *(_changes(request, links) if stands else ()),
+        f"{title(request, state, name(request.tag))} {mentions}".strip(),
+        section(f"{ICONS[state]} *{title(request, state, tag)}* {mentions}".strip(), _status(request)),
+        section(frozen(freeze)) if freeze and state.is_open else None,
+        *(map(_warning, request.asked.warnings[:WARNINGS_SHOWN]) if shows_contents else ()),
+        section(ci_line(request.ci.checks, "CI: ")) if request.ci.checks else None,
+        section(ci_line(request.ci.pipeline)) if request.ci.pipeline and state == State.TAGGED else None,
+        section(prose(request.asked.reason))
+        if request.asked.reason and state in (State.PENDING, State.TAGGED)
+        else None,
+        section(f"💬 {literal(request.asked.spec.note)}") if request.asked.spec.note else None,
+        *(_changes(request, links) if shows_contents else ()),
         facts(fields),
         actions(*offered) if offered else None,
         context(f"Request {request.id}", _needs(request, approvers) if state == State.PENDING else None),
@@ -93,7 +98,7 @@ def card(request: Request, links: Links, project: Project | None, freeze: Freeze
 
 
 def title(request: Request, state: State, tag: str) -> str:
-    if request.verb != "eol":
+    if request.asked.spec.kind != ReleaseKind.END_OF_LIFE:
         return f"{request.project}: {_TITLES[state].format(tag)}"
     wording = "end a line with {}?" if state == State.PENDING else _TITLES[state]
     return f"{request.project}: {wording.format(f'the end-of-life marker {tag}')}"
@@ -104,20 +109,25 @@ def frozen(freeze: Freeze) -> str:
 
 
 def ci_line(ci: Ci, label: str = "") -> str:
-    page = link("Open", ci.url)
-    return f"{_CI_ICONS.get(ci.progress, '🔴')} {label}{prose(ci.text)} {page if page != 'Open' else ''}".strip()
+    return f"{_CI_ICONS.get(ci.progress, '🔴')} {label}{ci_text(ci.text, ci.url)}"
 
 
-def to_call(request: Request, project: Project) -> list[str]:
+def ci_text(text: str, url: str | None) -> str:
+    """Return a CI verdict, followed by a link to the run if there is one."""
+    page = link("Open", url)
+    return prose(text) if page == "Open" else f"{prose(text)} {page}"
+
+
+def approvers_to_notify(request: Request, project: Project) -> list[str]:
     if project.notify:
         return [project.notify]
-    return [each for each in project.approvers if each not in (WORKSPACE, request.requester.id)][:MENTIONS]
+    return [each for each in project.approvers if each not in (WORKSPACE, request.requester.id)][:MOST_MENTIONS]
 
 
-def _warning(caveat: RequestWarning) -> Block:
-    headline = CODES[caveat.code][1] if caveat.code in CODES else "has a warning"
-    said = (f"> {fit(prose(text), 600)}" for text in (caveat.message, caveat.fix) if text)
-    return section(f"⚠️ *It {headline}* (`{caveat.code}`)", *said)
+def _warning(warning: RequestWarning) -> Block:
+    headline = CODES[warning.code][1] if warning.code in CODES else "has a warning"
+    said = (f"> {fit(prose(text), 600)}" for text in (warning.message, warning.fix) if text)
+    return section(f"⚠️ *It {headline}* (`{warning.code}`)", *said)
 
 
 def who_approves(approvers: Sequence[str]) -> str:
@@ -128,21 +138,22 @@ def who_approves(approvers: Sequence[str]) -> str:
 
 
 def votes_needed(request: Request) -> str:
-    missing = max(1, request.needed - len(request.approvals))
-    return f"Needs {count(missing, 'more approval' if request.approvals else 'approval')}"
+    missing = max(1, request.approval.needed - len(request.approval.votes))
+    return f"Needs {count(missing, 'more approval' if request.approval.votes else 'approval')}"
 
 
 def _needs(request: Request, approvers: Sequence[str]) -> str:
-    done = [*request.voters, request.requester.id]
+    done = [*request.approval.voters, request.requester.id]
     return f"{votes_needed(request)} from {who_approves([each for each in approvers if each not in done] or approvers)}"
 
 
 def _status(request: Request) -> str:
+    """Return the sentences under the card's headline."""
     detail = prose(request.detail)
     match request.state:
-        case State.APPROVED if request.is_waiting_for_checks:
+        case State.APPROVED if request.waiting_for == WaitingFor.CHECKS:
             return "The tag will be created when the checks pass."
-        case State.FAILED if request.checks and request.checks.progress == Progress.FAILED:
+        case State.FAILED if request.ci.checks and request.ci.checks.progress == Progress.FAILED:
             return "CI did not pass. Re-run what failed, and then click Retry. Nobody needs to approve twice."
         case State.APPROVED:
             return detail or "Pushing the tag…"
@@ -164,24 +175,24 @@ def _status(request: Request) -> str:
 
 
 def _changes(request: Request, links: Links) -> list[Block]:
-    previous = request.previous
-    if request.verb == "eol" and not request.changes:
+    previous = request.asked.previous
+    if request.asked.spec.kind == ReleaseKind.END_OF_LIFE and not request.asked.changes:
         return [section(f"It holds the code of {name(previous)}, and is no new release.")] if previous else []
-    summary = count(request.change_count, "change") if request.changes else "No changes"
-    if not request.changes and any(each.code == "lacks-release" for each in request.warnings):
+    summary = count(request.asked.change_count, "change") if request.asked.changes else "No changes"
+    if not request.asked.changes and any(each.code == "lacks-release" for each in request.asked.warnings):
         summary = "Older code, with nothing new"
     parts = [f"*{summary} since {name(previous)}*" if previous else f"*{summary}*"]
-    if request.files_changed:
-        parts.append(f"{count(request.files_changed, 'file')} changed")
+    if request.asked.files_changed:
+        parts.append(f"{count(request.asked.files_changed, 'file')} changed")
     if previous and (diff := links.compare(previous, request.commit)):
         parts.append(link("see the diff", diff))
     return [section(" · ".join(parts)), *_notes(request, links)]
 
 
 def _notes(request: Request, links: Links) -> Iterator[Block]:
-    groups = grouped(request.changes)
+    groups = grouped(request.asked.changes)
     bumps = len(groups.pop(DEPENDENCIES, ()))
-    room, characters, left = CHANGES_SHOWN, NOTES_CHARACTERS, request.change_count - bumps
+    room, characters, left = CHANGES_SHOWN, NOTES_CHARACTERS, request.asked.change_count - bumps
     for group, members in groups.items():
         lines = []
         for change in members[:room]:
@@ -207,29 +218,30 @@ def buttons(request: Request, freeze: Freeze | None = None) -> list[Block]:
     match request.state:
         case State.PENDING:
             return [_approve(request), button("Reject", "reject", key, "danger")]
-        case State.APPROVED if request.detail:
+        case State.APPROVED if request.waiting_for:
             return [cancel]
         case State.HELD if freeze:
             despite = button(
-                "Release despite the freeze", "override", f"{key} {request.attempt} {freeze.key}", "danger"
+                "Release despite the freeze", "override", f"{key} {request.push.number} {freeze.key}", "danger"
             )
             return [confirmed(despite, f"Release {request.tag} in a freeze?", freeze.notice, "Release it"), cancel]
         case State.HELD:
-            return [button("Release now", "retry", f"{key} {request.attempt}", "primary"), cancel]
+            return [button("Release now", "retry", f"{key} {request.push.number}", "primary"), cancel]
         case State.FAILED:
-            return [button("Retry", "retry", f"{key} {request.attempt}", "primary"), cancel]
+            return [button("Retry", "retry", f"{key} {request.push.number}", "primary"), cancel]
         case State.EXPIRED:
             return [button("Request again", "again", key)]
-        case State.SUPERSEDED if request.verb == "release":  # the others name the very version that is ruled out
+        case State.SUPERSEDED if request.asked.spec.kind == ReleaseKind.RELEASE:
+            # The other kinds can only give the very version that has been ruled out.
             return [button("Request again", "again", key)]
     return []
 
 
 def _approve(request: Request) -> Block:
     element = button("Approve", "approve", f"{request.key} {request.commit} {request.tag}", "primary")
-    if not (grave := request.warnings_to_confirm):
+    if not (to_confirm := request.asked.warnings_to_confirm):
         return element
-    warnings = " ".join(f"{each.code}: {each.message.replace('`', '')}" for each in grave)
+    warnings = " ".join(f"{each.code}: {each.message.replace('`', '')}" for each in to_confirm)
     return confirmed(element, f"Approve {request.tag} despite the warning?", warnings, "Approve anyway")
 
 

@@ -8,7 +8,7 @@ from bot.messages import notices, threads
 from bot.messages.cards import card
 from bot.messages.links import links
 from bot.messages.mentions import without_needless_mentions
-from bot.model.approval import Actor
+from bot.model.actor import Actor
 from bot.model.forge_addresses import Links
 from bot.runtime import Bot
 from bot.slack.blocks import Message
@@ -48,10 +48,10 @@ async def _draft(bot: Bot, entries: list[Entry]) -> Outgoing | None:
         request = await bot.db.read(requests.get, payload.key)
         assert request is not None
         # If the project has moved, its old channel may be dead, so the card is posted anew.
-        card_ts = request.message_ts if request.channel == first.lane else None
+        card_ts = request.card.ts if request.card.channel == first.lane else None
         if isinstance(payload, Card):
             drawn = card(request, pages, project, await bot.db.read(freezes.active, first.project))
-            return Outgoing(drawn, card_ts, known_people=[request.requester, *request.approvals])
+            return Outgoing(drawn, card_ts, known_people=[request.requester, *request.approval.votes])
         said = await threads.reply(bot, request, payload, pages)
         return Outgoing(said, thread_ts=card_ts) if said else None
     if isinstance(payload, Settled | OffersEnded):

@@ -9,8 +9,8 @@ from bot.config.scalver_toml import Project
 from bot.history.stored_answers import ProjectView, ask, load
 from bot.messages import answers, cards, notices
 from bot.messages.links import links
-from bot.model.approval import Request, State
 from bot.model.options import Options
+from bot.model.request import Request, State
 from bot.runtime import Bot
 from bot.slack.blocks import Block, actions, context, listing, name, section
 from bot.slack.people import SlackUser
@@ -40,7 +40,7 @@ async def home_blocks(bot: Bot, user_id: str) -> list[Block]:
         *(_to_decide(waiting, archives) or [section("Nothing needs your approval.")]),
         *([_header("Your requests"), listing(own)] if own else []),
         _header("Projects"),
-        *[await _standing(bot, project) for project in shown],
+        *[await _project_status(bot, project) for project in shown],
         context(
             f"{more:,} more projects answer to `/scalver next NAME`" if more else "`/scalver help` lists the commands"
         ),
@@ -59,7 +59,7 @@ async def _waiting_for(bot: Bot, person: SlackUser, open_requests: Sequence[Requ
     waiting, approves = [], dict[str, bool]()
     for request in open_requests:
         project = bot.project(request.project)
-        if project is None or request.state != State.PENDING or person.id in request.voters:
+        if project is None or request.state != State.PENDING or person.id in request.approval.voters:
             continue
         if project.name not in approves:
             approves[project.name] = True  # in doubt, one request too many is better than one missed
@@ -70,7 +70,7 @@ async def _waiting_for(bot: Bot, person: SlackUser, open_requests: Sequence[Requ
     return waiting
 
 
-async def _standing(bot: Bot, project: Project) -> Block:
+async def _project_status(bot: Bot, project: Project) -> Block:
     project, repository, summary, history = await load(bot, project)
     title = f"*{project.name}* in <#{project.channel}>"
     trouble = "⚠️ The repository cannot be reached." if repository.error else None
@@ -78,8 +78,8 @@ async def _standing(bot: Bot, project: Project) -> Block:
         return section(title, trouble or "Not synced yet.")
     upcoming = None
     with suppress(GitError):
-        seen = ProjectView(project, repository, summary, history)
-        upcoming = (await ask(bot, seen, None, lambda case: propose(Options(), case)))[0].tag
+        view = ProjectView(project, repository, summary, history)
+        upcoming = (await ask(bot, view, None, lambda case: propose(Options(), case)))[0].tag
     last = history.last_final()
     latest = name(last.tag.name, links(project, repository).tag(last.tag.name)) if last else "none"
     findings, settled = await bot.db.read(warned_tags.tally, project)

@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import Any
 
 from bot.basics.call_failures import CallFailed
-from bot.model.approval import SCHEDULE, Actor
+from bot.model.actor import AUTOMATIC_ACTORS, Actor
 from bot.model.approval_policy import is_group
 from bot.runtime import Bot
 from bot.slack.blocks import Message, fit, literal, name
@@ -32,7 +32,7 @@ async def without_needless_mentions(bot: Bot, message: Message, known: Sequence[
 
 async def display_names(bot: Bot, ids: Collection[str], known: Sequence[Actor] = ()) -> dict[str, str]:
     """Return an escaped name for each user or group. If Slack cannot give a name quickly, the id is shown."""
-    names = {actor.id: literal(actor.name) for actor in (*known, SCHEDULE) if actor.name}
+    names = {actor.id: literal(actor.name) for actor in (*known, *AUTOMATIC_ACTORS.values()) if actor.name}
 
     async def look_up(user_id: str) -> None:
         with suppress(CallFailed):

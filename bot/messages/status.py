@@ -10,7 +10,7 @@ from bot.history.recorded_commit import RecordedCommit, Unrecorded
 from bot.history.stored_answers import load
 from bot.messages.answers import ago, card_link
 from bot.messages.cards import ICONS, frozen
-from bot.model.approval import Request
+from bot.model.request import Request
 from bot.runtime import Bot
 from bot.slack.blocks import Message, listings, message, moment, name, section
 from bot.store import freezes, schedules, warned_tags

@@ -1,128 +1,153 @@
-"""Replies under a card. Whoever must hear of one is mentioned, in its text too, since that is all a phone shows."""
+"""Replies in a card's thread. People are mentioned in the headline, because a phone's notification shows only that."""
 
 from contextlib import suppress
+from typing import NamedTuple, assert_never
 
 from bot.basics.call_failures import CallFailed
 from bot.config.scalver_toml import Project
-from bot.messages.cards import ICONS, MENTIONS, ci_line, title, to_call, votes_needed
+from bot.messages.cards import ICONS, MOST_MENTIONS, approvers_to_notify, ci_text, title, votes_needed
 from bot.messages.mentions import display_names
-from bot.model.approval import SCHEDULE, Request, State
 from bot.model.approval_policy import WORKSPACE, is_group
-from bot.model.ci import Ci, Progress
+from bot.model.audit import RequestAction as Action
 from bot.model.forge_addresses import Links
+from bot.model.request import Request, State
 from bot.runtime import Bot
 from bot.slack.blocks import Message, context, literal, mention, message, moment, name, prose, section
 from bot.store.payloads import CardReply
 
 
-async def reply(bot: Bot, request: Request, news: CardReply, links: Links) -> Message | None:
-    """None where the moment for it has passed."""
-    project, subject = bot.project(request.project), f"{request.project}: {name(request.tag)}"
-    owners = _owners(request, project, news)
-    requester = " ".join(map(mention, owners))
-    if news.action in ("reminded", "reopened"):
-        if project is None or (news.action == "reminded" and request.state != State.PENDING):
-            return None
-        missing = await _missing_votes(bot, request, project)
-        if news.action == "reopened":
-            called = " ".join(map(mention, dict.fromkeys([*owners, *missing])))
-            return _told(called, "🔄", f"{subject} needs approval again", prose(news.detail))
-        until = f"{votes_needed(request)} by {moment(request.expires_at)}."
-        return _told(" ".join(map(mention, missing)), "⏰", f"{subject} is still waiting", until)
-    why = f"> {literal(news.detail)}" if news.detail else None
+class _Wording(NamedTuple):
+    icon: str
+    headline: str
+    lines: tuple[str | None, ...] = ()
+
+
+async def reply(bot: Bot, request: Request, event: CardReply, links: Links) -> Message | None:
+    """Return the reply for an event, or None if it is no longer worth posting."""
+    project = bot.project(request.project)
+    if event.action in (Action.REMINDED, Action.REOPENED) and project is None:
+        return None
+    if event.action == Action.REMINDED and request.state != State.PENDING:
+        return None
+    mentions = " ".join(map(mention, await _recipients(bot, request, project, event)))
+    if event.action == Action.TAGGED:
+        return _tagged(request, mentions, links)
     # The person who acted is named and not mentioned, because they need no notification.
-    known = [request.requester, *request.approvals]
-    actor = (await display_names(bot, [news.actor], known))[news.actor] if news.actor else ""
-    match news.action:
-        case "explained":
-            return _told(requester, "💬", f"{subject}, the reason from {actor}", why)
-        case "reassigned":
-            new = " ".join(map(mention, news.detail.split()[:MENTIONS]))
-            return _told(
-                new,
-                "👋",
-                f"{subject} waits for approval, which you can now give",
-                "The rule for its approvals has changed.",
+    known = [request.requester, *request.approval.votes]
+    actor = (await display_names(bot, [event.actor], known))[event.actor] if event.actor else ""
+    if (wording := _wording(request, event, actor, links)) is None:
+        return None
+    first_line = " ".join(filter(None, [wording.icon, mentions, f"*{wording.headline}*"]))
+    return message(f"{mentions} {wording.headline}".strip(), section(first_line, *wording.lines))
+
+
+def _wording(request: Request, event: CardReply, actor: str, links: Links) -> _Wording | None:
+    subject, detail = f"{request.project}: {name(request.tag)}", prose(event.detail)
+    quoted_reason = f"> {literal(event.detail)}" if event.detail else None
+
+    def new_state(state: State, *lines: str | None, by: str = "") -> _Wording:
+        return _Wording(ICONS[state], title(request, state, name(request.tag)) + (by and f" by {by}"), lines)
+
+    match event.action:
+        case Action.REJECTED:
+            return new_state(State.REJECTED, quoted_reason, by=actor)
+        case Action.CANCELLED:
+            return new_state(State.CANCELLED, quoted_reason, by=actor)
+        case Action.EXPIRED:
+            return new_state(State.EXPIRED, detail)
+        case Action.SUPERSEDED:
+            return new_state(State.SUPERSEDED, detail)
+        case Action.FAILED:
+            return new_state(State.FAILED, f"> {detail}", "Retry is on the card.")
+        case Action.HELD:
+            return new_state(State.HELD, quoted_reason, "It needs a click on the card, now or after the freeze.")
+        case Action.REASON_ADDED:
+            return _Wording("💬", f"{subject}, the reason from {actor}", (quoted_reason,))
+        case Action.REMINDED:
+            return _Wording(
+                "⏰", f"{subject} is still waiting", (f"{votes_needed(request)} by {moment(request.expires_at)}.",)
             )
-        case "stranded":
-            return _told(requester, "⚠️", f"{subject} is stuck, since the approvers have changed", prose(news.detail))
-        case "overrode":
-            return _told(requester, "🧊", f"{subject} goes ahead despite the freeze, on the word of {actor}")
-        case "thawed":
-            return _told(
-                requester, "☀️", f"{subject} can go ahead", "The freeze is over. Click Release now on the card."
-            )
-        case "release-refused":
-            left = "The tag exists, and later Releases are not affected. Create or check this one by hand."
-            return _told(requester, "⚠️", f"{subject} has no Release", f"> {prose(news.detail)}", left)
-        case "pipeline-failed":
-            page = (request.ci and request.ci.url) or links.tag(request.tag)
-            return _told(
-                requester, "📦", f"{subject} may not be published", ci_line(Ci(Progress.FAILED, news.detail, page))
-            )
-        case "checks-blocked":
-            blocked = Ci(Progress.NEEDS_PERSON, news.detail, request.checks.url if request.checks else None)
-            return _told(requester, "✋", f"{subject} is waiting for a manual step in CI", ci_line(blocked)[2:])
-        case "pipeline-mended":
-            return _told("", "🟢", f"{subject}: its pipeline has passed after all")
-    state = State(news.action)
-    headline = title(request, state, name(request.tag))
-    match state:
-        case State.TAGGED:
-            return _is_out(request, requester, links)
-        case State.REJECTED | State.CANCELLED:
-            return _told(requester, ICONS[state], f"{headline} by {actor}", why)
-        case State.HELD:
-            return _told(
-                requester, ICONS[state], headline, why, "It needs a click on the card, now or after the freeze."
-            )
-        case State.FAILED:
-            return _told(requester, ICONS[state], headline, f"> {prose(news.detail)}", "Retry is on the card.")
-    return _told(requester, ICONS[state], headline, prose(news.detail))
+        case Action.REOPENED:
+            return _Wording("🔄", f"{subject} needs approval again", (detail,))
+        case Action.APPROVERS_CHANGED:
+            headline = f"{subject} waits for approval, which you can now give"
+            return _Wording("👋", headline, ("The rule for its approvals has changed.",))
+        case Action.UNAPPROVABLE:
+            return _Wording("⚠️", f"{subject} is stuck, since the approvers have changed", (detail,))
+        case Action.FREEZE_OVERRIDDEN:
+            return _Wording("🧊", f"{subject} goes ahead despite the freeze, on the word of {actor}")
+        case Action.FREEZE_ENDED:
+            return _Wording("☀️", f"{subject} can go ahead", ("The freeze is over. Click Release now on the card.",))
+        case Action.CHECKS_BLOCKED:
+            page = request.ci.checks.url if request.ci.checks else None
+            return _Wording("✋", f"{subject} is waiting for a manual step in CI", (ci_text(event.detail, page),))
+        case Action.RELEASE_REFUSED:
+            advice = "The tag exists, and later Releases are not affected. Create or check this one by hand."
+            return _Wording("⚠️", f"{subject} has no Release", (f"> {detail}", advice))
+        case Action.PIPELINE_FAILED:
+            page = (request.ci.pipeline.url if request.ci.pipeline else None) or links.tag(request.tag)
+            return _Wording("📦", f"{subject} may not be published", (f"🔴 {ci_text(event.detail, page)}",))
+        case Action.PIPELINE_RECOVERED:
+            return _Wording("🟢", f"{subject}: its pipeline has passed after all")
+        case Action.TAGGED:  # it has a layout of its own
+            return None
+        case Action.REQUESTED | Action.APPROVED | Action.VOTE_REMOVED | Action.RETRIED | Action.PIPELINE_PASSED:
+            return None
+        case _:
+            assert_never(event.action)
 
 
-def _told(called: str, icon: str, headline: str, *lines: str | None) -> Message:
-    return message(
-        f"{called} {headline}".strip(), section(" ".join(filter(None, [icon, called, f"*{headline}*"])), *lines)
-    )
-
-
-def _owners(request: Request, project: Project | None, news: CardReply) -> list[str]:
-    """The requester. For the schedule, those who approved stand in, or else those who could have."""
-    if request.requester != SCHEDULE:
-        return [request.requester.id]
-    if news.actor or news.action == State.TAGGED:  # a person has just acted, and nobody has to
-        return []
-    return request.voters or (to_call(request, project) if project else [])
-
-
-def _is_out(request: Request, requester: str, links: Links) -> Message:
-    previous = request.previous
+def _tagged(request: Request, mentions: str, links: Links) -> Message:
+    previous, votes = request.asked.previous, request.approval.votes
     comparison = previous and links.compare(previous, request.tag)
     return message(
-        f"{requester} {request.project}: {name(request.tag)} is out".strip(),
-        section(f"🏷️ {requester} *{request.project}: {name(request.tag, links.tag(request.tag))} is out*"),
+        f"{mentions} {request.project}: {name(request.tag)} is out".strip(),
+        section(f"🏷️ {mentions} *{request.project}: {name(request.tag, links.tag(request.tag))} is out*"),
         context(
-            f"Approved by {', '.join(literal(each.name) for each in request.approvals)}" if request.approvals else None,
+            f"Approved by {', '.join(literal(each.name) for each in votes)}" if votes else None,
             name(request.commit[:7], links.commit(request.commit)),
             f"changes since {name(previous, comparison)}" if previous and comparison else None,
         ),
     )
 
 
-async def _missing_votes(bot: Bot, request: Request, project: Project) -> list[str]:
-    """By name where they are few, since a group's mention would also reach those who have voted."""
-    if WORKSPACE in project.approvers:
-        # `@here` notifies nobody from a thread, so the requester is told, and can ask around.
-        reaches_them = project.notify and is_group(project.notify)
-        return list(
-            filter(
-                None, [project.notify, None if reaches_them or request.requester == SCHEDULE else request.requester.id]
+async def _recipients(bot: Bot, request: Request, project: Project | None, event: CardReply) -> list[str]:
+    """Return the ids of those whom the reply notifies. For most events, these are the request's owners."""
+    match event.action:
+        case Action.PIPELINE_RECOVERED:
+            return []
+        case Action.APPROVERS_CHANGED:
+            return list(event.people or event.detail.split())[:MOST_MENTIONS]
+        case Action.REMINDED if project:
+            return await _missing_voters(bot, request, project)
+        case Action.REOPENED if project:
+            return list(
+                dict.fromkeys([*_owners(request, project, event), *await _missing_voters(bot, request, project)])
             )
-        )
-    done = [*request.voters, *([] if project.allow_self_approval else [request.requester.id])]
+        case _:
+            return _owners(request, project, event)
+
+
+def _owners(request: Request, project: Project | None, event: CardReply) -> list[str]:
+    """Return the requester. If that is not a person, return those who approved, or else those who could have."""
+    if request.requester.is_person:
+        return [request.requester.id]
+    if event.actor or event.action == Action.TAGGED:  # a person has just acted, and nobody else has to
+        return []
+    return request.approval.voters or (approvers_to_notify(request, project) if project else [])
+
+
+async def _missing_voters(bot: Bot, request: Request, project: Project) -> list[str]:
+    """Return who can still approve. A small group is expanded, because its mention would also reach its voters."""
+    requester = [request.requester.id] if request.requester.is_person else []
+    if WORKSPACE in project.approvers:
+        if project.notify and is_group(project.notify):
+            return [project.notify]
+        # `@here` notifies nobody from a thread, so the requester is notified, and can ask around.
+        return [*filter(None, [project.notify]), *requester]
+    done = [*request.approval.voters, *([] if project.allow_self_approval else requester)]
     with suppress(CallFailed):
         members = [each for each in await bot.cached_users.members(project.approvers) if each not in done]
-        if 0 < len(members) <= MENTIONS:
+        if 0 < len(members) <= MOST_MENTIONS:
             return members
-    return [each for each in project.approvers if each not in done][:MENTIONS] or [request.requester.id]
+    return [each for each in project.approvers if each not in done][:MOST_MENTIONS] or [request.requester.id]

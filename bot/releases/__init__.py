@@ -1,1 +1,1 @@
-"""From a wish to a tag: drafting, votes and publishing."""
+"""The request service, which Slack and the schedules call, and everything from an approval to a tag."""

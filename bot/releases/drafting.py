@@ -1,150 +1,189 @@
-"""Asking for a release: pinning a version to a commit, and gathering what it changes."""
+"""Turning what was asked for into a request: choosing the commit and the version, and listing the changes."""
 
 import time
-from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
-from bot.basics.call_failures import CallFailed
 from bot.basics.errors import InputError
 from bot.basics.text import code
-from bot.config.scalver_toml import Project
 from bot.git.mirror import Mirror
 from bot.history.stored_answers import ProjectView, Target, locate, mirror_for
-from bot.model.approval import Actor, Request, RequestWarning
-from bot.model.approval_policy import why_unapprovable
+from bot.model.actor import Actor
 from bot.model.notes import grouped
 from bot.model.options import Options
+from bot.model.release_spec import ReleaseKind, ReleaseSpec
+from bot.model.request import Approval, Asked, CardLocation, CiStatus, Request, RequestWarning
 from bot.model.version_file import declared_version
 from bot.runtime import Bot
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding, first_error, problems
+from bot.schemes.base.history import History
 from bot.schemes.registry import scheme_for
-from bot.slack.people import UserDirectory
 from bot.versioning.declared_version import mismatch
 from bot.versioning.fixes import with_fixes
-from bot.versioning.judge import propose, with_warnings
+from bot.versioning.judge import open_candidate, propose, with_warnings
 from bot.versioning.name_checks import Proposal, judge
+from bot.versioning.spelling import tag_name
 
-# The card and the tag's notes list this many changes, the gravest first, and count the rest.
+# The card and the tag's notes list this many changes, the most important first, and count the rest.
 CHANGES_KEPT = 200
 
 
-class ReleaseSpec(NamedTuple):
-    """A tag by name, an end-of-life marker for a line, or else whatever `next` gives."""
-
-    options: Options = Options()
-    ref: str | None = None
-    tag: str | None = None
-    end_line: int | None = None
-    note: str = ""
-
-
 class Draft(NamedTuple):
+    view: ProjectView
+    spec: ReleaseSpec  # with its tag in the project's own spelling
     proposal: Proposal
     target: Target
-    request: Request | None
+    request: Request | None  # None if there is no version, or if it does not pass
 
 
-async def draft(bot: Bot, seen: ProjectView, spec: ReleaseSpec, requester: Actor, key: str, command: str) -> Draft:
-    mirror = await mirror_for(bot, seen, whole=spec.ref is not None or spec.end_line is not None)
-    return await bot.mirrors.call(_draft, seen, mirror, spec, requester, key, command)
+class _Plan(NamedTuple):
+    """What a spec of any kind comes down to: a commit, and either a tag's name or the options for `next`."""
+
+    ref: str | None
+    tag: str | None = None
+    options: Options = Options()
+    reason: str = ""
 
 
-def vet(name: str, case: VersionContext) -> list[Finding]:
-    """Like `check`, but a version that exists fails even on this commit: there is nothing to create."""
-    history = case.history
-    version = history.parse(name, case.commit.sha)
-    twin = None if isinstance(version, Finding) else history.by_identity.get(version.identity)
-    if twin and twin.tag.commit == case.commit.sha:
-        return [finding("duplicate", f"{code(twin.tag.name)} is on this commit already.", tag=name)]
+async def draft(bot: Bot, view: ProjectView, spec: ReleaseSpec, requester: Actor, key: str) -> Draft:
+    spec = _with_exact_tag(spec, view.history)
+    plan = _plan(spec, view.history)
+    mirror = await mirror_for(bot, view, whole=plan.ref is not None)
+    return await bot.mirrors.call(_draft, view, mirror, spec, plan, requester, key)
+
+
+def check_new_tag(name: str, context: VersionContext) -> list[Finding]:
+    """Like `check`, except that a version which is on this commit already fails too: there is nothing to create."""
+    history = context.history
+    version = history.parse(name, context.commit.sha)
+    existing = None if isinstance(version, Finding) else history.by_identity.get(version.identity)
+    if existing and existing.tag.commit == context.commit.sha:
+        return [finding("duplicate", f"{code(existing.tag.name)} is on this commit already.", tag=name)]
     if history.settings.ignores(name):
         return [finding("no-version", "An `ignore` pattern matches it.", "Choose another name.", name)]
-    return judge(name, version, case)
+    return judge(name, version, context)
 
 
-def _draft(seen: ProjectView, mirror: Mirror, spec: ReleaseSpec, requester: Actor, key: str, command: str) -> Draft:
-    project, history = seen.project, seen.history
-    name, ref, reason = spec.tag, spec.ref, ""
-    if spec.end_line is not None:
-        name = history.spell(scheme_for(history.settings).end_of_life(spec.end_line))
-        last = history.last_final(spec.end_line) or history.highest(spec.end_line)
-        if last is None:
-            raise InputError(f"Line {spec.end_line} has no releases, so there is nothing to end.")
-        # Package managers may install the marker, so it must hold the line's own code, not the next line's.
-        ref = ref or f"refs/tags/{last.tag.name}"
-        reason = f"It ends line {spec.end_line}: no release can follow on it."
-    commit, branch = target = locate(seen, mirror, ref)
-    if not commit:
-        raise InputError(f"The branch {code(branch)} has no commits, so there is nothing to release.")
-    if branch is None or not project.releases_from(branch, seen.summary.branch):
-        allowed = ", ".join(map(code, [seen.summary.branch, *project.release_branches]))
-        raise InputError(
-            f"{code(ref)} is not on a release branch ({allowed}). Merge it, or add its branch to `release_branches`."
-        )
+def _with_exact_tag(spec: ReleaseSpec, history: History) -> ReleaseSpec:
+    if spec.kind == ReleaseKind.PROMOTE:
+        return spec._replace(tag=_pre_release_to_promote(spec.tag, history))
+    return spec._replace(tag=tag_name(spec.tag, history)) if spec.tag else spec
 
-    case = seen.case(mirror.commit(commit, project.versioning.paths))
-    if name is None:
-        proposal = propose(spec.options, case)
-    elif mirror.attempt("check-ref-format", f"refs/tags/{name}").status != 0:
-        raise InputError(f"git does not allow a tag called {code(name)}.")
-    else:
-        proposal = Proposal(name, reason, with_fixes(with_warnings(name, vet(name, case), case), case))
+
+def _pre_release_to_promote(typed: str | None, history: History) -> str:
+    if typed is None:
+        if (candidate := open_candidate(history)) is None:
+            raise InputError("There is no pre-release to promote. `/scalver release` asks for the next version.")
+        return candidate.tag.name
+    name = tag_name(typed, history)
+    if name not in history.tags:
+        raise InputError(f"There is no tag {code(name)}. `/scalver history` lists them.")
+    version = history.parse(name, history.tags[name].commit)
+    if isinstance(version, Finding) or not version.prerelease:
+        raise InputError(f"{code(name)} is no pre-release, so there is nothing to promote.")
+    return name
+
+
+def _plan(spec: ReleaseSpec, history: History) -> _Plan:
+    match spec.kind:
+        case ReleaseKind.RELEASE:
+            return _Plan(spec.ref, spec.tag, spec.options)
+        case ReleaseKind.PROMOTE:
+            return _Plan(f"refs/tags/{spec.tag}", options=Options(promote=True))
+        case ReleaseKind.END_OF_LIFE:
+            return _plan_end_of_life(spec.line or 0, spec.ref, history)
+        case _:
+            assert_never(spec.kind)
+
+
+def _plan_end_of_life(line: int, ref: str | None, history: History) -> _Plan:
+    marker = history.spell(scheme_for(history.settings).end_of_life(line))
+    last = history.last_final(line) or history.highest(line)
+    if last is None:
+        raise InputError(f"Line {line} has no releases, so there is nothing to end.")
+    # Package managers may install the marker, so it must hold the line's own code, and not the next line's.
+    return _Plan(
+        ref or f"refs/tags/{last.tag.name}", marker, reason=f"It ends line {line}: no release can follow on it."
+    )
+
+
+def _draft(view: ProjectView, mirror: Mirror, spec: ReleaseSpec, plan: _Plan, requester: Actor, key: str) -> Draft:
+    """Blocks on git."""
+    project = view.project
+    commit, branch = _release_commit(view, mirror, plan.ref)
+    context = view.case(mirror.commit(commit, project.versioning.paths))
+    proposal = _choose_version(plan, context, mirror)
     if proposal.tag is None or first_error(proposal.findings):
-        return Draft(proposal, target, None)
-    if project.version_file and spec.end_line is None:
-        proposal.findings.extend(
-            project.versioning.without_suppressed(_against_file(proposal.tag, project.version_file, case, mirror))
-        )
+        return Draft(view, spec, proposal, Target(commit, branch), None)
+    if project.version_file and spec.kind != ReleaseKind.END_OF_LIFE:
+        findings = _check_version_file(proposal.tag, project.version_file, context, mirror)
+        proposal.findings.extend(project.versioning.without_suppressed(findings))
 
-    previous = history.previous_final(proposal.tag)
-    changes = mirror.difference(previous.tag.commit if previous else None, commit, project.versioning.paths).added
-    remarks = [each.message for each in proposal.findings if each.severity == "note"]
-    now = time.time()
+    now, lifetime = time.time(), project.expire_hours * 3600
     request = Request(
         key=key,
         project=project.name,
         repository=project.repository_key,
-        channel=project.channel,
         tag=proposal.tag,
         commit=commit,
         branch=branch,
-        command=command,
-        reason=" ".join(filter(None, [proposal.reason, *remarks])),
-        warnings=[RequestWarning(each.code, each.message, each.fix) for each in problems(proposal.findings)],
-        note=spec.note,
-        files_changed=mirror.files_changed(previous.tag.commit, commit, project.versioning.paths) if previous else None,
-        previous=previous.tag.name if previous else None,
-        changes=[change for members in grouped(changes).values() for change in members][:CHANGES_KEPT],
-        change_count=len(changes),
         requester=requester,
-        needed=project.approvals,
-        approvers=project.approvers,
         created_at=now,
-        expires_at=now + project.expire_hours * 3600,
-        ci_due_at=now,
-        remind_at=now + project.expire_hours * 3600 / 2,
+        expires_at=now + lifetime,
+        asked=_describe(spec, proposal.tag, proposal, context, mirror),
+        approval=Approval(needed=project.approvals, notified_approvers=project.approvers, remind_at=now + lifetime / 2),
+        ci=CiStatus(poll_at=now),
+        card=CardLocation(project.channel),
     )
-    return Draft(proposal, target, request)
+    return Draft(view, spec, proposal, Target(commit, branch), request)
 
 
-def _against_file(name: str, path: str, case: VersionContext, mirror: Mirror) -> list[Finding]:
-    """A missing file and a dynamic version are passed over, as on a push."""
+def _release_commit(view: ProjectView, mirror: Mirror, ref: str | None) -> tuple[str, str]:
+    """Return the commit that `ref` names, and the release branch that has it."""
+    project, main_branch = view.project, view.summary.branch
+    commit, branch = locate(view, mirror, ref)
+    if not commit:
+        raise InputError(f"The branch {code(branch)} has no commits, so there is nothing to release.")
+    if branch is None or not project.releases_from(branch, main_branch):
+        allowed = ", ".join(map(code, [main_branch, *project.release_branches]))
+        raise InputError(
+            f"{code(ref)} is not on a release branch ({allowed}). Merge it, or add its branch to `release_branches`."
+        )
+    return commit, branch
+
+
+def _choose_version(plan: _Plan, context: VersionContext, mirror: Mirror) -> Proposal:
+    if plan.tag is None:
+        return propose(plan.options, context)
+    if mirror.attempt("check-ref-format", f"refs/tags/{plan.tag}").status != 0:
+        raise InputError(f"git does not allow a tag called {code(plan.tag)}.")
+    findings = with_warnings(plan.tag, check_new_tag(plan.tag, context), context)
+    return Proposal(plan.tag, plan.reason, with_fixes(findings, context))
+
+
+def _check_version_file(name: str, path: str, context: VersionContext, mirror: Mirror) -> list[Finding]:
+    """Compare the tag with the commit's version file. A missing file and a dynamic version are not findings."""
     try:
-        data = mirror.read_manifest(case.commit.sha, path)
-        declared = None if data is None else declared_version(path, data, case.history.settings.version_pattern)
+        data = mirror.read_manifest(context.commit.sha, path)
+        declared = None if data is None else declared_version(path, data, context.history.settings.version_pattern)
     except InputError as error:
         return [finding("version-mismatch", str(error), "Mend the file first.", name)]
-    found = mismatch(name, declared, path, case) if declared else None
+    found = mismatch(name, declared, path, context) if declared else None
     return [found] if found else []
 
 
-async def require_quorum(bot: Bot, project: Project, requester: str) -> None:
-    """Refuse a request that too few people could approve. If Slack cannot say, the votes will tell."""
-    rule = project.approval_policy
-    why = why_unapprovable(rule, requester)
-    with suppress(CallFailed):
-        # An old answer is good enough for a yes, and only a fresh one for a no.
-        if not why and await bot.cached_users.count_able(rule, requester) < rule.needed:
-            why = why_unapprovable(rule, requester, await UserDirectory(bot.slack).count_able(rule, requester))
-    if why:
-        raise InputError(why)
+def _describe(spec: ReleaseSpec, tag: str, proposal: Proposal, context: VersionContext, mirror: Mirror) -> Asked:
+    """Gather what the approvers are shown about the release."""
+    commit, paths = context.commit.sha, context.history.settings.paths
+    previous = context.history.previous_final(tag)
+    changes = mirror.difference(previous.tag.commit if previous else None, commit, paths).added
+    notes = [each.message for each in proposal.findings if each.severity == "note"]
+    return Asked(
+        spec=spec,
+        reason=" ".join(filter(None, [proposal.reason, *notes])),
+        previous=previous.tag.name if previous else None,
+        changes=[change for group in grouped(changes).values() for change in group][:CHANGES_KEPT],
+        change_count=len(changes),
+        files_changed=mirror.files_changed(previous.tag.commit, commit, paths) if previous else None,
+        warnings=[RequestWarning(each.code, each.message, each.fix) for each in problems(proposal.findings)],
+    )

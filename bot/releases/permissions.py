@@ -1,6 +1,6 @@
 """Who may do what. During a rolling update, the replica with the newest settings decides that for all replicas.
 
-Every command, click, dialog and Home tab starts with `with_permissions_in_force`. The handlers take only the
+Every Slack command, click, dialog and Home tab starts with `with_permissions_in_force`. The handlers take only the
 `BotInForce` that it returns, so none of them can check a permission against outdated settings.
 """
 

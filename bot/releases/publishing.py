@@ -9,30 +9,40 @@ from bot.basics.text import code
 from bot.config.scalver_toml import Project
 from bot.git.mirror import Mirror
 from bot.git.signing import sign
+from bot.history.reconciliation import Reconciliation
 from bot.history.sync import sync
-from bot.model import approval
-from bot.model.approval import Request
 from bot.model.ci import Progress
+from bot.model.request import Request
 from bot.model.tag_text import tag_object
+from bot.model.transitions import ci_results, lifecycle, pushing
 from bot.releases import gate
-from bot.releases.drafting import vet
-from bot.releases.transitions import step
+from bot.releases.drafting import check_new_tag
+from bot.releases.transitions import apply, apply_in
 from bot.releases.watching import read_checks
 from bot.runtime import Bot
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import first_error
 from bot.store import requests
+from bot.store.database import Transaction
 from bot.store.history_cache import StoredProject
 from bot.versioning.judge import with_warnings
 
 
-async def sync_and_settle(bot: Bot, group: Sequence[Project]) -> bool:
+async def sync_and_supersede(bot: Bot, group: Sequence[Project]) -> bool:
     """Sync, and supersede the open requests that the new tags rule out. Returns whether tags changed."""
-    changed = await sync(bot, group)
+    changed = await sync(bot, group, _record_own_tags)
     for project in changed:
         for request in await bot.db.read(requests.in_states, of=[project.name]):
             await _supersede_if_ruled_out(bot, project, request)
     return bool(changed)
+
+
+def _record_own_tags(transaction: Transaction, project: Project, reconciliation: Reconciliation) -> None:
+    """Mark the requests whose tags a sync has found, in the sync's own transaction."""
+    for key, tag_id, votes in reconciliation.claimed:
+        apply_in(transaction, key, partial(pushing.adopt_tag, tag_id=tag_id, votes=votes), project)
+    for request in reconciliation.made_by.values():
+        apply_in(transaction, request.key, lifecycle.mark_tagged, project)
 
 
 async def publish(bot: Bot, group: Sequence[Project], project: Project, approved: Request) -> None:
@@ -53,26 +63,27 @@ async def publish(bot: Bot, group: Sequence[Project], project: Project, approved
         await bot.mirrors.call(mirror.push_tag, access, request.tag, tag_id)
     except GitError as error:
         failure = str(error)
-    as_git_said = partial(approval.fail, why=failure) if failure else approval.landed
-    # A push can fail and still land, or lose a race, so the remote has the last word.
+    by_push_result = partial(lifecycle.fail, why=failure) if failure else lifecycle.mark_tagged
+    # A push can fail and still land, or lose a race, so what the remote has decides first.
     try:
-        await sync_and_settle(bot, group)
+        await sync_and_supersede(bot, group)
     except GitError:
-        await step(bot, approved, as_git_said)
+        await apply(bot, approved, by_push_result)
         raise
-    await step(bot, approved, as_git_said)
+    await apply(bot, approved, by_push_result)
 
 
 async def _checks_have_passed(bot: Bot, project: Project, request: Request) -> bool:
-    if request.is_waiting_for_checks:
+    if request.is_followed_by_ci_watcher:
         return False
     checks, next_poll_at = await read_checks(bot, project, request)
-    await step(bot, request, partial(approval.apply_checks, checks=checks, next_poll_at=next_poll_at))
+    await apply(bot, request, partial(ci_results.apply_checks_at_gate, checks=checks, next_poll_at=next_poll_at))
     return checks.progress == Progress.PASSED
 
 
 def _make_tag(bot: Bot, project: Project, mirror: Mirror, request: Request) -> tuple[str, str]:
-    text = request.tag_object
+    """Return the tag object's text and id. Blocks on git."""
+    text = request.push.tag_object
     if text is None:  # else a crash interrupted its push, which may yet land
         text = tag_object(request, bot.config.tagger_name, bot.config.tagger_email, int(time.time()))
         if project.signing_key:
@@ -84,15 +95,17 @@ async def _supersede_if_ruled_out(bot: Bot, project: Project, request: Request) 
     stored = await bot.histories.load(project)
     why = await bot.mirrors.call(_obstacle, stored, bot.mirrors[project.repository_key], request)
     if why:
-        ours = stored.history and (tag := stored.history.tags.get(request.tag)) and tag.object in request.tag_ids
-        await step(bot, request, approval.landed if ours else partial(approval.supersede, why=why))
+        existing = stored.history.tags.get(request.tag) if stored.history else None
+        is_own_tag = existing is not None and existing.object in request.push.tag_ids
+        await apply(bot, request, lifecycle.mark_tagged if is_own_tag else partial(lifecycle.supersede, why=why))
     return bool(why)
 
 
 def _obstacle(stored: StoredProject, mirror: Mirror, request: Request) -> str | None:
+    """Return why the request can no longer be tagged, or None if it can. Blocks on git."""
     project, _, summary, history = stored
     if request.repository != project.repository_key:
-        return approval.MOVED
+        return lifecycle.URL_CHANGED
     if summary is None or history is None:
         return "The project's settings have changed."
     if existing := history.tags.get(request.tag):
@@ -102,11 +115,11 @@ def _obstacle(stored: StoredProject, mirror: Mirror, request: Request) -> str | 
     head = mirror.current.branches.get(request.branch)
     if not head or not mirror.commit(head).contains(request.commit):
         return f"Commit {code(request.commit[:7])} is no longer on {code(request.branch)}."
-    case = VersionContext(
+    context = VersionContext(
         history, mirror.commit(request.commit, project.versioning.paths), project.versioning.day_at(time.time())
     )
-    findings = with_warnings(request.tag, vet(request.tag, case), case)
-    seen = {each.message for each in request.warnings}
-    unseen = (each for each in findings if each.code == "lacks-release" and each.message not in seen)
-    grave = first_error(findings) or next(unseen, None)
-    return grave and f"{code(request.tag)} now {grave.headline} (`{grave.code}`). {grave.message}"
+    findings = with_warnings(request.tag, check_new_tag(request.tag, context), context)
+    shown_on_card = {each.message for each in request.asked.warnings}
+    new_losses = (each for each in findings if each.code == "lacks-release" and each.message not in shown_on_card)
+    blocking = first_error(findings) or next(new_losses, None)
+    return blocking and f"{code(request.tag)} now {blocking.headline} (`{blocking.code}`). {blocking.message}"

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from bot.basics.call_failures import Blocked, CallFailed, Rejected, Throttled
 from bot.config.scalver_toml import Project
 from bot.forges.clients import kind_of
-from bot.model import approval
-from bot.model.approval import Request, State
 from bot.model.ci import Ci, Progress, of_commit
+from bot.model.request import Request, State
 from bot.model.tag_pipeline import of_pipeline, runs_of_tag, start_limit
-from bot.releases.transitions import step
+from bot.model.transitions import ci_results
+from bot.releases.transitions import apply
 from bot.runtime import Bot
 
 # A CI webhook for the commit makes the next poll happen at once.
@@ -45,7 +45,7 @@ async def read_checks(bot: Bot, project: Project, request: Request) -> tuple[Ci,
         ci = Ci(Progress.RUNNING, f"Waiting for {title}. The token has reached its rate limit.")
     except CallFailed as error:
         ci = Ci(Progress.RUNNING, f"Waiting for {kind_of(project).title}. {error}")
-    ci = _with_start_time(ci, request.checks)
+    ci = _with_start_time(ci, request.ci.checks)
     return ci, max(not_before, _next_poll(ci, calls))
 
 
@@ -58,19 +58,19 @@ async def _tag_names(bot: Bot, project: Project) -> Container[str]:
 async def poll(bot: Bot, request: Request) -> None:
     """Ask the forge, and store the answer with the time of the next poll."""
     project, is_tagged = bot.project(request.project), request.state == State.TAGGED
-    reading = PollResult(request.ci if is_tagged else None, None)
+    result = PollResult(request.ci.pipeline if is_tagged else None, None)
     if project and project.repository_key == request.repository and bot.settings.can_call_forge(project):
         if request.state == State.PENDING:
-            reading = await _checks_for_card(bot, project, request)
-        elif request.is_waiting_for_checks and project.require_checks:
-            reading = await _checks_for_gate(bot, project, request)
-        elif request.ci_since and project.follow_pipeline:
-            reading = await _pipeline(bot, project, request, request.ci_since)
-    ci, due_at = reading
+            result = await _checks_for_card(bot, project, request)
+        elif request.is_followed_by_ci_watcher and project.require_checks:
+            result = await _checks_for_gate(bot, project, request)
+        elif request.ci.tagged_at and project.follow_pipeline:
+            result = await _pipeline(bot, project, request, request.ci.tagged_at)
+    ci, due_at = result
     if due_at is None and ci and ci.progress.is_waiting:
         ci = None  # it is no longer followed, so the card must not seem to wait
-    record = approval.note_pipeline if is_tagged else approval.note_checks
-    await step(bot, request, lambda current: record(current, request, ci, due_at))
+    record = ci_results.record_pipeline if is_tagged else ci_results.record_checks
+    await apply(bot, request, lambda current: record(current, request, ci, due_at))
 
 
 async def _checks_for_card(bot: Bot, project: Project, request: Request) -> PollResult:
@@ -90,13 +90,13 @@ async def _checks_for_gate(bot: Bot, project: Project, request: Request) -> Poll
 
 
 async def _pipeline(bot: Bot, project: Project, request: Request, tagged_at: float) -> PollResult:
-    limit, ci, calls = project.pipeline_minutes * 60, request.ci, 1
+    limit, ci, calls = project.pipeline_minutes * 60, request.ci.pipeline, 1
     try:
         async with bot.forges.of(bot.settings, project) as forge:
             runs = await forge.tag_runs(request.tag, request.commit)
             calls = forge.api.counted_calls
         own = runs_of_tag(runs, request.tag, not_before=request.created_at - CLOCK_SKEW_SECONDS)
-        ci = of_pipeline(own, request.ci, tagged_at, time.time(), limit)
+        ci = of_pipeline(own, request.ci.pipeline, tagged_at, time.time(), limit)
     except CallFailed as error:
         is_waiting = not ci or ci.progress in (Progress.NONE, Progress.RUNNING)
         is_overdue = time.time() - max(tagged_at, ci.since if ci else 0) > limit
@@ -105,7 +105,7 @@ async def _pipeline(bot: Bot, project: Project, request: Request, tagged_at: flo
     now = time.time()
     if ci is None or now - tagged_at > limit + RERUN_SECONDS:
         return PollResult(ci, None)
-    ci = _with_start_time(ci, request.ci)
+    ci = _with_start_time(ci, request.ci.pipeline)
     if ci.progress == Progress.PASSED:
         is_done = now > max(ci.since + AFTER_PASS_SECONDS, tagged_at + start_limit(limit))
         return PollResult(ci, None if is_done else now + AFTER_PASS_SECONDS / 3)

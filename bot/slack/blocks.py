@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import Any, TypedDict
 
 from bot.basics.text import code, shorten
-from bot.model.approval import SCHEDULE
+from bot.model.actor import AUTOMATIC_ACTORS
 
 Block = dict[str, Any]
 TEXT_LIMIT = 2900  # Slack allows 3,000, and "…and N more" must fit
@@ -65,8 +65,8 @@ def _without_closing_punctuation(url: str) -> str:
 
 
 def mention(who: str) -> str:
-    if who == SCHEDULE.id:
-        return SCHEDULE.name
+    if who in AUTOMATIC_ACTORS:
+        return AUTOMATIC_ACTORS[who].name
     if who == "here":
         return "<!here>"
     return f"<!subteam^{who}>" if who.startswith("S") else f"<@{who}>"

@@ -10,7 +10,7 @@ from bot.basics.call_failures import Blocked, CallFailed
 from bot.basics.errors import InputError
 from bot.basics.logs import log
 from bot.basics.text import code, one_line
-from bot.model.approval import Actor
+from bot.model.actor import Actor
 from bot.model.approval_policy import (
     ELIGIBILITY_SECONDS,
     NOT_AN_APPROVER,

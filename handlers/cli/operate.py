@@ -75,7 +75,7 @@ def db_command() -> None:
 @config_option
 def backup_command(file: Path, path: Path) -> None:
     """Write a consistent snapshot to FILE. The bot can keep running."""
-    from bot.store.backup import back_up
+    from bot.releases.backups import back_up
 
     output.say(f"Wrote {count(with_database(path, lambda db: db.read(back_up, file)), 'row')} to {file}.")
 
@@ -86,7 +86,7 @@ def backup_command(file: Path, path: Path) -> None:
 def restore_command(file: Path, path: Path) -> None:
     """Fill the configured database, which must be empty, from a backup or a SQLite bot's own file."""
     from bot.basics.locks import try_lock
-    from bot.store.backup import restore
+    from bot.releases.backups import restore
 
     async def fill(db: "Database") -> int:
         await db.join()

@@ -11,10 +11,10 @@ from slack_bolt.async_app import AsyncAck, AsyncApp, AsyncBoltRequest
 from slack_bolt.authorization import AuthorizeResult
 
 from bot.basics.text import one_line
+from bot.releases.permissions import with_permissions_in_force
 from bot.runtime import Bot
 from handlers.slack import buttons, commands, reason_dialog
-from handlers.slack.call import Allowance, Call, Reply, answer, publish_home
-from handlers.slack.permissions import with_permissions_in_force
+from handlers.slack.call import Call, RateLimiter, Reply, answer, publish_home
 
 _ANYTHING = re.compile(".*")
 
@@ -39,10 +39,10 @@ def make_app(bot: Bot) -> AsyncApp:
         process_before_response=True,
         request_verification_enabled=False,  # `endpoint` verifies before anything is parsed
     )
-    allowance = Allowance()
+    rate_limiter = RateLimiter()
 
     async def limited(call: Call, work: Callable[..., Coroutine[Any, Any, Reply]], *arguments: str) -> Reply:
-        allowance.spend(call.user, bot.config.commands_per_minute)
+        rate_limiter.count_call(call.user, bot.config.commands_per_minute)
         return await work(await with_permissions_in_force(bot), call, *arguments)
 
     @app.command(_ANYTHING)  # a team may give the command another name

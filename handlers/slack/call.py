@@ -10,14 +10,16 @@ from bot.basics.errors import GitError, InputError, StoreUnavailable
 from bot.basics.logs import log
 from bot.messages import answers
 from bot.messages.home import home_blocks
+from bot.releases.permissions import with_permissions_in_force
 from bot.runtime import Bot
 from bot.slack.blocks import Message, prose, sentence
-from handlers.slack.permissions import with_permissions_in_force
 
 ACK_SECONDS = 2.0
 
 
 class Call(NamedTuple):
+    """One command or click from Slack."""
+
     user: str
     channel: str
     response_url: str
@@ -75,14 +77,14 @@ async def guarded(work: Coroutine[Any, Any, Reply]) -> Reply:
         return Reply(answers.fault())
 
 
-class Allowance:
+class RateLimiter:
     """Each user's commands and clicks in the current minute, on this replica."""
 
     def __init__(self) -> None:
         self._used: dict[str, int] = {}
         self._until = 0.0
 
-    def spend(self, user: str, per_minute: int) -> None:
+    def count_call(self, user: str, per_minute: int) -> None:
         now = time.monotonic()
         if now >= self._until:
             self._used, self._until = {}, now + 60

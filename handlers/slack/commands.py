@@ -10,33 +10,33 @@ from bot.history.stored_answers import ProjectView, ask, fresh_view, view
 from bot.messages import answers
 from bot.messages.help import help_text, options_of
 from bot.messages.status import status
-from bot.model.approval import Request, State
+from bot.model.request import Request
+from bot.releases import decisions
+from bot.releases.permissions import BotInForce
 from bot.schemes.base.findings import first_error
 from bot.slack.blocks import Message
 from bot.slack.people import UserDirectory
 from bot.store import requests, warned_tags
 from bot.store.payloads import Settled
 from bot.versioning import judge
-from handlers.slack import freezing, requesting
+from bot.versioning.spelling import tag_name
+from handlers.slack import freezing, request_buttons, requesting
 from handlers.slack.call import Call, Reply
-from handlers.slack.decisions import withdraw
 from handlers.slack.parser import Command
-from handlers.slack.permissions import BotInForce
-from handlers.slack.scope import meant, one_project, projects_in_scope, read
-from handlers.slack.typed import tag_name
+from handlers.slack.scope import candidate_projects, one_project, parse_in_channel, projects_in_scope
 
-# The gist of an answer, and how to word it given whether it has changed.
+# What an answer comes down to, for comparing two of them, and a function that renders it.
 Answer = tuple[object, Callable[..., Message]]
 
 
 async def run(bot: BotInForce, call: Call, text: str) -> Reply:
-    command = read(bot, call, text)
+    command = parse_in_channel(bot, call, text)
     return await _COMMANDS[command.verb](bot, call, command)
 
 
 async def _help(bot: BotInForce, call: Call, command: Command) -> Reply:
     nearby = [each.name for each in bot.config.by_channel.get(call.channel, ())]
-    return Reply(help_text(options_of(meant(bot, call, command.project)), nearby))
+    return Reply(help_text(options_of(candidate_projects(bot, call, command.project)), nearby))
 
 
 async def _answer_then_confirm(
@@ -45,37 +45,40 @@ async def _answer_then_confirm(
     """Answer from stored history, then sync, and follow up only if that changes the answer."""
     project = await one_project(bot, call, command)
     before = await (fresh_view if command.ref else view)(bot, project)  # only the release branch's head is stored
-    gist, word = await question(before)
+    summary, render = await question(before)
 
     async def follow_up() -> Message | None:
         with suppress(GitError, InputError, StoreUnavailable):  # the channel is told of outages
             after = await fresh_view(bot, project)
             if after.summary.revision != before.summary.revision:
-                new_gist, reword = await question(after)
-                return reword(changed=True) if new_gist != gist else None
+                new_summary, render_again = await question(after)
+                return render_again(changed=True) if new_summary != summary else None
         return None
 
-    return Reply(word(), None if before.asked_at else follow_up)
+    return Reply(render(), None if before.asked_at else follow_up)
 
 
 async def _next(bot: BotInForce, call: Call, command: Command) -> Reply:
-    async def question(seen: ProjectView) -> Answer:
+    async def question(current: ProjectView) -> Answer:
         propose = judge.migrate if command.verb == "migrate" else partial(judge.propose, command.options)
-        proposal, target = await ask(bot, seen, command.ref, propose)
+        proposal, target = await ask(bot, current, command.ref, propose)
         argument = proposal.tag if command.verb == "migrate" else None
-        release = command._replace(verb="release", project=seen.project.name, argument=argument)
-        offers = requesting.offers(release, proposal, target) if await requesting.may(bot, call, seen, target) else []
-        return proposal.tag, partial(answers.proposal, seen, proposal, target, offers)
+        release = command._replace(verb="release", project=current.project.name, argument=argument)
+        could_request = await request_buttons.could_request(bot, call, current, target)
+        offers = request_buttons.for_proposal(release, proposal, target) if could_request else []
+        return proposal.tag, partial(answers.proposal, current, proposal, target, offers)
 
     return await _answer_then_confirm(bot, call, command, question)
 
 
 async def _check(bot: BotInForce, call: Call, command: Command) -> Reply:
-    async def question(seen: ProjectView) -> Answer:
-        name = tag_name(command.argument or "", seen.history)
-        findings, target = await ask(bot, seen, command.ref, partial(judge.check, name), slow=name in seen.history.tags)
+    async def question(current: ProjectView) -> Answer:
+        name = tag_name(command.argument or "", current.history)
+        findings, target = await ask(
+            bot, current, command.ref, partial(judge.check, name), slow=name in current.history.tags
+        )
         error = first_error(findings)
-        return error and error.code, partial(answers.verdict, seen, name, findings, target)
+        return error and error.code, partial(answers.verdict, current, name, findings, target)
 
     return await _answer_then_confirm(bot, call, command, question)
 
@@ -85,8 +88,8 @@ async def _history(bot: BotInForce, call: Call, command: Command) -> Reply:
 
 
 async def _audit(bot: BotInForce, call: Call, command: Command) -> Reply:
-    seen = await view(bot, await one_project(bot, call, command))
-    return Reply(answers.audit(seen, *await bot.db.read(warned_tags.tally, seen.project)))
+    current = await view(bot, await one_project(bot, call, command))
+    return Reply(answers.audit(current, *await bot.db.read(warned_tags.tally, current.project)))
 
 
 async def _accept(bot: BotInForce, call: Call, command: Command) -> Reply:
@@ -98,7 +101,7 @@ async def _accept(bot: BotInForce, call: Call, command: Command) -> Reply:
     tag = next((each for each in await bot.db.read(warned_tags.flagged, project.name) if each.name == name), None)
     if tag is None:
         raise InputError(f"{code(name)} has no findings to accept. `/scalver audit` lists them.")
-    accepted = Settled(name, tag.commit, "accepted", person.id, command.said)
+    accepted = Settled(name, tag.commit, "accepted", person.id, command.quoted)
     if not await bot.db.write(warned_tags.settle, project, accepted, person.actor):
         raise InputError(f"The findings on {code(name)} are settled already.")
     return Reply(answers.accepted(project.name, name, tag.findings))
@@ -129,8 +132,8 @@ async def _cancel(bot: BotInForce, call: Call, command: Command) -> Reply:
         return Reply(
             answers.pending(found, await bot.slack.archives(), "Which one? Give its number: `/scalver cancel NUMBER`")
         )
-    refusal = await withdraw(bot, call, chosen[0], State.CANCELLED, command.said)
-    return Reply(refusal or answers.cancelled(chosen[0]))
+    decision = await decisions.withdraw(bot, call.user, chosen[0], is_rejection=False, why=command.quoted)
+    return Reply(answers.refusal_of(decision) or answers.cancelled(chosen[0]))
 
 
 def _spellings(bot: BotInForce, request: Request) -> set[str | None]:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from bot.basics.errors import InputError
 from bot.basics.text import code, did_you_mean, nearest, one_line
 from bot.messages.help import USAGE
-from bot.model.approval import MAX_NOTE_LENGTH
 from bot.model.options import Options
+from bot.model.release_spec import MAX_NOTE_LENGTH, ReleaseKind, ReleaseSpec
 from bot.schemes.base.values import CADENCES
 from handlers.slack.typed import DOUBLE_QUOTES, SINGLE_QUOTES, as_typed, cut_quotation, escape_sparingly, words
 
@@ -56,11 +56,22 @@ class Command(NamedTuple):
     options: Options = Options()
     ref: str | None = None
     anyway: bool = False
-    said: str = ""  # a request's note, or a reason
-    everywhere: bool = False
+    quoted: str = ""  # a request's note, or a reason
+    all_projects: bool = False
+
+    @classmethod
+    def for_spec(cls, project: str, spec: ReleaseSpec) -> "Command":
+        """Return the command that asks for this release."""
+        argument = str(spec.line) if spec.kind == ReleaseKind.END_OF_LIFE else spec.tag
+        return cls(spec.kind.value, project, argument, spec.options, spec.ref, quoted=spec.note)
+
+    def spec(self) -> ReleaseSpec:
+        """Return what a `release`, `promote` or `eol` command asks for."""
+        spec = ReleaseSpec(ReleaseKind(self.verb), self.argument, options=self.options, ref=self.ref, note=self.quoted)
+        return spec._replace(tag=None, line=int(self.argument or 0)) if spec.kind == ReleaseKind.END_OF_LIFE else spec
 
     def text(self) -> str:
-        """A spelling that parses back to this command."""
+        """Return a spelling that parses back to this command."""
         given = {**self.options._asdict(), "ref": self.ref, "anyway": self.anyway}
         flags = [
             f"--{word}"
@@ -68,8 +79,10 @@ class Command(NamedTuple):
             if given[_FLAGS[word][0]] is _FLAGS[word][1]
         ]
         values = [f"--{option}={given[option]}" for option in _EXAMPLES if given[option] is not None]
-        said = self.said and f'{"note " if self.verb in _TAKE_A_NOTE else ""}"{self.said}"'
-        return escape_sparingly(" ".join(filter(None, [self.verb, self.project, self.argument, *flags, *values, said])))
+        quoted = self.quoted and f'{"note " if self.verb in _TAKE_A_NOTE else ""}"{self.quoted}"'
+        return escape_sparingly(
+            " ".join(filter(None, [self.verb, self.project, self.argument, *flags, *values, quoted]))
+        )
 
 
 def parse(
@@ -78,7 +91,7 @@ def parse(
     """`projects` are all the names, in lower case. Only the `nearby` ones and `offered` options are ever suggested."""
     if len(as_typed(text[: 6 * MAX_COMMAND_LENGTH])) > MAX_COMMAND_LENGTH:
         raise InputError(f"A command has at most {MAX_COMMAND_LENGTH:,} characters, and this one has {len(text):,}.")
-    said, text = _cut_own_words(text, projects)
+    quoted, text = _split_off_quoted_text(text, projects)
     typed = words(text) or ["help"]
     if len(typed) > 1 and typed[0].lower() in projects and typed[0].lower() not in USAGE:
         typed[:2] = typed[1], typed[0]
@@ -91,7 +104,7 @@ def parse(
         raise InputError(f"There is no command {code(typed[0])}. {advice}")
 
     if verb in ("freeze", "unfreeze"):
-        return _about_a_freeze(verb, typed[1:], said, projects, nearby)
+        return _parse_freeze(verb, typed[1:], quoted, projects, nearby)
     project, arguments, given = None, [], dict[str, Any]()
     rest = iter(typed[1:])
     for word in rest:
@@ -110,45 +123,47 @@ def parse(
     ref = given.pop("ref", None)
     anyway = given.pop("anyway", False)
     argument = _argument(verb, arguments, nearby, offered(project))
-    if verb == "accept" and not said:
+    if verb == "accept" and not quoted:
         raise InputError(f"`accept` needs {_ARGUMENT_OF['accept']}.")
-    command = Command(verb, project, argument, Options(**given), ref, anyway, said)
+    command = Command(verb, project, argument, Options(**given), ref, anyway, quoted)
     if command.argument and given:
         raise InputError("Give a tag or options, not both: a tag says it all.")
     return command
 
 
-def _about_a_freeze(
-    verb: str, typed: list[str], said: str, projects: Collection[str], nearby: Collection[str]
+def _parse_freeze(
+    verb: str, typed: list[str], quoted: str, projects: Collection[str], nearby: Collection[str]
 ) -> Command:
     first = typed[0].lower() if typed else ""
-    project, everywhere = first if first in projects else None, first == "all" and first not in projects
-    rest = typed[1:] if project or everywhere else typed
+    project, all_projects = first if first in projects else None, first == "all" and first not in projects
+    rest = typed[1:] if project or all_projects else typed
     if rest and verb == "unfreeze":
         raise InputError(f"`{verb}` knows no project {code(rest[0])}. {_advice(verb, rest[0], nearby, ())}")
-    if verb == "freeze" and not (rest and said):
+    if verb == "freeze" and not (rest and quoted):
         raise InputError('`freeze` needs an end and a reason in quotes: `/scalver freeze 3d "why"`.')
-    return Command(verb, project, " ".join(rest) or None, said=said, everywhere=everywhere)
+    return Command(verb, project, " ".join(rest) or None, quoted=quoted, all_projects=all_projects)
 
 
-def _cut_own_words(text: str, projects: Collection[str]) -> tuple[str, str]:
-    """A note or a reason, and the rest. It is taken out first, since none of it is a command."""
+def _split_off_quoted_text(text: str, projects: Collection[str]) -> tuple[str, str]:
+    """Return the note or reason, and the rest of the text. It is taken out first, because it holds no options."""
     verbs = {word.lower() for word in words(text)[:2]}
-    said = ""
+    quoted = ""
     if verbs.intersection(_TAKE_A_NOTE) and (note := _NOTE.search(text)):
-        said, text = cut_quotation(text[: note.start()] + text[note.end() :], note.start())
+        quoted, text = cut_quotation(text[: note.start()] + text[note.end() :], note.start())
     elif verbs.intersection(_TAKE_A_REASON):
-        for quoted in re.finditer(rf"(?<=\s){_QUOTE}(?:(\S+){_QUOTE}(?!\S))?", text):
-            word, before = (quoted[1] or "").lower(), words(text[: quoted.start()])
+        for found in re.finditer(rf"(?<=\s){_QUOTE}(?:(\S+){_QUOTE}(?!\S))?", text):
+            word, before = (found[1] or "").lower(), words(text[: found.start()])
             has_argument = any(re.search("[0-9]", each) and each.lower() not in projects for each in before)
-            is_last = verbs & {"freeze", "accept"} and not text[quoted.end() :].strip()  # these need a reason
+            is_last = verbs & {"freeze", "accept"} and not text[found.end() :].strip()  # these need a reason
             is_argument = word in projects or (re.search("[0-9]", word) and not has_argument)
             if is_last or not is_argument:
-                said, text = cut_quotation(text, quoted.start())
+                quoted, text = cut_quotation(text, found.start())
                 break
-    if len(said) > MAX_NOTE_LENGTH:
-        raise InputError(f"A note or a reason has at most {MAX_NOTE_LENGTH} characters, and this one has {len(said)}.")
-    return one_line(said, MAX_NOTE_LENGTH), text
+    if len(quoted) > MAX_NOTE_LENGTH:
+        raise InputError(
+            f"A note or a reason has at most {MAX_NOTE_LENGTH} characters, and this one has {len(quoted)}."
+        )
+    return one_line(quoted, MAX_NOTE_LENGTH), text
 
 
 def _advice(verb: str, word: str, nearby: Collection[str], options: Collection[str]) -> str:
@@ -181,15 +196,15 @@ def _option(word: str, rest: Iterator[str]) -> tuple[str, object] | None:
 
 def _argument(verb: str, arguments: list[str], nearby: Collection[str], options: Collection[str]) -> str | None:
     # A tag has a digit, so a word without one is more likely a slip for an option or a project.
-    strays = [word for word in arguments if word.startswith("-") or not re.search("[0-9]", word)]
+    unknown_words = [word for word in arguments if word.startswith("-") or not re.search("[0-9]", word)]
     if verb == "check" and len(arguments) == 1 and not arguments[0].startswith("-"):
-        strays = []
+        unknown_words = []
     surplus = arguments[1:] if verb in _ARGUMENT_OF else arguments
-    if strays := strays or surplus:
-        if strays[0].lower().lstrip("-") in ("minor", "patch"):
-            raise InputError(f"Leave out {code(strays[0])}: the date and the history decide that part.")
-        advice = _advice(verb, strays[0].lower().lstrip("-"), nearby, options)
-        raise InputError(f"`{verb}` knows no project or option {code(strays[0])}. {advice}")
+    if unknown_words := unknown_words or surplus:
+        if unknown_words[0].lower().lstrip("-") in ("minor", "patch"):
+            raise InputError(f"Leave out {code(unknown_words[0])}: the date and the history decide that part.")
+        advice = _advice(verb, unknown_words[0].lower().lstrip("-"), nearby, options)
+        raise InputError(f"`{verb}` knows no project or option {code(unknown_words[0])}. {advice}")
     if not arguments and (needed := _ARGUMENT_OF.get(verb)):
         raise InputError(f"`{verb}` needs {needed}.")
     if verb == "eol":

@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Coroutine
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 from bot.basics.call_failures import CallFailed
@@ -11,14 +10,15 @@ from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.logs import log
 from bot.basics.text import one_line
 from bot.messages import cards
-from bot.model import approval
-from bot.model.approval import MAX_NOTE_LENGTH, OPEN, Refusal, Request
-from bot.releases.transitions import step
+from bot.model.release_spec import MAX_NOTE_LENGTH
+from bot.model.request import Request
+from bot.model.transitions.outcome import Refusal
+from bot.releases import decisions
+from bot.releases.permissions import with_permissions_in_force
 from bot.runtime import Bot
 from bot.slack.blocks import sentence
 from bot.store import requests
 from handlers.slack.call import ACK_SECONDS, Call, Reply, guarded
-from handlers.slack.permissions import with_permissions_in_force
 
 # How long the dialog waits for the rejection. The rest of the three seconds is for the call that opens it.
 REJECTION_SECONDS = 1.0
@@ -72,12 +72,11 @@ async def submit(bot: Bot, user: str, request_key: str, typed: str) -> str | Non
 async def _save(bot: Bot, user: str, request_key: str, reason: str) -> str | None:
     try:
         bot = await with_permissions_in_force(bot)
-        actor = (await bot.cached_users.identify(user)).actor
         if (request := await bot.db.read(requests.get, request_key)) is None:
             return "The bot has no record of this request."
-        if request.state in OPEN:
+        if request.state.is_open:
             return f"Request {request.id} is not rejected. If its card shows your rejection later, send this again."
-        outcome = await step(bot, request, partial(approval.explain, actor=actor, why=reason))
+        outcome = await decisions.add_reason(bot, user, request, reason)
     except (InputError, StoreUnavailable):
         return _NOT_SAVED
     return outcome.why if isinstance(outcome, Refusal) else None

@@ -1,31 +1,31 @@
-"""Which project a command is about, and whether the caller may hear of it."""
+"""Which project a command is about, and whether the caller may see it."""
 
 from bot.basics.errors import InputError
 from bot.basics.text import code
 from bot.config.scalver_toml import Project
 from bot.messages.help import options_of
+from bot.releases.permissions import BotInForce
 from bot.slack.people import SlackUser
 from handlers.slack.call import Call
 from handlers.slack.parser import Command, parse
-from handlers.slack.permissions import BotInForce
 
 _MEMBERS_ONLY = "Outside a project's own channel, only full members get answers about it."
 
 
-def read(bot: BotInForce, call: Call, text: str) -> Command:
+def parse_in_channel(bot: BotInForce, call: Call, text: str) -> Command:
     bot.require_projects()
     nearby = [each.name for each in bot.config.by_channel.get(call.channel, ())]
-    return parse(text, bot.config.by_name, nearby, lambda project: options_of(meant(bot, call, project)))
+    return parse(text, bot.config.by_name, nearby, lambda project: options_of(candidate_projects(bot, call, project)))
 
 
-def meant(bot: BotInForce, call: Call, name: str | None) -> list[Project]:
-    """The named project, else the channel's, else all of them."""
+def candidate_projects(bot: BotInForce, call: Call, name: str | None) -> list[Project]:
+    """Return the named project, else the channel's, else all of them."""
     named = bot.config.by_name.get((name or "").lower())
     return [named] if named else bot.config.by_channel.get(call.channel, bot.config.projects)
 
 
 async def projects_in_scope(bot: BotInForce, call: Call, command: Command) -> list[Project]:
-    projects = meant(bot, call, command.project)
+    projects = candidate_projects(bot, call, command.project)
     if projects[0].channel != call.channel and (await bot.cached_users.identify(call.user)).restriction:
         raise InputError(_MEMBERS_ONLY)
     return projects

@@ -1,11 +1,10 @@
-"""Words as they were meant, from text as Slack, keyboards and pasting deliver it."""
+"""Undoing what Slack, keyboards and pasting do to typed text: links, entities, smart quotes and dashes."""
 
 import re
 import unicodedata
 from urllib.parse import unquote
 
 from bot.basics.text import one_line
-from bot.schemes.base.history import History
 
 _LINK = re.compile(r"<([^<>|\s]+)(?:\|([^<>]*))?>")
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
@@ -64,16 +63,3 @@ def _unlink(link: re.Match[str]) -> str:
 def _tag_in_url(word: str) -> str:
     page = _TAG_PAGE.search(unquote(word)) if word.startswith(("http://", "https://")) else None
     return (page[1] or page[2]).rstrip("/") if page else word
-
-
-def tag_name(typed: str, history: History) -> str:
-    """The project's own spelling of a version that has a `v` too many or too few."""
-    name, prefix = typed.removeprefix("refs/tags/"), history.settings.prefix or ""
-    if name in history.tags:
-        return name
-    if history.settings.prefix is None and history.settings.owns(name) and history.is_spelled_as_usual(name):
-        return name
-    for start in (prefix, prefix.removesuffix("v"), ""):
-        if version := re.fullmatch(rf"{re.escape(start)}[vV]*([0-9].*)", name):
-            return history.spell(version[1])
-    return name

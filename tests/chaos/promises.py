@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from datetime import datetime
 from itertools import pairwise, zip_longest
 
-from bot.model.approval import State
+from bot.model.request import State
 from bot.store import requests
 from tests.chaos.storm import GROUP, SCHEDULE_SECONDS, during
 from tests.support.slack import words
@@ -73,17 +73,17 @@ def one_tag_or_a_reason(storm, stored, ledger):
     tags = storm.world.remote.tags()
     cards = {each.ts: each for each in storm.world.slack.messages}
     for request in stored:
-        times = sum(pushed[f"refs/tags/{request.tag}", tag_id] for tag_id in request.tag_ids)
+        times = sum(pushed[f"refs/tags/{request.tag}", tag_id] for tag_id in request.push.tag_ids)
         if times != (request.state == State.TAGGED) or (times and tags.get(request.tag) != request.commit):
             moves = [line for line in ledger if line[3] == f"refs/tags/{request.tag}"]
             yield f"1: request {request.id} for {request.commit} is {request.state}, and the remote saw {moves}"
-        card = cards.get(request.message_ts)
+        card = cards.get(request.card.ts)
         if not card or request.state not in ENDINGS or not card.text.endswith(ENDINGS[request.state]):
             yield f"1: request {request.id} is {request.state}, and its card says {card and card.text}"
 
 
 def no_tag_unapproved(storm, stored, ledger, trail):
-    by_object = {tag_id: each for each in stored if each.state == State.TAGGED for tag_id in each.tag_ids}
+    by_object = {tag_id: each for each in stored if each.state == State.TAGGED for tag_id in each.push.tag_ids}
     passes = [each for server in storm.world.processes for each in server.events() if each["event"] == "gate passed"]
     for who, old, new, ref in ledger:
         if who == "person":

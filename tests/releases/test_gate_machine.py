@@ -15,16 +15,16 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition,
 from bot.basics.errors import InputError
 from bot.config.environment import Settings
 from bot.config.scalver_toml import make_config
-from bot.model import approval
-from bot.model.approval import Actor, Request, State, Transition
-from bot.releases import gate
-from bot.releases.transitions import step
+from bot.model.actor import Actor
+from bot.model.request import Approval, Asked, CardLocation, Request, State
+from bot.model.transitions import lifecycle
+from bot.model.transitions.outcome import Transition
+from bot.releases import decisions, gate, service
+from bot.releases.permissions import BotInForce
+from bot.releases.transitions import apply, apply_in
 from bot.runtime import Bot
 from bot.store import config_changes, requests, schema
 from handlers.http.listener import bind, listening
-from handlers.slack import decisions
-from handlers.slack.call import Call
-from handlers.slack.permissions import BotInForce
 from tests.support.slack import Slack, outage_of
 
 REQUESTER, GROUP = "U0", "S0"
@@ -65,22 +65,21 @@ class Team(RuleBasedStateMachine):
     def ask_for_a_release(self, rule, voters, votes):
         self.reload(rule)
         self.key, self.url, self.clicked, self.team_changed = secrets.token_hex(8), rule["url"], set(), False
-        texts = dict.fromkeys(["channel", "commit", "branch", "command", "reason"], "")
         request = Request(
-            **texts,
             key=self.key,
             project="api",
             repository=self.bot.project("api").repository_key,
             tag=self.key,
-            previous=None,
-            changes=[],
-            change_count=0,
+            commit="",
+            branch="",
             requester=Actor(REQUESTER, ""),
-            needed=rule["approvals"],
             created_at=time.time(),
             expires_at=time.time() + 3600,
+            asked=Asked(),
+            approval=Approval(needed=rule["approvals"]),
+            card=CardLocation(""),
         )
-        self.run(self.bot.db.write(requests.create, request))
+        self.run(self.bot.db.write(service.open_request, request))
         self.approve(voters[:votes])
 
     def teardown(self):
@@ -111,16 +110,17 @@ class Team(RuleBasedStateMachine):
     @rule()
     def a_minute_passes(self):
         def age(request):
-            call = request.roll_call
-            return Transition(replace(request, roll_call=call and call._replace(at=call.at - 61)))
+            known = request.approval.eligibility
+            aged = replace(request.approval, eligibility=known and known._replace(at=known.at - 61))
+            return Transition(replace(request, approval=aged))
 
-        self.run(self.bot.db.write(requests.change, self.key, age, None))
+        self.run(self.bot.db.write(apply_in, self.key, age, None))
         self.team_changed = False  # from here on, nothing excuses an old answer
 
     def click(self, decision, user, *more):
         before = self.request
         with suppress(InputError):
-            self.run(decision(BotInForce(self.bot, None), Call(user, "C0", "", ""), before, *more))
+            self.run(decision(BotInForce(self.bot, None), user, before, *more))
         if self.request.state != before.state:
             self.team_changed = False
 
@@ -134,7 +134,7 @@ class Team(RuleBasedStateMachine):
     @precondition(lambda self: self.request.state == State.FAILED)
     @rule(user=people)
     def retry(self, user):
-        self.click(decisions.retry, user, self.request.attempt)
+        self.click(decisions.retry, user, self.request.push.number)
 
     @precondition(lambda self: self.request.state == State.APPROVED)
     @rule(reload_on_the_way=st.none() | st.none() | rules, crash=st.booleans())
@@ -144,17 +144,17 @@ class Team(RuleBasedStateMachine):
         request = request and self.run(gate.revalidate_approvers(bot, project, request))
         if reload_on_the_way:
             self.reload(reload_on_the_way)
-        passed = request and self.run(gate.authorize_push(bot, project, request, str(request.voters), "id"))
+        passed = request and self.run(gate.authorize_push(bot, project, request, str(request.approval.voters), "id"))
         self.tally[bool(passed)] += 1
         if passed:
             assert self.url == self.rule["url"]
-            assert len(set(request.voters)) >= self.rule["approvals"]
-            assert set(request.voters) <= self.clicked
-            assert self.team_changed or all(map(self.counts, request.voters))
+            assert len(set(request.approval.voters)) >= self.rule["approvals"]
+            assert set(request.approval.voters) <= self.clicked
+            assert self.team_changed or all(map(self.counts, request.approval.voters))
             if not crash:
-                self.run(step(bot, request, lambda current: approval.fail(current, "refused")))
+                self.run(apply(bot, request, lambda current: lifecycle.fail(current, "refused")))
         elif not (reload_on_the_way or self.slack.interfere or self.team_changed or self.url != self.rule["url"]):
-            assert sum(map(self.counts, before.voters)) < self.rule["approvals"]
+            assert sum(map(self.counts, before.approval.voters)) < self.rule["approvals"]
             assert (self.request.state, bool(self.request.detail)) == (State.PENDING, True)
 
 

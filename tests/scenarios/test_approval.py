@@ -101,7 +101,7 @@ OUTSIDERS = {
 }
 
 
-@pytest.mark.parametrize("standing", OUTSIDERS)
+@pytest.mark.parametrize("restriction", OUTSIDERS)
 async def test_only_full_members_take_part_unless_listed_by_id(world, restriction):
     for user in ("U0OUTSIDER", "U0LISTED"):
         world.slack.add_user(user, "Outsider", **OUTSIDERS[restriction])

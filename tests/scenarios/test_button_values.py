@@ -22,7 +22,7 @@ async def test_the_longest_note_survives_a_button(world, note):
     await world.hears("Requested api", private_to=REQUESTER)
 
     (request,) = await world.query(requests.in_states)
-    assert request.note == note
+    assert request.asked.spec.note == note
 
 
 async def test_a_button_from_an_earlier_release_keeps_its_note(world):
@@ -33,7 +33,7 @@ async def test_a_button_from_an_earlier_release_keeps_its_note(world):
     await world.hears("Requested api", private_to=REQUESTER)
 
     (request,) = await world.query(requests.in_states)
-    assert request.note == "R&D <a|b>"
+    assert request.asked.spec.note == "R&D <a|b>"
 
 
 async def test_a_long_command_that_the_bot_stores_passes_the_length_limit(world):
@@ -49,6 +49,6 @@ async def test_a_long_command_that_the_bot_stores_passes_the_length_limit(world)
 
 @given(st.lists(st.sampled_from(["&", "<", ">", "|", "amp;", "lt;", "gt;", "http://a", "a b", '"']), max_size=40))
 def test_any_note_parses_back(parts):
-    command = Command("release", "api", said="".join(parts))
+    command = Command("release", "api", quoted="".join(parts))
 
     assert parse(command.text(), ["api"]) == command

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from bot.model.approval import State, Transition
+from bot.model.request import State
+from bot.model.transitions.outcome import Transition
+from bot.releases.transitions import apply_in
 from bot.store import requests
 from handlers.sandbox.senders import buttons_of
 from tests.support.marks import on_both
@@ -48,10 +50,12 @@ async def pass_checks(world, github):
 
 async def a_minute_passes(world):
     def age(request):
-        return Transition(replace(request, roll_call=request.roll_call._replace(at=request.roll_call.at - 61)))
+        known = request.approval.eligibility
+        aged = replace(request.approval, eligibility=known._replace(at=known.at - 61))
+        return Transition(replace(request, approval=aged))
 
     for request in await world.query(requests.in_states, [State.APPROVED]):
-        await world.bot.db.write(requests.change, request.key, age, None)
+        await world.bot.db.write(apply_in, request.key, age, None)
 
 
 @on_both

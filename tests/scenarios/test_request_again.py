@@ -1,12 +1,17 @@
 """The "Request again" button asks for what the first request asked for."""
 
 from functools import partial
+from importlib import import_module
 
 import pytest
 from sqlalchemy import update
 
-from bot.model import approval
+from bot.model.release_spec import ReleaseSpec
+from bot.model.request import State
+from bot.model.transitions import lifecycle
+from bot.releases.transitions import apply_in
 from bot.store import requests, tables
+from bot.store.json_form import from_json
 from tests.support.repos import YEAR
 from tests.support.slack import words
 from tests.support.world import MEMBER
@@ -16,13 +21,16 @@ on_old_and_new_cards = pytest.mark.parametrize("is_old_card", [False, True], ids
 
 
 async def forget_the_name(world):
-    """Earlier releases stored the command without the tag's name."""
-    await world.bot.db.write(lambda db: db.execute(update(tables.requests).values(command="release api")))
+    """Earlier releases stored a command without the tag's name, and the migration reads the spec from that."""
+    migration = import_module("bot.store.migrations.versions.0006_typed_request_fields")
+    (request,) = await world.query(requests.in_states, list(State))
+    spec = from_json(ReleaseSpec, migration._spec("release api", request.tag, request.asked.reason, ""))
+    await world.bot.db.write(lambda db: db.execute(update(tables.requests).values(spec=spec)))
 
 
 async def expire(world, card):
     (request,) = await world.query(requests.in_states)
-    await world.bot.db.write(requests.change, request.key, partial(approval.expire, now=request.deadline), None)
+    await world.bot.db.write(apply_in, request.key, partial(lifecycle.expire, now=request.deadline), None)
     await world.shows(card, "has expired")
 
 

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from bot.basics.errors import InputError
 from bot.model.options import Options
+from bot.versioning.spelling import tag_name
 from handlers.slack.parser import Command, parse
-from handlers.slack.typed import tag_name
 from tests.support.lines import case
 
 PROJECTS = ["api", "web"]

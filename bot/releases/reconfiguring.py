@@ -1,0 +1,31 @@
+"""Bringing the pending work into line with new settings, at a start or a reload."""
+
+import time
+from functools import partial
+
+from bot.config.scalver_toml import Config
+from bot.model.request import State
+from bot.model.transitions import voting
+from bot.releases.transitions import apply_in, queue_card
+from bot.store import outbox, repositories, requests, schedules
+from bot.store.database import Transaction, signal, wait_for_locks
+
+
+def take_effect(transaction: Transaction, config: Config) -> None:
+    """Update the open requests, and have repositories, CI and messages tried again. Webhooks may have been missed."""
+    wait_for_locks(transaction)
+    repositories.make_due(transaction, time.time())
+    schedules.enrol(transaction, config)
+    outbox.reroute(transaction, {project.name: project.channel for project in config.projects})
+    for request in requests.in_states(transaction):
+        if (project := config.project(request.project)) is None:
+            continue
+        if request.state == State.PENDING:
+            apply_in(
+                transaction, request.key, partial(voting.apply_new_policy, policy=project.approval_policy), project
+            )
+        has_moved = request.card.channel != project.channel and request.deadline > time.time()
+        if has_moved or request.state == State.PENDING:  # a pending card names the approvers
+            queue_card(transaction, request, project.channel)
+    requests.poll_ci_now(transaction)
+    signal(transaction, requests.DEADLINES)
