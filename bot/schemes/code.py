@@ -70,7 +70,8 @@ class CodeScheme(Scheme):
             pre=pre,
         )
 
-    def parts(self, version: Code) -> Mapping[str, object]:
+    def parts(self, version: Version) -> Mapping[str, object]:
+        version = Code.of(version)
         return {
             "version": version.text,
             "format": version.format,
@@ -80,18 +81,19 @@ class CodeScheme(Scheme):
             "prerelease": version.pre,
         }
 
-    def check(self, version: Code, case: VersionContext) -> Iterator[Finding]:
+    def check(self, version: Version, case: VersionContext) -> Iterator[Finding]:
+        version = Code.of(version)
         if top := case.history.highest():
-            name = code(top.tag.name)
+            name, highest = code(top.tag.name), Code.of(top.version)
             if top.version.key > version.key:
                 yield finding("order-regressed", f"It sorts below {name}.")
-            if version.counter is not None and top.version.counter is not None:
-                allowed = _allowed_counters(version.breaking, top.version, case.history)
+            if version.counter is not None and highest.counter is not None:
+                allowed = _allowed_counters(version.breaking, highest, case.history)
                 if version.counter not in allowed:
                     choices = " or ".join(map(str, allowed))
                     yield finding("counter-skipped", f"After {name} the counter is {choices}, not {version.counter}.")
-            if version.breaking > top.version.breaking + 1:
-                yield finding("major-gap", f"Breaking number {top.version.breaking + 1} was next after {name}.")
+            if version.breaking > highest.breaking + 1:
+                yield finding("major-gap", f"Breaking number {highest.breaking + 1} was next after {name}.")
         identifier, sha = (version.identifier or "").lower(), case.commit.sha
         if sha and re.fullmatch("[0-9a-f]{7,}", identifier) and not sha.startswith(identifier):
             yield finding("identifier-mismatch", f"It names {code(identifier)} but is on {code(sha[:7])}.")
@@ -103,13 +105,13 @@ class CodeScheme(Scheme):
             return finding("no-version", "There is no commit to take the identifier from.", "Commit first.")
         why = "A new breaking number was asked for." if options.major else None
         if top and options.major is None:
-            why = case.breaking_reason(top.version.breaking)
-        breaking = (top.version.breaking if top else 0) + bool(why)
+            why = case.breaking_reason(Code.of(top.version).breaking)
+        breaking = (Code.of(top.version).breaking if top else 0) + bool(why)
         parts = [str(breaking)]
         if shape != IDENTIFIED:
             counts_on = top and not (why and history.settings.reset_counter)
             counter = _unused(breaking, top.version.key[1] + 1 if top and counts_on else 0, history)
-            parts.append(f"x{counter:X}" if top and top.version.hexadecimal else str(counter))
+            parts.append(f"x{counter:X}" if top and Code.of(top.version).hexadecimal else str(counter))
         if shape != COUNTED:
             parts.append(sha[:_HASH_DIGITS])
         previous = top.version.pre if top and not why else None
@@ -117,16 +119,18 @@ class CodeScheme(Scheme):
         follows = f"It follows {code(top.tag.name)}." if top else "It is the first release."
         return Candidate(".".join(parts) + suffix, f"{why} {follows}" if why else follows)
 
-    def series(self, version: Code) -> Key:
+    def series(self, version: Version) -> Key:
+        version = Code.of(version)
         return (version.breaking,)
 
-    def final(self, candidate: Code, case: VersionContext) -> Candidate | Finding:
+    def final(self, candidate: Version, case: VersionContext) -> Candidate | Finding:
         """The counter rises for it, as for any release."""
         return self.next(Options(major=False), case)
 
-    def remedies(self, error: str, version: Code, case: VersionContext) -> Iterator[Options]:
+    def remedies(self, error: str, version: Version, case: VersionContext) -> Iterator[Options]:
+        version = Code.of(version)
         top = case.history.highest()
-        if top and version.breaking > top.version.breaking:
+        if top and version.breaking > Code.of(top.version).breaking:
             yield Options(major=True)
 
 

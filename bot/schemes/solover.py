@@ -45,7 +45,8 @@ class SoloVerScheme(Scheme):
             trailing=match[4],
         )
 
-    def parts(self, version: SoloVer) -> Mapping[str, object]:
+    def parts(self, version: Version) -> Mapping[str, object]:
+        version = SoloVer.of(version)
         return {
             "version": version.text,
             "number": version.number,
@@ -53,7 +54,8 @@ class SoloVerScheme(Scheme):
             "ignored": version.trailing or None,
         }
 
-    def check(self, version: SoloVer, case: VersionContext) -> Iterator[Finding]:
+    def check(self, version: Version, case: VersionContext) -> Iterator[Finding]:
+        version = SoloVer.of(version)
         if version.trailing:
             read = version.text.removesuffix(version.trailing)
             yield finding("trailing-ignored", f"Parsing stops at {code(version.trailing)}: this is {code(read)}.")
@@ -63,8 +65,8 @@ class SoloVerScheme(Scheme):
         if top and top.version.key > version.key:
             hint = " Postfixes sort as text." if top.version.key[:2] == version.key[:2] else ""
             yield finding("order-regressed", f"It sorts below {code(top.tag.name)}.{hint}")
-        elif top and version.number > top.version.number + 1:
-            yield finding("number-gap", f"{top.version.number + 1} was next after {code(top.tag.name)}.")
+        elif top and version.number > SoloVer.of(top.version).number + 1:
+            yield finding("number-gap", f"{SoloVer.of(top.version).number + 1} was next after {code(top.tag.name)}.")
 
     def next(self, options: Options, case: VersionContext) -> Candidate | Finding:
         history = case.history
@@ -73,24 +75,27 @@ class SoloVerScheme(Scheme):
                 raise InputError("A version has one postfix: give `--pre` or `--hotfix`, not both.")
             return _hotfix(case)
         top = history.highest()
-        number = top.version.number + (not top.version.prerelease) if top else 0
+        number = SoloVer.of(top.version).number + (not top.version.prerelease) if top else 0
         while (number, 0, "") in history.deleted:
             number += 1
         postfix = _postfix(number, "-", options.pre, history) if options.pre else ""
         reason = f"It follows {code(top.tag.name)}." if top else "It is the first release."
         return Candidate(f"{number}{postfix}", reason)
 
-    def remedies(self, error: str, version: SoloVer, case: VersionContext) -> Iterator[Options]:
+    def remedies(self, error: str, version: Version, case: VersionContext) -> Iterator[Options]:
+        version = SoloVer.of(version)
         if version.sign == "+":
             yield Options(hotfix=True)
 
-    def maintaining(self, release: SoloVer) -> Iterator[Options]:
+    def maintaining(self, release: Version) -> Iterator[Options]:
         yield Options(hotfix=True)
 
-    def series(self, version: SoloVer) -> Key:
+    def series(self, version: Version) -> Key:
+        version = SoloVer.of(version)
         return (version.number,)
 
-    def final(self, candidate: SoloVer, case: VersionContext) -> Candidate | Finding:
+    def final(self, candidate: Version, case: VersionContext) -> Candidate | Finding:
+        candidate = SoloVer.of(candidate)
         return Candidate(
             str(candidate.number), f"It is the final version of {code(case.history.spell(candidate.text))}."
         )
@@ -103,13 +108,13 @@ def _hotfix(case: VersionContext) -> Candidate | Finding:
     base = next((each for each in finals if case.commit.contains(each.tag.commit)), history.last_final())
     if base is None:
         return finding("no-version", "There is no release to hotfix.", "Release without `--hotfix` first.")
-    number = base.version.number
+    number = SoloVer.of(base.version).number
     return Candidate(f"{number}{_postfix(number, '+', 'hotfix', history)}", f"It mends {code(base.tag.name)}.")
 
 
 def _postfix(number: int, sign: str, label: str, history: History) -> str:
     top = history.highest(number, _RANK[sign])
-    postfix = _count_up(label, top.version.postfix if top else "")
+    postfix = _count_up(label, SoloVer.of(top.version).postfix if top else "")
     while (number, _RANK[sign], postfix) in history.deleted:
         postfix = _count_up(label, postfix)
     return sign + postfix

@@ -52,7 +52,7 @@ def detect(tags: Sequence[Tag], given: Mapping[str, Any]) -> Detection:
         found_values["scheme"] = scheme_of([tag for tag in tags if current.owns(tag.name)][-NEWEST:], current)
     current = settings()
     own = in_creation_order(current, tags)
-    history: History = new_history(current, own)
+    history = new_history(current, own)
     if history.format and "format" not in given:
         found_values["format"] = history.format
     # A version with a letter too many is a mistake, which an audit should still show.
@@ -137,11 +137,11 @@ def _has_short_years(newest: Sequence[Tag], settings: VersionSettings) -> bool:
     )
     if shape is None or "YYYY" in shape.window:
         return False
-    history: History = new_history(settings._replace(scheme="calver", format=str(shape), cadence=None))
+    history = new_history(settings._replace(scheme="calver", format=str(shape), cadence=None))
     dated = [
         (version.begins, settings.day_at(tag.created))
         for tag in newest[-20:]
-        if not isinstance(version := history.parse(tag.name), Finding)
+        if not isinstance(version := history.parse(tag.name), Finding) and version.begins
     ]
     dated = [(begins, made) for begins, made in dated if made.year - begins.year < 6]  # the rest is from before
     length = 365 if shape.cadence == "yearly" else 31

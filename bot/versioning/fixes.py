@@ -1,12 +1,12 @@
 """The version to tag in place of a bad one."""
 
 import re
-from typing import Any
 
 from bot.basics.text import code
 from bot.model.options import Options
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding
+from bot.schemes.base.values import Version
 from bot.schemes.registry import scheme_for
 from bot.versioning.name_checks import vetted
 from bot.versioning.publishability import unpublishable
@@ -26,7 +26,6 @@ def with_fixes(
 def _fixed(error: Finding, case: VersionContext, offers: Offers, pre: str | None) -> Finding:
     history, scheme = case.history, scheme_for(case.history.settings)
     version = history.parse(error.tag) if error.tag else error
-    readable = not isinstance(version, Finding)
     labels = _labels(pre or _stage_of(error.tag or "", version), case)
 
     def offer(options: Options) -> str | None:
@@ -37,7 +36,7 @@ def _fixed(error: Finding, case: VersionContext, offers: Offers, pre: str | None
                 return offers[each]
         return None
 
-    ways = [*(scheme.remedies(error.code, version, case) if readable else ()), Options()]
+    ways = [*(scheme.remedies(error.code, version, case) if isinstance(version, Version) else ()), Options()]
     if "major" in scheme.options:
         ways.append(Options(major=True))
     best = next(filter(None, map(offer, ways)), None)
@@ -48,7 +47,7 @@ def _fixed(error: Finding, case: VersionContext, offers: Offers, pre: str | None
     if best is None:
         return error
     fix, suggested = f"Tag {code(best)} instead.", [best]
-    alternative = scheme.alternative(error.code, version) if readable else None
+    alternative = scheme.alternative(error.code, version) if isinstance(version, Version) else None
     if alternative and (other := offer(alternative[0])) and other != best:
         fix, suggested = f"Tag {code(best)} instead, or {code(other)} {alternative[1]}.", [best, other]
     caveats = [
@@ -60,7 +59,7 @@ def _fixed(error: Finding, case: VersionContext, offers: Offers, pre: str | None
     return error._replace(fix=" ".join([fix, *caveats]), suggested=tuple(suggested))
 
 
-def _stage_of(name: str, version: Any) -> str | None:
+def _stage_of(name: str, version: Version | Finding) -> str | None:
     """The label of a pre-release, also of one that cannot be read."""
     if isinstance(version, Finding):
         stage = re.search(r"(?i)(?<![a-z])(alpha|beta|rc|dev|preview|pre|nightly|snapshot)(?![a-z])", name)

@@ -65,7 +65,7 @@ def audit(
     turn = {name: position for position, name in enumerate(arrivals)}
     known = iter(sorted((tag for tag in ordered if tag.name in turn), key=lambda tag: turn[tag.name]))
     ordered = [next(known) if tag.name in turn else tag for tag in ordered]
-    history: History = new_history(settings, deleted=deleted, like=ordered)
+    history = new_history(settings, deleted=deleted, like=ordered)
     verdicts = list(_admit(ordered, history, commit_at, today, adopting=True, contents_judged=0))
     case, offers = VersionContext(history, commit_at(head), today), Offers()
     replaced, slip = False, lasting_slip(history)
@@ -224,7 +224,7 @@ def _moved(old: Tag, new: Tag) -> Verdict:
 
 
 def _was_bad(tag: Tag, history: History, commit_at: CommitAt, today: date) -> bool:
-    earlier: History = new_history(history.settings, takewhile(tag.__ne__, history.tags.values()), history.deleted_tags)
+    earlier = new_history(history.settings, takewhile(tag.__ne__, history.tags.values()), history.deleted_tags)
     case = VersionContext(earlier, commit_at(tag.commit), today)
     with suppress(GitError):  # a hook may not have its commit
         return first_error(judge(tag.name, earlier.parse(tag.name, tag.commit), case)) is not None

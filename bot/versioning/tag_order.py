@@ -75,7 +75,7 @@ def in_creation_order(settings: VersionSettings, tags: Iterable[Tag]) -> list[Ta
     own = [tag for tag in tags if settings.owns(tag.name)]
     if floating := aliases(settings, own):
         own = [tag for tag in own if tag.name not in floating]
-    blank: History = new_history(settings, like=sorted(own, key=lambda tag: tag.created))
+    blank = new_history(settings, like=sorted(own, key=lambda tag: tag.created))
     if not all(tag.created for tag in own):
         own = _by_version(blank, own)
     time, promoted = 0, _promotions(blank, own)

@@ -10,7 +10,6 @@ from bot.basics.errors import GitError, InputError
 from bot.basics.text import code
 from bot.git.reader import ref_name
 from bot.schemes.base.findings import problems
-from bot.schemes.base.history import History
 from bot.schemes.base.values import Tag
 from bot.schemes.registry import new_history, scheme_for
 from bot.versioning.review import review_push
@@ -133,7 +132,7 @@ def _tag_updates(source: Source, fields: int) -> dict[str, str]:
 
 
 def _judge_push(source: Source, existing: Iterable[Tag], updates: dict[str, str]) -> None:
-    history: History = new_history(source.rules, in_creation_order(source.rules, existing))
+    history = new_history(source.rules, in_creation_order(source.rules, existing))
     pushed = source.checkout.describe({name: target for name, target in updates.items() if target.strip("0")})
     removed = [name for name, target in updates.items() if not target.strip("0")]
     verdicts = review_push(history, pushed, removed, source.commit_at, source.today)

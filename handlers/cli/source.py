@@ -15,7 +15,6 @@ from bot.basics.text import code, decode
 from bot.git.checkout import Checkout, is_url, scratch_clone, without_password
 from bot.schemes.base.context import Commit, VersionContext
 from bot.schemes.base.findings import Finding, first_error, problems
-from bot.schemes.base.history import History
 from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Tag
 from bot.schemes.registry import SCHEMES, new_history
@@ -138,7 +137,7 @@ class Source:
         return self.checkout.commits(self.rules.paths)
 
     def case(self) -> VersionContext:
-        history: History = new_history(self.rules, in_creation_order(self.rules, self.tags))
+        history = new_history(self.rules, in_creation_order(self.rules, self.tags))
         head = self.checkout.head(self.ref)
         for path in self.checkout.untouched(self.rules.paths, head):
             self.doubt(f"No commit has touched {code(path)}. Is it spelled right?")

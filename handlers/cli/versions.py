@@ -7,7 +7,6 @@ import click
 
 from bot.basics.text import code, decode
 from bot.schemes.base.findings import Finding
-from bot.schemes.base.history import History
 from bot.schemes.base.values import Tag
 from bot.schemes.registry import new_history, scheme_for
 from handlers.cli import output
@@ -28,7 +27,7 @@ def parse_command(source: Source, version: str) -> None:
     name = version.strip()
     rules = source.rules_anywhere()
     tag = (rules.prefix or "") + name if name[:1].isdigit() else name
-    history: History = new_history(rules)
+    history = new_history(rules)
     if isinstance(parsed := history.parse(tag), Finding) and parsed.code == "malformed":
         parsed = new_history(rules, like=[Tag(tag, "")]).parse(tag)
     if flaw := parsed if isinstance(parsed, Finding) else parsed.flaw:
@@ -38,6 +37,7 @@ def parse_command(source: Source, version: str) -> None:
         else:
             output.show(findings, err=True)
         sys.exit(1)
+    assert not isinstance(parsed, Finding)
     parts = scheme_for(history.settings).parts(parsed)
     if source.as_json:
         output.print_json(parts)
@@ -59,7 +59,7 @@ def sort_command(source: Source, reverse: bool) -> None:
     """
     lines = [line.strip().strip("\ufeff\u200b") for line in decode(sys.stdin.buffer.read(), "stdin").split("\n")]
     by_numbers = sorted(filter(None, lines), key=lambda name: [int(each) for each in re.findall("[0-9]{1,18}", name)])
-    history: History = new_history(source.rules_anywhere(), like=[Tag(name, "") for name in by_numbers])
+    history = new_history(source.rules_anywhere(), like=[Tag(name, "") for name in by_numbers])
     versions, findings = [], []
     for number, name in enumerate(lines, start=1):
         if not name or history.settings.ignores(name):

@@ -13,7 +13,7 @@ from bot.schemes.base.history import NEWEST, History
 from bot.schemes.base.scheme import Scheme
 from bot.schemes.base.semver_syntax import FINAL
 from bot.schemes.base.settings import VersionSettings
-from bot.schemes.base.values import Candidate, Tag
+from bot.schemes.base.values import Candidate, Tag, Version
 from bot.schemes.calver.format import SCHEMA_FORMATS, Format, read_format
 from bot.schemes.calver.inference import Sample, infer
 from bot.schemes.calver.successor import backport_obstacle, format_of, line_name, line_of, next_version
@@ -60,7 +60,8 @@ class CalVerScheme(Scheme):
         flaw = format_flaw(used, history)
         return replace(version, flaw=flaw) if flaw and isinstance(version, CalVer) else version
 
-    def parts(self, version: CalVer) -> Mapping[str, object]:
+    def parts(self, version: Version) -> Mapping[str, object]:
+        version = CalVer.of(version)
         year, month, day = version.key[:3]
         parts = {
             "version": version.text,
@@ -75,7 +76,8 @@ class CalVerScheme(Scheme):
         }
         return {name: value for name, value in parts.items() if value}  # the schema allows no nulls
 
-    def check(self, version: CalVer, case: VersionContext) -> Iterator[Finding]:
+    def check(self, version: Version, case: VersionContext) -> Iterator[Finding]:
+        version = CalVer.of(version)
         history, today = case.history, case.today
         # Outside the schema's formats, a pre-release may be named for the window in which it is to become final.
         previews = version.format not in SCHEMA_FORMATS
@@ -85,7 +87,7 @@ class CalVerScheme(Scheme):
                 "future-date", f"It begins on {version.begins}, and today is {today} ({history.settings.zone})."
             )
         higher = takewhile(lambda each: each.version.key > version.key, history.descending())
-        top = next((each for each in higher if not (previews and _is_preview(each.version, version))), None)
+        top = next((each for each in higher if not (previews and _is_preview(CalVer.of(each.version), version))), None)
         if top is None:
             return
         line = line_of(version, format_of(history))
@@ -101,15 +103,18 @@ class CalVerScheme(Scheme):
     def next(self, options: Options, case: VersionContext) -> Candidate | Finding:
         return next_version(options, case)
 
-    def remedies(self, error: str, version: CalVer, case: VersionContext) -> Iterator[Options]:
+    def remedies(self, error: str, version: Version, case: VersionContext) -> Iterator[Options]:
+        version = CalVer.of(version)
         shape, top = format_of(case.history), case.history.highest()
         if top and line_of(version, shape) < line_of(top.version, shape):
             yield Options(backport=line_name(version, shape))
 
-    def maintaining(self, release: CalVer) -> Iterator[Options]:
+    def maintaining(self, release: Version) -> Iterator[Options]:
+        release = CalVer.of(release)
         yield Options(backport=line_name(release, read_format(release.format) or Format(SCHEMA_FORMATS[0])))
 
-    def final(self, candidate: CalVer, case: VersionContext) -> Candidate | Finding:
+    def final(self, candidate: Version, case: VersionContext) -> Candidate | Finding:
+        candidate = CalVer.of(candidate)
         shape, stage = format_of(case.history), candidate.key[-1]
         text = shape.stamp(*candidate.key[:3]) + shape.numbers(candidate.micro, candidate.patch)
         post = f".post{stage[1]}" if stage > FINAL else ""

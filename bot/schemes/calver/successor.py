@@ -9,7 +9,7 @@ from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.history import History
 from bot.schemes.base.semver_syntax import FINAL, PYTHON_LABELS, free_stage
-from bot.schemes.base.values import Candidate, Release
+from bot.schemes.base.values import Candidate, Release, Version
 from bot.schemes.calver.format import SCHEMA_FORMATS, Format, read_format
 from bot.schemes.calver.version import CalVer
 
@@ -22,13 +22,13 @@ def format_of(history: History) -> Format:
     return shape
 
 
-def line_of(version: CalVer, shape: Format) -> tuple[int, ...]:
+def line_of(version: Version, shape: Format) -> tuple[int, ...]:
     """What a backport keeps: the date, and the counter too where a patch follows it."""
     return version.key[: 4 if shape.patch else 3]
 
 
-def line_name(version: CalVer, shape: Format) -> str:
-    return shape.stamp(*version.key[:3]) + (f".{version.micro}" if shape.patch else "")
+def line_name(version: Version, shape: Format) -> str:
+    return shape.stamp(*version.key[:3]) + (f".{CalVer.of(version).micro}" if shape.patch else "")
 
 
 def next_version(options: Options, case: VersionContext) -> Candidate | Finding:
@@ -36,10 +36,10 @@ def next_version(options: Options, case: VersionContext) -> Candidate | Finding:
         return _backport(options, case)
     history = case.history
     shape, top = format_of(history), history.highest()
-    ahead = case.ahead(top.tag, top.version.begins) if top else None
+    ahead = case.ahead(top.tag, CalVer.of(top.version).begins) if top else None
     if ahead and ahead.severity == "error":
         return ahead
-    window = shape.window_of(top.version.begins if top and ahead else case.today)
+    window = shape.window_of(CalVer.of(top.version).begins if top and ahead else case.today)
     last = history.highest(*window)
     reason = f"It follows {code(last.tag.name)}." if last else f"It is the first release of {shape.stamp(*window)}."
     return Candidate(_text(window, _numbers(window, last, history), options.pre, history), reason, ahead)
@@ -48,11 +48,11 @@ def next_version(options: Options, case: VersionContext) -> Candidate | Finding:
 def _numbers(line: tuple[int, ...], last: Release | None, history: History) -> list[int]:
     """The counter and the patch. The one that `line` does not fix goes up."""
     shape, rising = format_of(history), len(line) - 3
-    numbers = [last.version.micro, last.version.patch] if last else [shape.first, 0]
+    numbers = [CalVer.of(last.version).micro, CalVer.of(last.version).patch] if last else [shape.first, 0]
     taken = last is not None and last.version.key[-1] >= FINAL
     if shape.counter == "BUILD" and not rising and (taken or not last):
         recent = islice(history.descending(), _RELEASES_READ)
-        numbers, taken = [max((each.version.micro for each in recent), default=0), 0], True
+        numbers, taken = [max((CalVer.of(each.version).micro for each in recent), default=0), 0], True
     while taken or (*line[:3], *numbers, FINAL) in history.deleted:
         numbers, taken = [numbers[0], numbers[1] + 1] if rising else [max(numbers[0] + 1, shape.second), 0], False
     return numbers
@@ -63,7 +63,9 @@ def _text(line: tuple[int, ...], numbers: list[int], label: str | None, history:
     stamp, counters = shape.stamp(*line[:3]), shape.numbers(*numbers)
     if label is None:
         return stamp + counters
-    earlier = (each.version for each in islice(history.descending(), _RELEASES_READ) if each.version.prerelease)
+    earlier = (
+        CalVer.of(each.version) for each in islice(history.descending(), _RELEASES_READ) if each.version.prerelease
+    )
     example, full_label = next(earlier, None), PYTHON_LABELS.get(label, label) if len(label) == 1 else label
     if example is None or example.python_joint is None or full_label not in ("alpha", "beta", "rc"):
         return f"{stamp}{counters}-{free_stage((*line[:3], *numbers), label, history)}"

@@ -8,7 +8,7 @@ from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.history import History
 from bot.schemes.base.scheme import Scheme
-from bot.schemes.base.values import Candidate
+from bot.schemes.base.values import Candidate, Version
 from bot.schemes.scalver.check import check
 from bot.schemes.scalver.next import next_version
 from bot.schemes.scalver.version import EOL, ScalVer, first_day, parse
@@ -21,7 +21,8 @@ class ScalVerScheme(Scheme):
     def parse(self, text: str, history: History, commit: str = "") -> ScalVer | Finding:
         return parse(text)
 
-    def parts(self, version: ScalVer) -> Mapping[str, object]:
+    def parts(self, version: Version) -> Mapping[str, object]:
+        version = ScalVer.of(version)
         return {
             "version": version.text,
             "major": version.major,
@@ -34,30 +35,37 @@ class ScalVerScheme(Scheme):
             "end_of_life": version.kind == "eol",
         }
 
-    def check(self, version: ScalVer, case: VersionContext) -> Iterator[Finding]:
-        return check(version, case)
+    def check(self, version: Version, case: VersionContext) -> Iterator[Finding]:
+        return check(ScalVer.of(version), case)
 
     def next(self, options: Options, case: VersionContext) -> Candidate | Finding:
         return next_version(options, case)
 
-    def remedies(self, error: str, version: ScalVer, case: VersionContext) -> Iterator[Options]:
+    def remedies(self, error: str, version: Version, case: VersionContext) -> Iterator[Options]:
+        version = ScalVer.of(version)
         newest = case.history.highest(version.major, kind="release")
-        if newest and version.date < newest.version.date and case.history.highest(version.major, version.date):
+        if (
+            newest
+            and version.date < ScalVer.of(newest.version).date
+            and case.history.highest(version.major, version.date)
+        ):
             yield Options(line=version.major, backport=str(version.date) if version.cadence else None)
         if error != "major-regressed":
             yield Options(line=version.major)
 
-    def maintaining(self, release: ScalVer) -> Iterator[Options]:
+    def maintaining(self, release: Version) -> Iterator[Options]:
+        release = ScalVer.of(release)
         yield Options(line=release.major)
         if release.cadence:
             yield Options(backport=str(release.date))
             yield Options(line=release.major, backport=str(release.date))
 
-    def final(self, candidate: ScalVer, case: VersionContext) -> Candidate | Finding:
+    def final(self, candidate: Version, case: VersionContext) -> Candidate | Finding:
+        candidate = ScalVer.of(candidate)
         text = f"{candidate.major}.{candidate.date}.{candidate.patch}"
         return Candidate(text, f"It is the final version of {code(case.history.spell(candidate.text))}.")
 
-    def alternative(self, error: str, version: ScalVer) -> tuple[Options, str] | None:
+    def alternative(self, error: str, version: Version) -> tuple[Options, str] | None:
         if error == "date-shrink":
             return Options(major=True, cadence=version.cadence), f"to go back to {version.cadence}"
         return None
@@ -70,7 +78,7 @@ class ScalVerScheme(Scheme):
         if top and top.version.key > legacy.version.key:
             return finding("no-version", f"{code(top.tag.name)} is ScalVer already.", "Ask for `next` instead.")
         return Candidate(
-            f"{legacy.version.major}.{case.today.year}.{legacy.version.patch}",
+            f"{ScalVer.of(legacy.version).major}.{case.today.year}.{ScalVer.of(legacy.version).patch}",
             f"{code(legacy.tag.name)} keeps its MAJOR and PATCH, and this year takes the place of MINOR.",
         )
 

@@ -27,9 +27,9 @@ def backport_obstacle(line: int, stamp: int, case: VersionContext) -> str | None
     base, newest = history.highest(line, stamp, kind="release"), history.highest(line, kind="release")
     if base is None or newest is None:
         return f"line {line} has no release dated {code(stamp)}"
-    if first_day(stamp) > first_day(newest.version.date):
+    if first_day(stamp) > first_day(ScalVer.of(newest.version).date):
         return f"{code(stamp)} begins after {code(newest.tag.name)}"
-    later = takewhile(lambda each: each.version.major == line, history.above((line, stamp + 1)))
+    later = takewhile(lambda each: ScalVer.of(each.version).major == line, history.above((line, stamp + 1)))
     if held := next((each for each in later if commit.contains(each.tag.commit)), None):
         return f"the commit already contains {code(held.tag.name)}"
     if not commit.contains(base.tag.commit):
@@ -43,9 +43,9 @@ def _line(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
         yield finding("line-frozen", f"{code(marker.tag.name)} marks the end of line {line}.")
     top = history.highest()
     if top and history.highest(line) is None:
-        if line < top.version.major:
+        if line < ScalVer.of(top.version).major:
             yield finding("major-regressed", f"It opens line {line}, below {code(top.tag.name)}.")
-        elif line > top.version.major + 1:
+        elif line > ScalVer.of(top.version).major + 1:
             yield finding("major-gap", f"It opens line {line}, and the highest so far is {code(top.tag.name)}.")
 
 
@@ -65,7 +65,7 @@ def _date(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
     if legacy and legacy.version.key > version.key:
         yield finding("minor-overflow", f"It sorts below the legacy tag {code(legacy.tag.name)}, {HIDDEN}.")
     newest = history.highest(line, kind="release")
-    if newest and newest.version.date != version.date:
+    if newest and ScalVer.of(newest.version).date != version.date:
         yield from _date_change(version, newest, case)
     begins = first_day(version.date)
     if (begins - case.today).days > history.settings.future_days and not history.highest(line, version.date):
@@ -75,7 +75,7 @@ def _date(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
 def _date_change(version: ScalVer, newest: Release, case: VersionContext) -> Iterator[Finding]:
     line, cadence, name = version.major, newest.version.cadence, code(newest.tag.name)
     shorter = DIGITS[version.cadence] < DIGITS[cadence]
-    earlier = version.date < stamp_of(first_day(newest.version.date), version.cadence)
+    earlier = version.date < stamp_of(first_day(ScalVer.of(newest.version).date), version.cadence)
     if not shorter and not earlier:
         if version.cadence != cadence:
             yield finding("cadence-widened", f"Line {line} goes from {cadence} to {version.cadence} for good.")
@@ -93,9 +93,9 @@ def _date_change(version: ScalVer, newest: Release, case: VersionContext) -> Ite
 
 def _patch(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
     top = case.history.highest(version.major, version.date)
-    if top and top.version.patch > version.patch:
+    if top and ScalVer.of(top.version).patch > version.patch:
         yield finding("patch-regressed", f"It sorts below {code(top.tag.name)}, {HIDDEN}.")
     elif top and top.version.key > version.key:
         yield finding("prerelease-regressed", f"{code(top.tag.name)} is a later stage of the same version.")
-    elif version.patch > (expected := top.version.patch + 1 if top else 0):
+    elif version.patch > (expected := ScalVer.of(top.version).patch + 1 if top else 0):
         yield finding("patch-gap", f"PATCH is {version.patch} where {expected} was next.")

@@ -9,7 +9,7 @@ from bot.schemes.base.history import History
 from bot.schemes.base.semver_syntax import next_in_window
 from bot.schemes.base.values import CADENCES, Candidate
 from bot.schemes.scalver.check import backport_obstacle
-from bot.schemes.scalver.version import DIGITS, first_day, is_date, stamp_of
+from bot.schemes.scalver.version import DIGITS, ScalVer, first_day, is_date, stamp_of
 
 
 def next_version(options: Options, case: VersionContext) -> Candidate | Finding:
@@ -20,7 +20,7 @@ def next_version(options: Options, case: VersionContext) -> Candidate | Finding:
 
     history = case.history
     top = history.highest()
-    top_line = top.version.major if top else 0
+    top_line = ScalVer.of(top.version).major if top else 0
     line = options.line if options.line is not None else _current_line(top_line, case)
     stays = options.line is not None or options.major is False
 
@@ -44,7 +44,10 @@ def _current_line(top_line: int, case: VersionContext) -> int:
     history = case.history
     if not _only_prereleases(top_line, history):
         return top_line
-    below = next((each.version.major for each in history.descending() if each.version.major < top_line), None)
+    below = next(
+        (ScalVer.of(each.version).major for each in history.descending() if ScalVer.of(each.version).major < top_line),
+        None,
+    )
     if below is None or any(case.commit.contains(each.tag.commit) for each in history.descending(top_line)):
         return top_line
     return below
@@ -64,8 +67,10 @@ def _obstacle(line: int, options: Options, case: VersionContext) -> Finding | No
         cadence = newest.version.cadence
         return finding("date-shrink", f"Line {line} is {cadence}, and {options.cadence} would shrink its DATE.")
     if legacy := history.highest(line, kind="legacy"):
-        stamp = max(stamp_of(case.today, _cadence(line, options, history)), newest.version.date if newest else 0)
-        if legacy.version.date > stamp:
+        stamp = max(
+            stamp_of(case.today, _cadence(line, options, history)), ScalVer.of(newest.version).date if newest else 0
+        )
+        if ScalVer.of(legacy.version).date > stamp:
             message = f"{code(legacy.tag.name)} has no valid DATE, and sorts above {code(stamp)}."
             return finding("minor-overflow", f"{message} If it is a typo, delete it or add it to `ignore`.")
     return None
@@ -85,14 +90,14 @@ def _on_line(line: int, options: Options, case: VersionContext) -> Candidate | F
         text = _in_window(line, stamp_of(today, cadence), options.pre, history)
         return Candidate(text, f"It is the first {cadence} release of line {line}.")
 
-    name, begins = code(newest.tag.name), first_day(newest.version.date)
+    name, begins = code(newest.tag.name), first_day(ScalVer.of(newest.version).date)
     caveat = case.ahead(newest.tag, begins, "add it to `ignore`, or open a new line with `--major`")
     if caveat and caveat.severity == "error":
         return caveat
     stamp = stamp_of(max(today, begins), cadence)
     if cadence != newest.version.cadence:
         reason = f"It widens line {line} to {cadence} after {name}."
-    elif stamp != newest.version.date:
+    elif stamp != ScalVer.of(newest.version).date:
         reason = f"Line {line} is {cadence}, and {code(stamp)} is a new DATE after {name}."
     elif newest.version.prerelease and options.pre:
         reason = f"It is the next stage after {name}."
@@ -117,7 +122,7 @@ def _backport(given: str, options: Options, case: VersionContext) -> Candidate |
         raise InputError(f"`--backport` takes a DATE such as `202601`, not {code(given)}.")
     history = case.history
     releases = history.descending() if options.line is None else history.descending(options.line)
-    lines = dict.fromkeys(each.version.major for each in releases if each.version.date == stamp)
+    lines = dict.fromkeys(ScalVer.of(each.version).major for each in releases if ScalVer.of(each.version).date == stamp)
     if not lines:
         return finding("no-version", f"No release is dated {code(stamp)}, so there is nothing to patch.")
     refusals = []
