@@ -92,3 +92,12 @@ def test_check(name, tags, expected):
 )
 def test_next(tags, options, facts, expected):
     assert following(tags, options, scheme="calver", **facts) == expected
+
+
+@pytest.mark.parametrize(
+    ("shape", "release", "longer"), [("YYYY", "2026", "2026.03"), ("YYYY.MM", "2026.03", "2026-03-14")]
+)
+@pytest.mark.parametrize("contained", [1, 2], ids=["branch without the tag", "branch with the tag"])
+def test_next_refuses_to_sort_below_a_tag_with_a_longer_date(shape, release, longer, contained):
+    tags = [release, longer]
+    assert following(tags, contains=tags[:contained], scheme="calver", format=shape) == "order-regressed"

@@ -42,7 +42,14 @@ def next_version(options: Options, case: VersionContext) -> Candidate | Finding:
     window = shape.window_of(CalVer.of(top.version).begins if top and ahead else case.today)
     last = history.highest(*window)
     reason = f"It follows {code(last.tag.name)}." if last else f"It is the first release of {shape.stamp(*window)}."
-    return Candidate(_text(window, _numbers(window, last, history), options.pre, history), reason, ahead)
+    text = _text(window, _numbers(window, last, history), options.pre, history)
+    if top and top.version.key[:3] > window:
+        # A tag with a longer date, such as `2026.03` in a yearly project, sorts above every version of this window.
+        # On a branch without that tag, the version would pass `check` as a backport, which nobody asked for.
+        top_name = code(top.tag.name)
+        message = f"{code(history.spell(text))} would be next, but does not pass. It sorts below {top_name}."
+        return finding("order-regressed", message, f"Delete {top_name}, add it to `ignore`, or set `format`.")
+    return Candidate(text, reason, ahead)
 
 
 def _numbers(line: tuple[int, ...], last: Release | None, history: History) -> list[int]:
