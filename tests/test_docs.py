@@ -13,7 +13,7 @@ from bot.config.scalver_toml import CONFIG_KEYS, PROJECT_KEYS, make_config
 from bot.messages.help import USAGE
 from bot.schemes.base.findings import CODES
 from bot.slack.manifest import SCOPES, manifest
-from handlers.cli import MODULES
+from handlers.cli.registry import COMMANDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -67,7 +67,7 @@ def test_every_command_and_metric_is_documented():
     text = page("commands")
     assert {row.split()[1] for row in first_column(text, "## In Slack")} == set(USAGE)
     commands = {row.split()[1] for row in first_column(text, "## On the command line", "### ")}
-    assert commands == {name for names in MODULES.values() for name in names}
+    assert commands == set(COMMANDS)
     metrics = {row.partition("{")[0].removesuffix("_total") for row in first_column(page("operations"), "## Logs and")}
     assert metrics == set(re.findall(r'"(scalver_\w+)"', SOURCE))
 

@@ -14,10 +14,11 @@ from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Tag
 from bot.schemes.calver import format_from
 from bot.schemes.registry import new_history, scheme_for
+from bot.versioning.ecosystems.registry import ECOSYSTEMS
 from bot.versioning.other_prefixes import stray_finding
-from bot.versioning.publishability import ecosystem, unpublishable
+from bot.versioning.publishability import unpublishable
 from bot.versioning.tag_order import in_creation_order
-from bot.versioning.validation import ECOSYSTEMS, make_version_settings
+from bot.versioning.validation import make_version_settings
 
 _PREFIXED = re.compile(r"(.*?(?:^|[^0-9]))([0-9]+(?:[.-][0-9].*)?|[0-9]+[.+-]?[A-Za-z].*?)")
 _YEAR = r"(?:199|20[0-9])[0-9]"
@@ -66,8 +67,8 @@ def detect(tags: Sequence[Tag], given: Mapping[str, Any]) -> Detection:
 def ecosystems_of(files: Collection[str], case: VersionContext) -> dict[str, str | None]:
     """Those with a manifest among `files`, each with why the project evidently does not publish there, or None."""
     latest, found = case.history.last_final(), {}
-    for name in ECOSYSTEMS:
-        if not set(ecosystem(name).MANIFESTS).isdisjoint(files):
+    for name, load_ecosystem in ECOSYSTEMS.items():
+        if not set(load_ecosystem().manifests).isdisjoint(files):
             trial = new_history(case.history.settings._replace(ecosystems=(name,), format=case.history.format))
             objections = unpublishable(latest.tag.name, case._replace(history=trial)) if latest else ()
             found[name] = next((each.message for each in objections), None)

@@ -10,8 +10,8 @@ from bot.schemes.base.findings import CODES, SOMETIMES_WARNINGS
 from bot.schemes.base.settings import VERSION_KEYS, VersionSettings, time_zone
 from bot.schemes.base.values import CADENCES
 from bot.schemes.registry import SCHEMES, scheme_for
+from bot.versioning.ecosystems.registry import ECOSYSTEMS
 
-ECOSYSTEMS = ("python", "npm", "cargo", "go", "maven", "docker")
 _KINDS = {str: "text in quotes", bool: "true or false", int: "a whole number", tuple: "a list of strings"}
 
 
@@ -41,7 +41,7 @@ def make_version_settings(raw_values: Mapping[str, object]) -> VersionSettings:
     time_zone(settings.timezone)
     settings = settings._replace(
         quiet=tuple(map(_quietable, settings.quiet)),
-        ecosystems=tuple(_one_of("ecosystems", each, ECOSYSTEMS) for each in settings.ecosystems),
+        ecosystems=tuple(_one_of("ecosystems", each, tuple(ECOSYSTEMS)) for each in settings.ecosystems),
     )
     if settings.version_pattern is not None:
         _check_pattern(settings.version_pattern)

@@ -3,7 +3,6 @@
 import atexit
 import gc
 import sys
-from importlib import import_module
 from typing import Any
 
 import click
@@ -12,35 +11,20 @@ from bot import __version__
 from bot.basics.errors import GitError, InputError, StoreUnavailable
 from bot.basics.text import did_you_mean
 from handlers.cli import output
+from handlers.cli.registry import COMMANDS
 
 # A command is over in a moment, and searching its objects for cycles, also at exit, is a tenth of that.
 gc.set_threshold(100_000)
 atexit.register(gc.freeze)
 
-# A command's module is imported when it runs, so that `next` never loads the server's libraries.
-MODULES = {
-    "tags": ("next", "check", "audit", "history", "migrate"),
-    "notes": ("notes",),
-    "detect": ("detect",),
-    "versions": ("parse", "sort"),
-    "hooks": ("hook",),
-    "serve": ("serve", "sandbox"),
-    "init": ("init",),
-    "operate": ("doctor", "db"),
-    "audit_log": ("log",),
-    "completion": ("completion",),
-}
-
 
 class Scalver(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for names in MODULES.values() for name in names]
+        return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        for module, names in MODULES.items():
-            if cmd_name in names:
-                command: click.Command = getattr(import_module(f"{__name__}.{module}"), f"{cmd_name}_command")
-                return command
+        if cmd_name in COMMANDS:
+            return COMMANDS[cmd_name]()
         if not ctx.resilient_parsing:
             ctx.fail(f"No such command {cmd_name!r}. {did_you_mean(cmd_name, self.list_commands(ctx))}")
         return None

@@ -1,10 +1,23 @@
-"""What each package manager makes of a version. A new one is a module here, and its name in `rules.ECOSYSTEMS`."""
+"""How each package manager reads a version. A new one is a module here and an entry in `registry.py`."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
-SEMVER_REMEDY = "Keep to three numbers without leading zeros, such as ScalVer's, or CalVer's `YYYY.M.N0`."
+from bot.schemes.base.context import VersionContext
+from bot.schemes.base.values import Version
+
+SEMVER_FIX = "Keep to three numbers without leading zeros, such as ScalVer's, or CalVer's `YYYY.M.N0`."
 
 
 class Objection(NamedTuple):
+    """Why a package manager would refuse or misread a version, and what to do about it."""
+
     message: str
-    remedy: str
+    fix: str
+
+
+class Ecosystem(NamedTuple):
+    """A package manager's rules."""
+
+    manifests: tuple[str, ...]  # the file names that show that a project uses it
+    find_objection: Callable[[str, Version, VersionContext], Objection | None]  # takes the tag's name first

@@ -5,14 +5,15 @@ import re
 from bot.basics.text import code
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.values import Version
-from bot.versioning.ecosystems import Objection
-
-MANIFESTS = ("Dockerfile", "Containerfile")
+from bot.versioning.ecosystems import Ecosystem, Objection
 
 
-def objection(name: str, version: Version, case: VersionContext) -> Objection | None:
-    if stranger := re.search(r"[^\w.-]", version.text, re.ASCII):
+def _find_objection(name: str, version: Version, case: VersionContext) -> Objection | None:
+    if forbidden := re.search(r"[^\w.-]", version.text, re.ASCII):
         return Objection(
-            f"A Docker tag cannot hold {code(stranger[0])}.", "Leave that part out, or have CI write `_` for it."
+            f"A Docker tag cannot hold {code(forbidden[0])}.", "Leave that part out, or have CI write `_` for it."
         )
     return None
+
+
+ECOSYSTEM = Ecosystem(manifests=("Dockerfile", "Containerfile"), find_objection=_find_objection)

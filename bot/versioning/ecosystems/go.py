@@ -6,12 +6,10 @@ from bot.basics.text import code
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.semver_syntax import SEMVER
 from bot.schemes.base.values import Version
-from bot.versioning.ecosystems import Objection
-
-MANIFESTS = ("go.mod",)
+from bot.versioning.ecosystems import Ecosystem, Objection
 
 
-def objection(name: str, version: Version, case: VersionContext) -> Objection | None:
+def _find_objection(name: str, version: Version, case: VersionContext) -> Objection | None:
     folder, _, last = name.rpartition("/")
     if last != f"v{version.text}":
         prefix = f"{folder}/v" if folder else "v"
@@ -39,5 +37,8 @@ def _wrong_path(name: str, major: int, file: str, path: str) -> Objection | None
         wanted = re.sub(r"/v[0-9]+$", "", path) + (f"/v{major}" if major > 1 else "")
     if path == wanted:
         return None
-    remedy = f"First change the module's path to {code(wanted)}, in {code(file)} and in its imports."
-    return Objection(f"Go refuses {code(name)} while the module's path is {code(path)}.", remedy)
+    fix = f"First change the module's path to {code(wanted)}, in {code(file)} and in its imports."
+    return Objection(f"Go refuses {code(name)} while the module's path is {code(path)}.", fix)
+
+
+ECOSYSTEM = Ecosystem(manifests=("go.mod",), find_objection=_find_objection)

@@ -5,9 +5,8 @@ import re
 from bot.basics.text import code
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.values import Version
-from bot.versioning.ecosystems import SEMVER_REMEDY, Objection
+from bot.versioning.ecosystems import SEMVER_FIX, Ecosystem, Objection
 
-MANIFESTS = ("pyproject.toml", "setup.py", "setup.cfg")
 _PEP_440 = (
     r"(?i)[0-9]+(?:\.[0-9]+)*(?P<pre>[-_.]?(?:alpha|beta|preview|pre|rc|a|b|c)[-_.]?[0-9]*)?"
     r"(?:-[0-9]+|[-_.]?(?:post|rev|r)[-_.]?[0-9]*)?(?P<dev>[-_.]?dev[-_.]?[0-9]*)?"
@@ -16,11 +15,11 @@ _PEP_440 = (
 _LABELS = "Call the pre-release `dev`, `alpha`, `beta` or `rc`, with one number."
 
 
-def objection(name: str, version: Version, case: VersionContext) -> Objection | None:
+def _find_objection(name: str, version: Version, case: VersionContext) -> Objection | None:
     text, match = code(version.text), re.fullmatch(_PEP_440, version.text, re.ASCII)
     if match is None:
         return Objection(
-            f"pip refuses {text}: it is not a PEP 440 version.", _LABELS if version.prerelease else SEMVER_REMEDY
+            f"pip refuses {text}: it is not a PEP 440 version.", _LABELS if version.prerelease else SEMVER_FIX
         )
     if version.prerelease and not (match["pre"] or match["dev"]):
         return Objection(f"pip takes {text} for a post-release, and installs it as stable.", _LABELS)
@@ -29,3 +28,6 @@ def objection(name: str, version: Version, case: VersionContext) -> Objection | 
             f"PyPI refuses {text}: to Python, what follows `+` is a local version.", "Leave that part out."
         )
     return None
+
+
+ECOSYSTEM = Ecosystem(manifests=("pyproject.toml", "setup.py", "setup.cfg"), find_objection=_find_objection)

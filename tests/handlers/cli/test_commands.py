@@ -11,7 +11,7 @@ import pytest
 
 from bot import __version__
 from bot.config.scalver_toml import load_config
-from handlers.cli import MODULES
+from handlers.cli.registry import COMMANDS
 from tests.support.world import SCALVER
 
 
@@ -87,7 +87,7 @@ def test_sort_names_a_line_that_it_cannot_place(scalver):
     assert (result.exit_code, result.stdout, "Line 2 is left out" in result.stderr) == (1, "2.2026.0\n1.2026.0\n", True)
 
 
-@pytest.mark.parametrize("command", [name for names in MODULES.values() for name in names])
+@pytest.mark.parametrize("command", COMMANDS)
 def test_every_commands_help_has_an_example(scalver, command):
     assert f"scalver {command}" in scalver(command, "--help").stdout.partition("Example")[2]
 
