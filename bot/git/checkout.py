@@ -58,7 +58,10 @@ class Checkout(Reader):
         return output
 
     def _may_name_bare(self) -> bool:
-        """That setting guards against walking into a bare repository that was committed inside a checkout."""
+        """Return whether it is safe to open this bare repository explicitly.
+
+        git's `safe.bareRepository` guards against entering one that was committed inside a checkout.
+        """
         return self.path != "." or Checkout("..")._git("rev-parse", "--show-toplevel").status != 0
 
     def _git(self, *args: str, stdin: bytes = b"", timeout: float | None = None) -> Output:
@@ -115,45 +118,45 @@ class Checkout(Reader):
     def tag_ids(self) -> dict[str, str]:
         return self.refs().tags
 
-    def tags(self, rules: VersionSettings) -> list[Tag]:
-        return self.describe({name: target for name, target in self.tag_ids.items() if rules.owns(name)})
+    def tags(self, settings: VersionSettings) -> list[Tag]:
+        return self.describe({name: target for name, target in self.tag_ids.items() if settings.owns(name)})
 
     def origin(self) -> str:
         """The URL of `origin`, as it is written and without its password. Empty if there is none."""
         url = self.attempt("config", "remote.origin.url").stdout.decode(errors="replace").strip()
         return without_password(url) if url.startswith("http") else url
 
-    def remote_tags(self, remote: str, rules: VersionSettings) -> list[Tag]:
+    def remote_tags(self, remote: str, settings: VersionSettings) -> list[Tag]:
         """The project's tags on a remote, which does not say when they were made."""
         output = self.attempt("ls-remote", "--tags", "--", remote, timeout=REMOTE_SECONDS)
         if output.status != 0:
             raise GitError(output.complaint)
         listed = parse_refs(output.stdout).tags
-        own = (name for name in listed if rules.owns(name) and not name.endswith("^{}"))
+        own = (name for name in listed if settings.owns(name) and not name.endswith("^{}"))
         return [Tag(name, listed.get(f"{name}^{{}}", listed[name]), 0, listed[name]) for name in own]
 
-    def require_all_tags(self, tags: list[Tag], rules: VersionSettings) -> str | None:
-        """Refuse a clone that lacks history. Returns a warning if that could not be ruled out."""
+    def require_all_tags(self, tags: list[Tag], settings: VersionSettings) -> str | None:
+        """Raise GitError if the clone lacks tags or commits. Returns a warning if that could not be checked."""
         if self.is_shallow:
             raise GitError(
                 "This clone is shallow, so tags and commits may be missing. Run `git fetch --unshallow --tags`, "
                 "or check out with `fetch-depth: 0` (GitHub Actions) or `GIT_DEPTH: 0` (GitLab CI)."
             )
         listing = self.attempt("config", "--get-regexp", r"^remote\..*\.(url|fetch|tagopt)$").stdout
-        settings = [line.partition(" ")[::2] for line in os.fsdecode(listing).splitlines()]
-        remotes = [key[len("remote.") : -len(".url")] for key, _ in settings if key.endswith(".url")]
+        git_config = [line.partition(" ")[::2] for line in os.fsdecode(listing).splitlines()]
+        remotes = [key[len("remote.") : -len(".url")] for key, _ in git_config if key.endswith(".url")]
         if not remotes:
             return None
         remote = "origin" if "origin" in remotes else remotes[0]
-        skips_tags = (f"remote.{remote}.tagopt", "--no-tags") in settings
-        refspecs = [value for key, value in settings if key == f"remote.{remote}.fetch"]
+        skips_tags = (f"remote.{remote}.tagopt", "--no-tags") in git_config
+        refspecs = [value for key, value in git_config if key == f"remote.{remote}.fetch"]
         one_branch = bool(refspecs) and not any("*" in refspec for refspec in refspecs)
         if len(tags) > 1 and not skips_tags and not one_branch:
             return None
         fetch = f"Run `git fetch --tags {remote}`."
         self.environment["GIT_TERMINAL_PROMPT"] = "0"
         try:
-            missing = {tag.name for tag in self.remote_tags(remote, rules)} - {tag.name for tag in tags}
+            missing = {tag.name for tag in self.remote_tags(remote, settings)} - {tag.name for tag in tags}
         except GitError as error:
             doubt = f"This clone may lack tags, and {code(remote)} could not be asked ({error}). {fetch}"
             if skips_tags and not tags:
@@ -177,7 +180,8 @@ def clone(url: str, folder: str, *options: str, progress: bool = False) -> Check
 
 @contextmanager
 def scratch_clone(url: str, progress: bool) -> Iterator[Checkout]:
-    import tempfile  # local repositories do not pay for it
+    """Clone without file contents into a temporary folder, which is removed afterwards."""
+    import tempfile  # imported late, to keep start-up fast
 
     with tempfile.TemporaryDirectory(prefix="scalver-") as folder:
         yield clone(url, folder, "--filter=blob:none", progress=progress)

@@ -48,7 +48,7 @@ def local_environment(secret_names: Collection[str]) -> dict[str, str]:
 
 
 def remote_environment(access: RemoteAccess) -> dict[str, str]:
-    """What a call that reaches the remote needs besides."""
+    """Return the extra variables for a git call that contacts the remote: credentials, proxy and timeouts."""
     environment = {"GIT_NO_LAZY_FETCH": "0", "GIT_HTTP_LOW_SPEED_LIMIT": "1"}
     environment["GIT_HTTP_LOW_SPEED_TIME"] = str(int(access.timeout) + 1)
     if access.proxy is not None:

@@ -30,7 +30,7 @@ _REMOTE_HEAD = "refs/remote/HEAD"
 _REFSPECS = ("+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*", f"+HEAD*:{_REMOTE_HEAD}*")
 
 
-class _Agreement(NamedTuple):
+class _Comparison(NamedTuple):
     revision: int
     refs: Refs
     terms: object
@@ -41,7 +41,7 @@ class Mirror(Reader):
         self.path = path
         self.damaged = False
         self.current = Refs({}, {})
-        self._agreed: dict[str, _Agreement] = {}
+        self._last_comparison: dict[str, _Comparison] = {}
         self._processes = processes
         self._access: RemoteAccess | None = None
         self._digest = b""
@@ -55,12 +55,12 @@ class Mirror(Reader):
         # Naming the folder keeps git from finding some other repository above a broken mirror.
         return self._processes.run(["git", f"--git-dir={self.path}", *args], {}, LOCAL_SECONDS, stdin)
 
-    def _remote(self, access: RemoteAccess, *args: str, patience: int = 1, inside: bool = True) -> Output:
+    def _remote(self, access: RemoteAccess, *args: str, timeout_factor: int = 1, inside: bool = True) -> Output:
         command = ["git", f"--git-dir={self.path if inside else self.path.with_suffix('.none')}", *args]
-        return self._processes.run(command, remote_environment(access), access.timeout * patience)
+        return self._processes.run(command, remote_environment(access), access.timeout * timeout_factor)
 
-    def _ask(self, access: RemoteAccess, *args: str, patience: int = 1, inside: bool = True) -> bytes:
-        output = self._remote(access, *args, patience=patience, inside=inside)
+    def _ask(self, access: RemoteAccess, *args: str, timeout_factor: int = 1, inside: bool = True) -> bytes:
+        output = self._remote(access, *args, timeout_factor=timeout_factor, inside=inside)
         if output.status != 0:
             raise GitError(_explain(output, access))
         return output.stdout
@@ -95,24 +95,28 @@ class Mirror(Reader):
             self._remote_head = head[1].decode() if head else None
 
     def note_agreement(self, project: str, revision: int, refs: Refs, terms: object) -> None:
-        self._agreed[project] = _Agreement(revision, refs, terms)
+        """Record that this revision of a project's history was compared with these refs.
+
+        `terms` is whatever else the comparison depended on.
+        """
+        self._last_comparison[project] = _Comparison(revision, refs, terms)
 
     def is_judged(self, project: str, revision: int, terms: object) -> bool:
         """Whether the current refs have been compared with this revision, on these `terms`."""
-        return self.agrees_with(project, revision) and self._agreed[project].terms == terms
+        return self.agrees_with(project, revision) and self._last_comparison[project].terms == terms
 
     def agrees_with(self, project: str, revision: int, refs: Refs | None = None) -> bool:
         """Whether this revision of a stored history is known to match these refs, or the current ones."""
-        agreed = self._agreed.get(project)
+        agreed = self._last_comparison.get(project)
         return agreed is not None and agreed.revision == revision and agreed.refs is (refs or self.current)
 
     def _fetch(self, access: RemoteAccess) -> bool:
-        """False if git had nothing to say, which means that no ref has changed."""
+        """Fetch, and return whether any ref may have changed. git prints nothing if none has."""
         if self._timed_out:
             self.probe(access)
         flags = ("--prune", "--no-tags", "--no-auto-gc", "--no-write-fetch-head")
         output = self._remote(
-            access, "fetch", *flags, "origin", *_REFSPECS, patience=LONG_TRANSFER if self._timed_out else 1
+            access, "fetch", *flags, "origin", *_REFSPECS, timeout_factor=LONG_TRANSFER if self._timed_out else 1
         )
         if output.status != 0:
             raise GitError(_explain(output, access))
@@ -121,17 +125,17 @@ class Mirror(Reader):
 
     def _rebuild(self, access: RemoteAccess) -> None:
         self.probe(access)
-        workshop = self.path.parent.with_suffix(".new")  # apart from the mirrors, which may be too many to search
-        for folder in (self.path.parent, workshop):
+        staging = self.path.parent.with_suffix(".new")  # apart from the mirrors, which may be too many to search
+        for folder in (self.path.parent, staging):
             folder.mkdir(parents=True, exist_ok=True)
-        for leftover in workshop.glob(f"{self.path.name}.*"):
+        for leftover in staging.glob(f"{self.path.name}.*"):
             shutil.rmtree(leftover, ignore_errors=True)
         with tempfile.TemporaryDirectory(
-            prefix=f"{self.path.name}.", dir=workshop, ignore_cleanup_errors=True
+            prefix=f"{self.path.name}.", dir=staging, ignore_cleanup_errors=True
         ) as scratch:
             fresh = Path(scratch, "new")
             flags = ("--quiet", "--bare", "--filter=blob:none", "--template=")
-            self._ask(access, "clone", *flags, "--", access.url, str(fresh), patience=LONG_TRANSFER, inside=False)
+            self._ask(access, "clone", *flags, "--", access.url, str(fresh), timeout_factor=LONG_TRANSFER, inside=False)
             if self.path.exists():
                 self.path.rename(Path(scratch, "old"))
             fresh.rename(self.path)
@@ -145,7 +149,7 @@ class Mirror(Reader):
         return self._default_branch[0]
 
     def default_branch(self, access: RemoteAccess, stored: str = "") -> str:
-        """The remote is asked only when its HEAD is not where the branch is that was the default before."""
+        """Return the default branch. The remote is asked only if its HEAD no longer matches the known one."""
         name, asked_at = self._default_branch or (stored, -DEFAULT_BRANCH_SECONDS)
         branches = self.current.branches
         switched = name not in branches or self._remote_head not in (None, branches[name])
@@ -168,7 +172,10 @@ class Mirror(Reader):
         return None
 
     def read_manifest(self, commit: str, path: str) -> bytes | None:
-        """None if nothing is there. Fetches the blob if need be, as the last update did."""
+        """Return a file's contents, or None if it does not exist.
+
+        A missing blob is fetched with the last update's credentials.
+        """
         if (entry := self.entry(commit, path.removeprefix("./"))) is None:
             return None
         assert self._access

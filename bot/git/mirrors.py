@@ -20,7 +20,7 @@ from bot.git.processes import Processes
 
 P = ParamSpec("P")
 T = TypeVar("T")
-# More than the dispatcher's room, so that commands find a thread even when every sync hangs.
+# More than the dispatcher runs at once, so that commands find a thread even when every sync hangs.
 THREADS = 576
 
 
@@ -33,7 +33,7 @@ class Mirrors:
         self._threads = ThreadPoolExecutor(THREADS, "git")
         self._mirrors: dict[str, Mirror] = {}
         self._fetched_from: dict[str, float] = {}
-        self._turns: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+        self._fetch_locks: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
 
     def __getitem__(self, key: str) -> Mirror:
         if key not in self._mirrors:
@@ -41,21 +41,25 @@ class Mirrors:
         return self._mirrors[key]
 
     def keep_certificates(self, bundle: bytes) -> str:
-        """git takes the certificates that it trusts from one file. Returns its path."""
+        """Write the trusted certificates to a file for git, and return its path."""
         path = self._folder.with_suffix(".pem")
         path.write_bytes(bundle)
         return str(path)
 
     async def call(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """Run a blocking git function on a thread."""
         try:
             return await asyncio.get_running_loop().run_in_executor(self._threads, partial(function, *args, **kwargs))
         except OSError as error:
             raise GitError(f"the mirror cannot be written: {error}") from None
 
     async def update(self, key: str, access: RemoteAccess, since: float | None = None) -> Mirror:
-        """Fetch, unless a fetch has begun since that monotonic time, or else since this call. So waiters share one."""
+        """Fetch, unless a fetch began after the monotonic time `since`, which defaults to now.
+
+        Callers that wait together therefore share one fetch.
+        """
         since = since or time.monotonic()
-        async with self._turns[key]:
+        async with self._fetch_locks[key]:
             mirror = self[key]
             if self._fetched_from.get(key, 0) < since or mirror.damaged or not mirror.path.exists():
                 began = time.monotonic()
@@ -66,8 +70,8 @@ class Mirrors:
     async def keep_only(self, keys: Collection[str]) -> None:
         """Remove the mirrors of other repositories, also from the folders that no replica is using."""
         for key in self._mirrors.keys() - keys:
-            if not self._turns[key].locked():
-                del self._mirrors[key], self._turns[key]
+            if not self._fetch_locks[key].locked():
+                del self._mirrors[key], self._fetch_locks[key]
                 self._fetched_from.pop(key, None)
         await self.call(self._remove_others, {*keys, *self._mirrors})
 

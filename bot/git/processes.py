@@ -23,10 +23,11 @@ class Processes:
         self._stopped = False
 
     def hide(self, secret_names: Collection[str]) -> None:
+        """Blank these environment variables too in later child processes."""
         self._environment = self._environment | local_environment(secret_names)
 
     def run(self, command: Sequence[str], environment: Mapping[str, str], timeout: float, stdin: bytes = b"") -> Output:
-        """Blocks. With a session of its own the child has no terminal, so ssh cannot prompt."""
+        """Run a command and wait for it. The child has its own session and no terminal, so ssh cannot prompt."""
         if self._stopped:
             raise GitError("the bot is shutting down")
         try:

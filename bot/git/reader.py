@@ -10,7 +10,7 @@ from typing import NamedTuple
 from bot.basics.errors import GitError
 from bot.basics.text import one_line
 from bot.model.commits import Message
-from bot.model.shipped import Difference, Gap, difference, may_repeat
+from bot.model.shipped import Difference, Gap, difference, may_repeat_released_changes
 from bot.schemes.base.values import Tag
 
 # Longer names are cut and given a checksum, so that they fit a database index.
@@ -28,7 +28,7 @@ class Output(NamedTuple):
 
     @property
     def complaint(self) -> str:
-        """What git said went wrong, on one line."""
+        """git's error message on one line, without hints."""
         lines = (line.strip() for line in self.stderr.decode(errors="replace").splitlines())
         noise = (
             "hint:",
@@ -61,7 +61,10 @@ class _Header(NamedTuple):
 
 
 def ref_name(raw: bytes) -> str:
-    """Git forbids backslashes in names, so the escapes cannot clash with another ref."""
+    """Decode a ref's name and limit its length.
+
+    git forbids backslashes in names, so the escapes cannot clash with another ref.
+    """
     name = raw.decode(errors="backslashreplace")
     return name if len(name) <= MAX_REF_LENGTH else f"{name[: MAX_REF_LENGTH - 9]}…{zlib.crc32(raw):08x}"
 
@@ -151,7 +154,7 @@ class Reader(ABC):
         if forked_earlier:
             oldest = min(each.authored_at for each in ours)
             shared = self._log(f"--max-age={oldest}", f"--max-count={SHARED_COMMITS}", str(since)).right
-        if since and any(map(may_repeat, ours)):
+        if since and any(map(may_repeat_released_changes, ours)):
             shared = shared or self._log(f"--max-count={SQUASHES_READ}", since).right
         return difference(ours, theirs, shared, self._elsewhere([*ours, *theirs], paths))
 
@@ -176,7 +179,7 @@ class Reader(ABC):
         return sides
 
     def _elsewhere(self, messages: list[Message], paths: Sequence[str]) -> set[str]:
-        """Those that change nothing in `paths`. A merge answers for what it changed against its first parent."""
+        """Return the commits that change nothing in `paths`. A merge is compared with its first parent."""
         if not paths or not messages:
             return set()
         pairs = "".join(f"{' '.join([each.commit, *each.parents[:1]])}\n" for each in messages)
@@ -194,6 +197,7 @@ class Reader(ABC):
         return output.stdout if output.status == 0 else None
 
     def names_in(self, commit: str, folder: str = "") -> list[str]:
+        """Return the names of the files and folders in a folder at a commit."""
         listing = self.attempt("ls-tree", "-z", "--full-tree", "--name-only", f"{commit}:{folder}").stdout
         return listing.decode(errors="replace").split("\0")[:-1]
 
@@ -205,11 +209,13 @@ class Reader(ABC):
         return self.commits(paths)(sha)
 
     def commits(self, paths: Sequence[str] = ()) -> Callable[[str], "GitCommit"]:
-        """For judging many commits, which then share what has been read of their ancestry."""
+        """Return a function that makes a `GitCommit` from a hash. Its results share one ancestry cache."""
         return partial(GitCommit, self, Ancestry(self), paths)
 
 
 class Ancestry:
+    """Answers whether one commit contains another, and caches what it has read."""
+
     # Past this many questions, reading the commit graph once is cheaper than a process for each.
     SINGLE_QUESTIONS = 4
 

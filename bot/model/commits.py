@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from bot.basics.text import one_line
 from bot.model.pull_requests import PullRequest, pull_request, without_number
-from bot.model.subjects import header, is_breaking, is_release_chore, undone_subject
+from bot.model.subjects import header, is_breaking, is_release_chore, reverted_subject
 
 _FOOTER = re.compile(r"^(?: {4})?BREAKING[ -]CHANGE:\s", re.MULTILINE)
 _BULLET = re.compile(r"[*-] +(\S.*)")
@@ -37,7 +37,7 @@ class Message:
         return one_line((self.pull and self.pull.title) or self.text.strip().partition("\n")[0])
 
     @cached_property
-    def own_lines(self) -> list[str]:
+    def unquoted_lines(self) -> list[str]:
         """The body, without what it quotes from elsewhere, such as a dependency's changelog."""
         lines, depth, fenced = [], 0, False
         for line in self.text.strip().splitlines()[1:]:
@@ -59,19 +59,19 @@ class Message:
 
     @cached_property
     def squashed(self) -> frozenset[str]:
-        return frozenset(filter(None, map(self.listed, self.own_lines)))
+        return frozenset(filter(None, map(self.listed, self.unquoted_lines)))
 
     @property
     def is_merge(self) -> bool:
         return len(self.parents) > 1
 
     @cached_property
-    def is_unit(self) -> bool:
+    def is_single_change(self) -> bool:
         """Its title speaks for all that it merges or squashes."""
         if self.pull:
             kind = (found := header(self.title)) and found.type  # a fork's `dev` brings one feature, and says so
-            gathers = self.pull.gathers and kind not in ("feat", "fix")
-            return bool(self.pull.title) and not gathers and not is_release_chore(self.title)
+            is_from_long_lived_branch = self.pull.is_from_long_lived_branch and kind not in ("feat", "fix")
+            return bool(self.pull.title) and not is_from_long_lived_branch and not is_release_chore(self.title)
         return self.is_merge and header(self.title) is not None and not is_release_chore(self.title)
 
 
@@ -107,7 +107,7 @@ def changes(
     found: dict[tuple[str, str], Change] = {}
     for message, subject, breaking, _, _, is_silent in restriction:
         around = merges.around(message)
-        unit = next((merge for merge in around if merge.is_unit), None)
+        unit = next((merge for merge in around if merge.is_single_change), None)
         if (unit and unit.commit in elsewhere) or (not breaking and (is_silent or (unit and not message.pull))):
             continue
         author = message.author
@@ -125,7 +125,7 @@ def changes(
     return list(found.values())
 
 
-def still_standing(messages: Sequence[Message]) -> list[Message]:
+def without_reverted(messages: Sequence[Message]) -> list[Message]:
     """Those that no other of them takes back."""
     alive = {entry.message.commit for entry in _standing(messages, Merges(messages))}
     return [each for each in messages if each.commit in alive]
@@ -184,7 +184,7 @@ def _standing(messages: Sequence[Message], merges: Merges) -> list[_Entry]:
             if target > index and entries[target].message.commit.startswith(commit)
         ]
         # A merge's title only names the revert. The commit inside does it.
-        if not targets and not entry.message.is_merge and (inner := undone_subject(entry.subject)):
+        if not targets and not entry.message.is_merge and (inner := reverted_subject(entry.subject)):
             # A rebase or a squash leaves the revert naming a commit that no longer exists.
             namesakes = (at for at in by_subject.get(without_number(inner), ()) if at > index and at not in undone)
             if (at := next(namesakes, None)) is not None:
@@ -205,10 +205,12 @@ def _is_bump(message: Message) -> bool:
 def _entries(message: Message) -> Iterator[_Entry]:
     """One entry for a commit, and one more for each change that a squash lists."""
     headings, bodies = [message.title], [list[str]()]
-    gathers = bool(message.pull) and not message.is_unit and not message.is_merge and not _is_bump(message)
-    for line in message.own_lines:
+    is_from_long_lived_branch = (
+        bool(message.pull) and not message.is_single_change and not message.is_merge and not _is_bump(message)
+    )
+    for line in message.unquoted_lines:
         listed = message.listed(line)
-        if listed and (gathers or header(listed) or undone_subject(listed) is not None):
+        if listed and (is_from_long_lived_branch or header(listed) or reverted_subject(listed) is not None):
             headings.append(listed)
             bodies.append([])
         else:
@@ -217,7 +219,7 @@ def _entries(message: Message) -> Iterator[_Entry]:
     # Squashes list their changes oldest first, except for `git merge --squash`.
     squashed = _SQUASH_HEADING in message.text
     listed_order = range(1, len(headings)) if squashed else range(len(headings) - 1, 0, -1)
-    title_repeats = message.title == _SQUASH_HEADING or message.title in headings[1:] or gathers
+    title_repeats = message.title == _SQUASH_HEADING or message.title in headings[1:] or is_from_long_lived_branch
     for position in (0, *listed_order):
         heading, text = headings[position], "\n".join(bodies[position])
         if position and heading in message.repeats:
@@ -226,7 +228,7 @@ def _entries(message: Message) -> Iterator[_Entry]:
         undoes = _REVERTS.findall(text)
         if heading.startswith("revert"):
             undoes += re.findall("[0-9a-f]{7,64}", " ".join(_REFERS.findall(text)))
-        if message.is_unit:
+        if message.is_single_change:
             is_silent = position > 0
         else:
             is_silent = (

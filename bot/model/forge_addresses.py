@@ -56,7 +56,7 @@ class Location(NamedTuple):
 
 
 def locate(url: str, behind_alias: Callable[[str], str] = str) -> Location:
-    """`behind_alias` gives the host that an ssh alias stands for."""
+    """Return the forge and repository that a git URL names. `behind_alias` resolves an ssh alias to its host."""
     if scp := re.fullmatch(r"([^/:]+):(?!//)/?(.*)", url):
         url = f"ssh://{scp[1]}/{scp[2]}"
     parts = urlsplit(url)
@@ -146,7 +146,7 @@ class Links(NamedTuple):
 
 
 def links_to(location: Location, forge: str | None, home: str | None = None) -> Links:
-    """Azure DevOps is known only by its pages."""
+    """Return the links to a repository's pages. For Azure DevOps, links are all that is supported."""
     if forge is None and location.site.endswith(("dev.azure.com", ".visualstudio.com")):
         if over_ssh := re.fullmatch("v3/([^/]+/[^/]+)/([^/]+)", location.repository):
             location = Location("https://dev.azure.com", f"{over_ssh[1]}/_git/{over_ssh[2]}", None)

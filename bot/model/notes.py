@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bot.model.commits import Change
 from bot.model.forge_addresses import Links
-from bot.model.subjects import header, unadorned
+from bot.model.subjects import header, without_decoration
 
 BREAKING, FEATURES, FIXES, OTHER, DEPENDENCIES = GROUPS = (
     "Breaking changes",
@@ -23,9 +23,10 @@ _UPDATERS = ("dependabot", "renovate")
 
 
 def group_of(change: Change) -> str:
+    """Return the heading under which the notes list a change."""
     if change.breaking:
         return BREAKING
-    kind, scope, _, text = header(change.subject) or ("", "", False, unadorned(change.subject))
+    kind, scope, _, text = header(change.subject) or ("", "", False, without_decoration(change.subject))
     about_dependencies = "deps" in (kind, scope.partition("-")[0]) or scope == "dependencies" or _BUMP.match(text)
     if about_dependencies or change.author.lower().startswith(_UPDATERS):
         return DEPENDENCIES
@@ -33,7 +34,7 @@ def group_of(change: Change) -> str:
 
 
 def grouped(changes: Sequence[Change]) -> dict[str, list[Change]]:
-    """The groups that have any, the gravest first."""
+    """Return the changes by heading, most important first, without empty groups."""
     groups: dict[str, list[Change]] = {name: [] for name in GROUPS}
     for change in changes:
         groups[group_of(change)].append(change)
@@ -41,20 +42,22 @@ def grouped(changes: Sequence[Change]) -> dict[str, list[Change]]:
 
 
 def reference(change: Change, links: Links) -> tuple[str, str | None]:
-    """Its pull request, else its commit, and the page for that."""
+    """Return the label and URL of the change's pull request, or else of its commit."""
     if change.number:
         return change.number, links.pull_request(change.number[1:])
     return change.commit[:7], links.commit(change.commit)
 
 
 class Style(NamedTuple):
+    """How notes are written: the heading's template, the escaping, and the links."""
+
     heading: str
     quote: Callable[[str], str]  # for other people's words
     links: Links = Links()
 
 
 def as_markdown_text(text: str) -> str:
-    """Backslashes stop markup. Only a joiner after `@` stops a forge from notifying someone."""
+    """Escape Markdown. A word joiner after `@` stops a forge from notifying someone."""
     return re.sub(r"([\\`*_\[\]<>~&|])", r"\\\1", text).replace("@", "@\u2060")
 
 
@@ -66,7 +69,7 @@ def markdown(links: Links) -> Style:
 
 
 def notes(previous: str | None, changes: Sequence[Change], style: Style, total: int = 0) -> str:
-    """`total` counts the changes that are not listed too."""
+    """Return the release notes. `total` is the number of changes, including those that are not listed."""
     since = f" since {style.quote(previous)}" if previous else ""
     parts = [f"Changes{since}:" if changes else f"No changes{since}."]
     for name, members in grouped(changes).items():

@@ -15,7 +15,7 @@ class Options(NamedTuple):
     promote: bool | None = None
 
     def flags(self) -> str:
-        """As on the command line."""
+        """Return the options as command-line flags."""
         given = {name: value for name, value in self._asdict().items() if value is not None}
         return " ".join(
             f"--{name}" if value is True else f"--no-{name}" if value is False else f"--{name} {value}"

@@ -32,18 +32,21 @@ _LONG_LIVED = r"(?i)(?:\S+:)?(?:develop(?:ment)?|dev|next|staging|release(?:/\S*
 class PullRequest(NamedTuple):
     number: str  # as the forge writes it: #77 or !77
     title: str | None
-    gathers: bool = False  # it brings a long-lived branch
+    is_from_long_lived_branch: bool = False  # it brings a long-lived branch
 
 
 def pull_request(message: str) -> PullRequest | None:
+    """Return the pull request that a commit message names, if any."""
     if message.startswith(_OPENINGS) or "\nSee merge request " in message:
         for form in _FORMS:
             if match := re.match(form, message, re.DOTALL):
                 found = match.groupdict()
                 sign = "!" if "gitlab" in found else found.get("sign", "#")
-                gathers = bool(re.fullmatch(_LONG_LIVED, found.get("branch") or ""))
+                is_from_long_lived_branch = bool(re.fullmatch(_LONG_LIVED, found.get("branch") or ""))
                 return PullRequest(
-                    sign + found["number"][:12], found.get("title") and without_number(found["title"]), gathers
+                    sign + found["number"][:12],
+                    found.get("title") and without_number(found["title"]),
+                    is_from_long_lived_branch,
                 )
     subject = message.partition("\n")[0].rstrip()
     if numbered := _NUMBERED.search(subject):
@@ -53,7 +56,7 @@ def pull_request(message: str) -> PullRequest | None:
 
 
 def without_number(subject: str) -> str:
-    """A backport's title may carry two."""
+    """Remove pull request numbers such as `(#7)` from the end. A backport's title may have two."""
     subject = subject.rstrip()
     while subject.endswith(")") and (numbered := _NUMBERED.search(subject)):
         subject = subject[: numbered.start()]

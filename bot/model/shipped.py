@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from bot.model.commits import Change, Message, changes, still_standing
+from bot.model.commits import Change, Message, changes, without_reverted
 from bot.model.pull_requests import without_number
 from bot.model.subjects import fingerprint, header, is_breaking, is_release_chore, labels_clash
 
@@ -40,23 +40,23 @@ def difference(
     """`ours` are only in the commit, `theirs` only in the release, and `shared` are recent ones that both have."""
     shipped, present = set[str](), set[str]()
     if theirs:
-        released = still_standing(theirs)
+        released = without_reverted(theirs)
         shipped, present = _twins(ours, released, _KEYS)
         _match_squashes(ours, released, shipped, present)
-        restriction = {each.commit for each in still_standing(ours)}
+        restriction = {each.commit for each in without_reverted(ours)}
         if taken_back := [each for each in ours if each.commit in shipped and each.commit not in restriction]:
             kept = [each for each in ours if each.commit in restriction]
             present -= _twins(taken_back, released, _KEYS).theirs - _twins(kept, released, _KEYS).theirs
         present |= {each.commit for each in theirs if _is_chore(each)}
     if shared:  # a release branch that was merged back, with its copy of a commit that was already here
-        shipped |= _twins(ours, still_standing(shared), (_same_commit,))[0]
-        ours = [_without_repeats(each, shared) if may_repeat(each) else each for each in ours]
+        shipped |= _twins(ours, without_reverted(shared), (_same_commit,))[0]
+        ours = [_without_repeats(each, shared) if may_repeat_released_changes(each) else each for each in ours]
     return Difference(changes(ours, elsewhere, shipped), changes(theirs, elsewhere, present))
 
 
-def may_repeat(message: Message) -> bool:
+def may_repeat_released_changes(message: Message) -> bool:
     """Whether it is a squash whose list counts. Each squash of a long-lived branch lists all the earlier ones again."""
-    if message.is_unit:  # without a number, what it lists may only sound like an earlier change
+    if message.is_single_change:  # without a number, what it lists may only sound like an earlier change
         return not message.is_merge and any(
             is_breaking(each) and each != without_number(each) for each in message.squashed
         )
@@ -77,7 +77,7 @@ def _same_commit(message: Message) -> Hashable:
 
 
 def _same_subject(message: Message) -> Hashable:
-    return fingerprint(message.title) if message.is_unit or not message.is_merge else None
+    return fingerprint(message.title) if message.is_single_change or not message.is_merge else None
 
 
 def _same_authoring(message: Message) -> Hashable:

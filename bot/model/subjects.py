@@ -8,8 +8,8 @@ from bot.model.pull_requests import without_number
 
 # An emoji, its :name:, a [label] or a ticket may stand before the type.
 _EMOJI = r"[^\w\s\x00-\x7f]|\u2139|[0-9#*]\ufe0f?\u20e3"
-_ORNAMENT = rf"(?:(?::[\w+-]+:|\[[^\]\n]*\]|{_EMOJI}|[A-Z][A-Z0-9]+-[0-9]+:?)\s*)*+"
-_HEADER = re.compile(rf"{_ORNAMENT}([A-Za-z]+)(?:\(([^()\n]*)\))?(!)?: +(\S.*)")
+_DECORATION = rf"(?:(?::[\w+-]+:|\[[^\]\n]*\]|{_EMOJI}|[A-Z][A-Z0-9]+-[0-9]+:?)\s*)*+"
+_HEADER = re.compile(rf"{_DECORATION}([A-Za-z]+)(?:\(([^()\n]*)\))?(!)?: +(\S.*)")
 _UNDO = re.compile(r'(Revert|Reapply) "(.*)"|revert(?:\([^()]*\))?: +"?(.*?)"?')
 _WORD = re.compile(r"[\w.+-]*\w")
 _VERSION = re.compile(r"v?\d+[.-]\d|v\d+$|\d{6,}")
@@ -29,7 +29,7 @@ _RELEASE_FILE = re.compile(
 _SCALVER = re.compile(r"\b(?:to|for) v?\d+\.20\d\d(?:\d\d){0,2}\.\d")
 _RELEASE_TOOL = re.compile(r"(?i)\[[^\]]*release[- ]plugin\]")
 _LABELS = re.compile(r"(?:\[[^\]]*\]\s*|backport:\s*)*")
-_EMPTY_WORDS = frozenset(
+_GENERIC_WORDS = frozenset(
     """a address changes ci cleanup comments docs feedback fix fixed fixes fixup format formatting lint minor more oops
     pr readme readme.md refactor review small temp test tests the tweak typo typos update updates wip""".split()  # noqa: SIM905
 )
@@ -44,15 +44,17 @@ class Header(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def header(subject: str) -> Header | None:
+    """Parse a Conventional Commits subject, or return None if it is not one."""
     match = _HEADER.match(subject)
     return match and Header(match[1].lower(), (match[2] or "").lower(), bool(match[3]), match[4])
 
 
-def unadorned(subject: str) -> str:
-    return re.sub(f"^{_ORNAMENT}", "", subject)
+def without_decoration(subject: str) -> str:
+    """Remove leading emoji, labels and ticket numbers."""
+    return re.sub(f"^{_DECORATION}", "", subject)
 
 
-def undone_subject(subject: str) -> str | None:
+def reverted_subject(subject: str) -> str | None:
     """The subject of the commit that this one takes back, if it is a revert."""
     undo = _UNDO.fullmatch(without_number(subject)) if subject.startswith(("Re", "re")) else None
     if undo is None:
@@ -61,16 +63,19 @@ def undone_subject(subject: str) -> str | None:
 
 
 def is_breaking(subject: str) -> bool:
-    """Marked with `!`, or an even number of reverts around a subject that is."""
+    """Return whether the subject is marked with `!`, also inside an even number of reverts."""
     reverts = 0
-    while (inner := undone_subject(subject)) is not None:
+    while (inner := reverted_subject(subject)) is not None:
         subject, reverts = inner, reverts + 1
     found = header(subject)
     return reverts % 2 == 0 and found is not None and found.breaking
 
 
 def is_release_chore(subject: str) -> bool:
-    """A version bump and the like. Every word must fit, so "Release the lock" and "Bump lodash to 4.1" are none."""
+    """Return whether the subject only prepares a release, as a version bump does.
+
+    Every word must fit, so "Release the lock" and "Bump lodash to 4.1" do not count.
+    """
     found = header(subject)
     if found and (found.breaking or found.type in ("feat", "fix", "perf") or found.scope.startswith("dep")):
         return False
@@ -81,21 +86,24 @@ def is_release_chore(subject: str) -> bool:
     words = _WORD.findall(_RELEASE_FILE.sub("changelog", (found.text if found else subject).lower()))
     others = [word for word in words if not _VERSION.match(word)]
     has_version = len(others) < len(words)
-    strangers = sum(word not in _CHORE_WORDS for word in others)
+    unknown = sum(word not in _CHORE_WORDS for word in others)
     is_own_bump = others[:1] == ["bump"] and _SCALVER.search(subject)  # few dependencies are numbered so
     if has_version and (others[:1] == ["release"] or is_own_bump):
-        return strangers <= 1  # the project's name
-    return not strangers and (has_version or "development" in others or not _RELEASE_WORDS.isdisjoint(others))
+        return unknown <= 1  # the project's name
+    return not unknown and (has_version or "development" in others or not _RELEASE_WORDS.isdisjoint(others))
 
 
 def fingerprint(subject: str) -> str | None:
-    """What a subject keeps when it is backported. None for one such as "wip", which tells no two commits apart."""
+    """Return the part of a subject that stays the same in a backport, or None for a generic one such as "wip"."""
     plain = _LABELS.sub("", without_number(subject).lower(), count=1).rstrip(". ")
-    return None if _EMPTY_WORDS.issuperset(_WORD.findall(plain)) else plain
+    return None if _GENERIC_WORDS.issuperset(_WORD.findall(plain)) else plain
 
 
 def labels_clash(one: str, other: str) -> bool:
-    """As [ios] and [android] do. A backport may add a label, or name another branch in one."""
+    """Return whether two subjects have conflicting labels, such as [ios] and [android].
+
+    An added label or a branch name is no conflict, because backports have those.
+    """
     leads = (match[0] for subject in (one, other) if (match := _LABELS.match(subject.lower())))
     ours, theirs = (
         {each for each in re.findall(r"\[(.*?)\]", lead) if not re.search(r"\d\.[\dx]|^v?\d+$", each)} for lead in leads

@@ -8,7 +8,7 @@ from bot.basics.text import code
 from bot.model.options import Options
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
-from bot.schemes.base.formats import format_flaw
+from bot.schemes.base.formats import format_error
 from bot.schemes.base.history import History
 from bot.schemes.base.scheme import Scheme
 from bot.schemes.base.semver_syntax import NUMBER, PRERELEASE, next_stage, stage_key
@@ -62,7 +62,7 @@ class CodeScheme(Scheme):
             line=breaking,
             prerelease=pre is not None,
             format=used,
-            flaw=format_flaw(used, history),
+            flaw=format_error(used, history),
             breaking=breaking,
             counter=counter,
             hexadecimal=hexadecimal,
@@ -81,31 +81,31 @@ class CodeScheme(Scheme):
             "prerelease": version.pre,
         }
 
-    def check(self, version: Version, case: VersionContext) -> Iterator[Finding]:
+    def check(self, version: Version, context: VersionContext) -> Iterator[Finding]:
         version = Code.of(version)
-        if top := case.history.highest():
+        if top := context.history.highest():
             name, highest = code(top.tag.name), Code.of(top.version)
             if top.version.key > version.key:
                 yield finding("order-regressed", f"It sorts below {name}.")
             if version.counter is not None and highest.counter is not None:
-                allowed = _allowed_counters(version.breaking, highest, case.history)
+                allowed = _allowed_counters(version.breaking, highest, context.history)
                 if version.counter not in allowed:
                     choices = " or ".join(map(str, allowed))
                     yield finding("counter-skipped", f"After {name} the counter is {choices}, not {version.counter}.")
             if version.breaking > highest.breaking + 1:
                 yield finding("major-gap", f"Breaking number {highest.breaking + 1} was next after {name}.")
-        identifier, sha = (version.identifier or "").lower(), case.commit.sha
+        identifier, sha = (version.identifier or "").lower(), context.commit.sha
         if sha and re.fullmatch("[0-9a-f]{7,}", identifier) and not sha.startswith(identifier):
             yield finding("identifier-mismatch", f"It names {code(identifier)} but is on {code(sha[:7])}.")
 
-    def next(self, options: Options, case: VersionContext) -> Candidate | Finding:
-        history, sha = case.history, case.commit.sha
+    def next(self, options: Options, context: VersionContext) -> Candidate | Finding:
+        history, sha = context.history, context.commit.sha
         shape, top = history.format or FULL, history.highest()
         if shape != COUNTED and not sha:
             return finding("no-version", "There is no commit to take the identifier from.", "Commit first.")
         why = "A new breaking number was asked for." if options.major else None
         if top and options.major is None:
-            why = case.breaking_reason(Code.of(top.version).breaking)
+            why = context.breaking_reason(Code.of(top.version).breaking)
         breaking = (Code.of(top.version).breaking if top else 0) + bool(why)
         parts = [str(breaking)]
         if shape != IDENTIFIED:
@@ -123,13 +123,13 @@ class CodeScheme(Scheme):
         version = Code.of(version)
         return (version.breaking,)
 
-    def final(self, candidate: Version, case: VersionContext) -> Candidate | Finding:
+    def final(self, candidate: Version, context: VersionContext) -> Candidate | Finding:
         """The counter rises for it, as for any release."""
-        return self.next(Options(major=False), case)
+        return self.next(Options(major=False), context)
 
-    def remedies(self, error: str, version: Version, case: VersionContext) -> Iterator[Options]:
+    def fix_options(self, error: str, version: Version, context: VersionContext) -> Iterator[Options]:
         version = Code.of(version)
-        top = case.history.highest()
+        top = context.history.highest()
         if top and version.breaking > Code.of(top.version).breaking:
             yield Options(major=True)
 

@@ -54,26 +54,26 @@ class SoloVerScheme(Scheme):
             "ignored": version.trailing or None,
         }
 
-    def check(self, version: Version, case: VersionContext) -> Iterator[Finding]:
+    def check(self, version: Version, context: VersionContext) -> Iterator[Finding]:
         version = SoloVer.of(version)
         if version.trailing:
             read = version.text.removesuffix(version.trailing)
             yield finding("trailing-ignored", f"Parsing stops at {code(version.trailing)}: this is {code(read)}.")
-        own = case.history.highest(version.number)
+        own = context.history.highest(version.number)
         is_hotfix = version.sign == "+" and own and not own.version.prerelease
-        top = own if is_hotfix else case.history.highest()
+        top = own if is_hotfix else context.history.highest()
         if top and top.version.key > version.key:
             hint = " Postfixes sort as text." if top.version.key[:2] == version.key[:2] else ""
             yield finding("order-regressed", f"It sorts below {code(top.tag.name)}.{hint}")
         elif top and version.number > SoloVer.of(top.version).number + 1:
             yield finding("number-gap", f"{SoloVer.of(top.version).number + 1} was next after {code(top.tag.name)}.")
 
-    def next(self, options: Options, case: VersionContext) -> Candidate | Finding:
-        history = case.history
+    def next(self, options: Options, context: VersionContext) -> Candidate | Finding:
+        history = context.history
         if options.hotfix:
             if options.pre:
                 raise InputError("A version has one postfix: give `--pre` or `--hotfix`, not both.")
-            return _hotfix(case)
+            return _hotfix(context)
         top = history.highest()
         number = SoloVer.of(top.version).number + (not top.version.prerelease) if top else 0
         while (number, 0, "") in history.deleted:
@@ -82,30 +82,30 @@ class SoloVerScheme(Scheme):
         reason = f"It follows {code(top.tag.name)}." if top else "It is the first release."
         return Candidate(f"{number}{postfix}", reason)
 
-    def remedies(self, error: str, version: Version, case: VersionContext) -> Iterator[Options]:
+    def fix_options(self, error: str, version: Version, context: VersionContext) -> Iterator[Options]:
         version = SoloVer.of(version)
         if version.sign == "+":
             yield Options(hotfix=True)
 
-    def maintaining(self, release: Version) -> Iterator[Options]:
+    def maintenance_options(self, release: Version) -> Iterator[Options]:
         yield Options(hotfix=True)
 
     def series(self, version: Version) -> Key:
         version = SoloVer.of(version)
         return (version.number,)
 
-    def final(self, candidate: Version, case: VersionContext) -> Candidate | Finding:
+    def final(self, candidate: Version, context: VersionContext) -> Candidate | Finding:
         candidate = SoloVer.of(candidate)
         return Candidate(
-            str(candidate.number), f"It is the final version of {code(case.history.spell(candidate.text))}."
+            str(candidate.number), f"It is the final version of {code(context.history.spell(candidate.text))}."
         )
 
 
-def _hotfix(case: VersionContext) -> Candidate | Finding:
+def _hotfix(context: VersionContext) -> Candidate | Finding:
     """A hotfix of the release that the commit builds on."""
-    history = case.history
+    history = context.history
     finals = (each for each in history.descending() if not each.version.prerelease)
-    base = next((each for each in finals if case.commit.contains(each.tag.commit)), history.last_final())
+    base = next((each for each in finals if context.commit.contains(each.tag.commit)), history.last_final())
     if base is None:
         return finding("no-version", "There is no release to hotfix.", "Release without `--hotfix` first.")
     number = SoloVer.of(base.version).number

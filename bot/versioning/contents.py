@@ -9,38 +9,41 @@ from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.values import Release, Version
 from bot.schemes.registry import scheme_for
-from bot.versioning.name_checks import vetted
+from bot.versioning.name_checks import checked_proposal
 
 RELEASES_SEARCHED = 500
 
 
-def contents(name: str, version: Version, case: VersionContext) -> Iterator[Finding]:
-    """Held against the highest final release that the version sorts above, which is what users would upgrade from."""
-    history, sha = case.history, case.commit.sha
-    if passed_over := _later_candidate(name, version, case):
+def contents(name: str, version: Version, context: VersionContext) -> Iterator[Finding]:
+    """Yield warnings if the release lacks released changes or adds none.
+
+    It is compared with the nearest final release below it, which users would upgrade from.
+    """
+    history, sha = context.history, context.commit.sha
+    if passed_over := _later_candidate(name, version, context):
         yield passed_over
         return
     base = history.previous_final(name)
     if not base or not sha or version.kind == "eol" or version.identity in history.by_identity:
         return
-    gap = case.commit.gap_to(base.tag.commit)
+    gap = context.commit.gap_to(base.tag.commit)
     if gap.unknown:
         message = f"The commit does not contain {code(base.tag.name)}, which this clone has not fetched."
         yield finding("lacks-release", message, "Run `git fetch --tags`, and merge it.", name)
     elif gap.lacking:
-        yield _lacks(name, version, base, gap, case)
-    elif not gap.added and not _is_renaming(version, base, case):
+        yield _lacks(name, version, base, gap, context)
+    elif not gap.added and not _is_renaming(version, base, context):
         within = f" in {', '.join(map(code, history.settings.paths))}" if history.settings.paths else ""
         yield finding("no-changes", f"Nothing has changed{within} since {code(base.tag.name)}.", tag=name)
 
 
-def _later_candidate(name: str, version: Version, case: VersionContext) -> Finding | None:
-    """Promoting rc.1 drops what rc.2 has mended."""
-    here = case.history.by_commit.get(case.commit.sha)
+def _later_candidate(name: str, version: Version, context: VersionContext) -> Finding | None:
+    """Return a warning if the commit is a pre-release, such as rc.1, that lacks changes of a later one."""
+    here = context.history.by_commit.get(context.commit.sha)
     if version.prerelease or not here or not here.version.prerelease:
         return None
-    last = case.history.highest(*scheme_for(case.history.settings).series(version))
-    if not last or not last.version.prerelease or not (gap := case.commit.gap_to(last.tag.commit)).lacking:
+    last = context.history.highest(*scheme_for(context.history.settings).series(version))
+    if not last or not last.version.prerelease or not (gap := context.commit.gap_to(last.tag.commit)).lacking:
         return None
     return finding("lacks-release", _loss(last, gap), f"Promote {code(last.tag.name)} instead.", name)
 
@@ -51,34 +54,38 @@ def _loss(release: Release, gap: Gap) -> str:
     return f"Users who upgrade from {code(release.tag.name)} would lose {count(gap.lacking, 'change')}: {listed}{more}."
 
 
-def last_contained(case: VersionContext) -> Release | None:
+def last_contained_release(context: VersionContext) -> Release | None:
     """The highest final release that the commit builds on."""
-    finals = (each for each in case.history.descending() if not each.version.prerelease and each.version.kind != "eol")
-    return next((each for each in islice(finals, RELEASES_SEARCHED) if case.commit.contains(each.tag.commit)), None)
+    finals = (
+        each for each in context.history.descending() if not each.version.prerelease and each.version.kind != "eol"
+    )
+    return next((each for each in islice(finals, RELEASES_SEARCHED) if context.commit.contains(each.tag.commit)), None)
 
 
-def _lacks(name: str, version: Version, base: Release, gap: Gap, case: VersionContext) -> Finding:
+def _lacks(name: str, version: Version, base: Release, gap: Gap, context: VersionContext) -> Finding:
     released, message = code(base.tag.name), _loss(base, gap)
     merge = f"merge or cherry-pick what {released} has, or release from a commit that has it."
-    own = last_contained(case)
+    own = last_contained_release(context)
     label = version.pre and version.pre.partition(".")[0].rstrip("0123456789")
-    for options in scheme_for(case.history.settings).maintaining(own.version) if own else ():
+    for options in scheme_for(context.history.settings).maintenance_options(own.version) if own else ():
         options = options if options.hotfix else options._replace(pre=label or None)
-        fitting = vetted(scheme_for(case.history.settings).next(options, case), case).tag
-        below = case.history.previous_final(fitting) if fitting and fitting != name else None
-        if fitting and below and not (left := case.commit.gap_to(below.tag.commit)).lacking and left.added:
+        fitting = checked_proposal(scheme_for(context.history.settings).next(options, context), context).tag
+        below = context.history.previous_final(fitting) if fitting and fitting != name else None
+        if fitting and below and not (left := context.commit.gap_to(below.tag.commit)).lacking and left.added:
             fix = f"Tag {code(fitting)} instead ({code(options.flags())}). Or {merge}"
             return finding("lacks-release", message, fix, name)._replace(suggested=(fitting,))
     return finding("lacks-release", message, merge[0].upper() + merge[1:], name)
 
 
-def _is_renaming(version: Version, base: Release, case: VersionContext) -> bool:
-    """Promoting a pre-release, or giving the right name to the commit of a bad tag."""
-    history, sha = case.history, case.commit.sha
+def _is_renaming(version: Version, base: Release, context: VersionContext) -> bool:
+    """Return whether the version promotes a pre-release or replaces a bad tag, and so needs no new changes."""
+    history, sha = context.history, context.commit.sha
     here = history.by_commit.get(sha)
     if here and here.version.prerelease and base.version.key < here.version.key:
         return not version.prerelease or (here.version.pre or "")[:1] != (version.pre or "")[:1]
     if bad := history.bad_tag_on(sha):
         return bad != base.tag.name or base.version.flaw is not None  # a backport is out of order too
     frozen = here and here.version.line is not None and history.highest(here.version.line, kind="eol")
-    return bool(here and (frozen or (here.version.begins or case.today) > case.today) and here.version.kind != "eol")
+    return bool(
+        here and (frozen or (here.version.begins or context.today) > context.today) and here.version.kind != "eol"
+    )

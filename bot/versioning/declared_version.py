@@ -6,21 +6,22 @@ from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.values import Candidate, Version
 from bot.versioning.judge import check
-from bot.versioning.name_checks import vetted
+from bot.versioning.name_checks import checked_proposal
 
 
-def tag_for(declared: Declared, case: VersionContext) -> str:
-    """The tag that would carry it. A file with spellings of its own, as Python's, may use any of them."""
-    history = case.history
+def tag_for(declared: Declared, context: VersionContext) -> str:
+    """Return the tag name for a declared version. Python's own spellings are converted to the scheme's."""
+    history = context.history
     name = history.spell(declared.text.removeprefix("v"))
-    version = history.parse(name, case.commit.sha)
+    version = history.parse(name, context.commit.sha)
     if declared.any_spelling and isinstance(version, Version) and version.respelled:
         return history.spell(version.respelled)
     return name
 
 
-def check_declared(declared: Declared, case: VersionContext) -> list[Finding]:
-    history, commit, name = case.history, case.commit, tag_for(declared, case)
+def check_declared(declared: Declared, context: VersionContext) -> list[Finding]:
+    """Check a file's version as if it were a new tag, unless it is still the version of the last release."""
+    history, commit, name = context.history, context.commit, tag_for(declared, context)
     version = history.parse(name, commit.sha)
     released = None if isinstance(version, Finding) else history.by_identity.get(version.identity)
     # A file keeps the version of the last release until the next bump. Its tag had its own verdict.
@@ -30,7 +31,7 @@ def check_declared(declared: Declared, case: VersionContext) -> list[Finding]:
             message = f"It is the version of the last release, {code(released.tag.name)}, so it is not judged again."
             return [finding("already-tagged", message, tag=name)]
     prefix = "" if declared.text.startswith("v") else history.spell("")
-    return [_for_a_file(each, prefix) for each in check(name, case)]
+    return [_for_a_file(each, prefix) for each in check(name, context)]
 
 
 def _for_a_file(found: Finding, prefix: str) -> Finding:
@@ -40,14 +41,14 @@ def _for_a_file(found: Finding, prefix: str) -> Finding:
     return found._replace(fix=fix.replace("Tag ", "Use ", 1)) if found.suggested else found
 
 
-def mismatch(name: str, declared: Declared, path: str, case: VersionContext) -> Finding | None:
+def mismatch(name: str, declared: Declared, path: str, context: VersionContext) -> Finding | None:
     """A warning if the commit's own file gives another version than its tag would."""
-    history, own = case.history, tag_for(declared, case)
-    tagged, written = (history.parse(each, case.commit.sha) for each in (name, own))
+    history, own = context.history, tag_for(declared, context)
+    tagged, written = (history.parse(each, context.commit.sha) for each in (name, own))
     if isinstance(tagged, Version) and isinstance(written, Version) and tagged.identity == written.identity:
         return None
     message = f"{code(path)} says {code(declared.text)} at this commit, so a build would not carry the tag's version."
     fix = f"Commit {code(history.settings.version_text(name))} to it, and `release` that commit"
-    if vetted(Candidate(history.settings.version_text(own) or "", ""), case).tag:
+    if checked_proposal(Candidate(history.settings.version_text(own) or "", ""), context).tag:
         return finding("version-mismatch", message, f"{fix}, or release {code(own)}.", name)._replace(suggested=(own,))
     return finding("version-mismatch", message, f"{fix}.", name)

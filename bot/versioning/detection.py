@@ -15,7 +15,7 @@ from bot.schemes.base.values import Tag
 from bot.schemes.calver import format_from
 from bot.schemes.registry import new_history, scheme_for
 from bot.versioning.ecosystems.registry import ECOSYSTEMS
-from bot.versioning.other_prefixes import stray_finding
+from bot.versioning.other_prefixes import other_prefix_finding
 from bot.versioning.publishability import unpublishable
 from bot.versioning.tag_order import in_creation_order
 from bot.versioning.validation import make_version_settings
@@ -31,70 +31,70 @@ _IGNORES_KEPT = 20
 
 
 class Detection(NamedTuple):
-    found_values: dict[str, Any]  # those that were not given
+    detected: dict[str, Any]  # those that were not given
     evidence: dict[str, str]  # by key
     settings: VersionSettings
 
 
 def detect(tags: Sequence[Tag], given: Mapping[str, Any]) -> Detection:
     """`tags` are all that the repository has. What is `given` stays, and steers the rest."""
-    found_values: dict[str, Any] = {}
+    detected: dict[str, Any] = {}
     evidence: dict[str, str] = {}
 
     def settings() -> VersionSettings:
-        return make_version_settings({**given, **found_values})
+        return make_version_settings({**given, **detected})
 
-    passing_over = make_version_settings({"ignore": given.get("ignore", ())})
-    tags = sorted((tag for tag in tags if not passing_over.ignores(tag.name)), key=lambda tag: tag.created)
+    ignore_settings = make_version_settings({"ignore": given.get("ignore", ())})
+    tags = sorted((tag for tag in tags if not ignore_settings.ignores(tag.name)), key=lambda tag: tag.created)
     if "prefix" not in given and (prefix := _prefix(tags)):
-        found_values["prefix"], evidence["prefix"] = prefix
+        detected["prefix"], evidence["prefix"] = prefix
     current = settings()
     if "scheme" not in given:
-        found_values["scheme"] = scheme_of([tag for tag in tags if current.owns(tag.name)][-NEWEST:], current)
+        detected["scheme"] = scheme_of([tag for tag in tags if current.owns(tag.name)][-NEWEST:], current)
     current = settings()
     own = in_creation_order(current, tags)
     history = new_history(current, own)
     if history.format and "format" not in given:
-        found_values["format"] = history.format
+        detected["format"] = history.format
     # A version with a letter too many is a mistake, which an audit should still show.
-    unread = [tag for tag in own if isinstance(history.parse(re.sub("[a-z]$", "", tag.name)), Finding)]
+    unreadable = [tag for tag in own if isinstance(history.parse(re.sub("[a-z]$", "", tag.name)), Finding)]
     evidence["scheme"] = _evidence(history, own)
-    if "ignore" not in given and (globs := _ignores(unread, own)):
-        found_values["ignore"], evidence["ignore"] = globs, "These are not versions."
-    return Detection(found_values, evidence, settings())
+    if "ignore" not in given and (globs := _ignores(unreadable, own)):
+        detected["ignore"], evidence["ignore"] = globs, "These are not versions."
+    return Detection(detected, evidence, settings())
 
 
-def ecosystems_of(files: Collection[str], case: VersionContext) -> dict[str, str | None]:
+def ecosystems_of(files: Collection[str], context: VersionContext) -> dict[str, str | None]:
     """Those with a manifest among `files`, each with why the project evidently does not publish there, or None."""
-    latest, found = case.history.last_final(), {}
+    latest, found = context.history.last_final(), {}
     for name, load_ecosystem in ECOSYSTEMS.items():
         if not set(load_ecosystem().manifests).isdisjoint(files):
-            trial = new_history(case.history.settings._replace(ecosystems=(name,), format=case.history.format))
-            objections = unpublishable(latest.tag.name, case._replace(history=trial)) if latest else ()
+            trial = new_history(context.history.settings._replace(ecosystems=(name,), format=context.history.format))
+            objections = unpublishable(latest.tag.name, context._replace(history=trial)) if latest else ()
             found[name] = next((each.message for each in objections), None)
     return found
 
 
-def misfits(history: History, strays: Sequence[str]) -> list[Finding]:
+def misfits(history: History, other_prefix_tags: Sequence[str]) -> list[Finding]:
     """What speaks against a project's version settings, for whoever has just set it up."""
     settings, newest = history.settings, history.newest_tags()
-    found = [stray_finding(each) for each in strays]
+    found = [other_prefix_finding(each) for each in other_prefix_tags]
     fitting = scheme_of(newest, settings)
-    unread = sum(
+    unreadable = sum(
         isinstance(version := history.parse(tag.name, tag.commit), Finding) or bool(version.flaw) for tag in newest[-3:]
     )
     semver_before = fitting == "scalver" and not any(
         _SCALVER.match(settings.version_text(tag.name) or "") for tag in newest[-3:]
     )
     misread = settings.scheme == "solover" and fitting != "solover"  # it reads anything that starts with a digit
-    if newest and (misread or 2 * unread > len(newest[-3:])) and not semver_before:
-        shape = new_history(settings._replace(scheme=fitting, format=None), newest).format
-        if (fitting, shape) != (settings.scheme, history.format):
-            found_values = f'`scheme = "{fitting}"`' + (f' and `format = "{shape}"`' if shape else "")
+    if newest and (misread or 2 * unreadable > len(newest[-3:])) and not semver_before:
+        version_format = new_history(settings._replace(scheme=fitting, format=None), newest).format
+        if (fitting, version_format) != (settings.scheme, history.format):
+            detected = f'`scheme = "{fitting}"`' + (f' and `format = "{version_format}"`' if version_format else "")
             message = (
                 f"The newest tags, such as {code(newest[-1].name)}, are not written as the project's settings say."
             )
-            found.append(finding("wrong-scheme", message, f"Set {found_values}."))
+            found.append(finding("wrong-scheme", message, f"Set {detected}."))
     return found
 
 
@@ -103,8 +103,8 @@ def wrong_scheme(history: History) -> Finding | None:
     newest, top = history.newest_tags(), history.highest()
     scheme = scheme_of(newest, history.settings)
     if scheme != "scalver":
-        shape = new_history(history.settings._replace(scheme=scheme), newest).format
-        flags = f"--scheme {scheme}" + (f" --format {shlex.quote(shape)}" if shape else "")
+        version_format = new_history(history.settings._replace(scheme=scheme), newest).format
+        flags = f"--scheme {scheme}" + (f" --format {shlex.quote(version_format)}" if version_format else "")
         title = scheme_for(history.settings._replace(scheme=scheme)).title
         message = f"The newest tags, such as {code(newest[-1].name)}, look like {title}, and no `scheme` is set."
         fix = f'Use {code(flags)}, which `scalver detect --write` saves. To go on in ScalVer, set `scheme = "scalver"`.'
@@ -133,19 +133,19 @@ def scheme_of(newest: Sequence[Tag], settings: VersionSettings) -> str:
 
 def _has_short_years(newest: Sequence[Tag], settings: VersionSettings) -> bool:
     """`26.5.1` is a date if it was made in May 2026, or if the first number has kept step with the years."""
-    shape = (
+    version_format = (
         format_from(newest, settings) if re.match("[1-9][0-9]", settings.version_text(newest[-1].name) or "") else None
     )
-    if shape is None or "YYYY" in shape.window:
+    if version_format is None or "YYYY" in version_format.window:
         return False
-    history = new_history(settings._replace(scheme="calver", format=str(shape), cadence=None))
+    history = new_history(settings._replace(scheme="calver", format=str(version_format), cadence=None))
     dated = [
         (version.begins, settings.day_at(tag.created))
         for tag in newest[-20:]
         if not isinstance(version := history.parse(tag.name), Finding) and version.begins
     ]
     dated = [(begins, made) for begins, made in dated if made.year - begins.year < 6]  # the rest is from before
-    length = 365 if shape.cadence == "yearly" else 31
+    length = 365 if version_format.cadence == "yearly" else 31
     timely = [
         begins for begins, made in dated if -31 <= (made - begins).days <= length + (_DAYS_LATE if length > 31 else 7)
     ]
@@ -155,16 +155,16 @@ def _has_short_years(newest: Sequence[Tag], settings: VersionSettings) -> bool:
     opened_in_time = all(
         made.year <= begins.year for begins, made in first_made.items() if begins != dated[0][0] or len(newest) < 20
     )
-    return shape.cadence != "yearly" or (len({begins.year for begins in timely}) > 1 and opened_in_time)
+    return version_format.cadence != "yearly" or (len({begins.year for begins in timely}) > 1 and opened_in_time)
 
 
 def _prefix(tags: Sequence[Tag]) -> tuple[str, str] | None:
     """The prefix of most of the newest version tags, unless that is `v` or none."""
     shapes = (_PREFIXED.fullmatch(tag.name) for tag in tags)
     prefixes = [
-        "" if shape[1] == "v" else shape[1]
-        for shape in shapes
-        if shape and (len(shape[2]) < 9 or "." in shape[2] or "-" in shape[2])
+        "" if version_format[1] == "v" else version_format[1]
+        for version_format in shapes
+        if version_format and (len(version_format[2]) < 9 or "." in version_format[2] or "-" in version_format[2])
     ]
     recent = Counter(prefixes[-20:])
     best = max(recent, key=lambda prefix: (recent[prefix], not prefix), default="")
@@ -178,27 +178,27 @@ def _prefix(tags: Sequence[Tag]) -> tuple[str, str] | None:
 def _evidence(history: History, own: Sequence[Tag]) -> str:
     if not own:
         return "There are no version tags yet."
-    sound = [
+    valid = [
         tag
         for tag in own
         if not isinstance(version := history.parse(tag.name, tag.commit), Finding) and not version.flaw
     ]
-    if not sound and scheme_for(history.settings).title == "ScalVer":
+    if not valid and scheme_for(history.settings).title == "ScalVer":
         return f"The {count(len(own), 'tag')} are not dated yet, and the next one takes up ScalVer."
-    before = own.index(sound[0]) if sound else 0
+    before = own.index(valid[0]) if valid else 0
     earlier = f"; {before:,} came before it" if before else ""
-    return f"It reads {len(sound):,} of {count(len(own), 'tag')}{earlier}."
+    return f"It reads {len(valid):,} of {count(len(own), 'tag')}{earlier}."
 
 
-def _ignores(unread: Sequence[Tag], own: Sequence[Tag]) -> list[str]:
+def _ignores(unreadable: Sequence[Tag], own: Sequence[Tag]) -> list[str]:
     """Globs for the tags that are no version and came after the first that is."""
-    names = {tag.name for tag in unread}
+    names = {tag.name for tag in unreadable}
     readable = [tag.name for tag in own if tag.name not in names]
     start = next((position for position, tag in enumerate(own) if tag.name not in names), len(own))
-    strangers = [
+    unknown = [
         tag.name for position, tag in enumerate(own) if tag.name in names and (position > start or "." not in tag.name)
     ]
-    words = Counter(word for name in strangers for word in set(re.findall("[A-Za-z]{3,}", name)))
+    words = Counter(word for name in unknown for word in set(re.findall("[A-Za-z]{3,}", name)))
     common = [word for word, uses in words.items() if uses > 2 and not any(word in name for name in readable)]
-    singles = [name for name in strangers if not any(word in name for word in common)]
+    singles = [name for name in unknown if not any(word in name for word in common)]
     return [f"*{word}*" for word in common] + (singles if len(singles) <= _IGNORES_KEPT and readable else [])

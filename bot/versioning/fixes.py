@@ -8,35 +8,38 @@ from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding
 from bot.schemes.base.values import Version
 from bot.schemes.registry import scheme_for
-from bot.versioning.name_checks import vetted
+from bot.versioning.name_checks import checked_proposal
 from bot.versioning.publishability import unpublishable
-from bot.versioning.tag_order import floating_advice
+from bot.versioning.tag_order import floating_tag_advice
 
-Offers = dict[Options, str | None]
+SuggestionCache = dict[Options, str | None]
 
 
 def with_fixes(
-    findings: list[Finding], case: VersionContext, offers: Offers | None = None, pre: str | None = None
+    findings: list[Finding], context: VersionContext, suggestions: SuggestionCache | None = None, pre: str | None = None
 ) -> list[Finding]:
     """Give each error a version that would pass. Share `offers` between calls on one case."""
-    offers = {} if offers is None else offers
-    return [_fixed(each, case, offers, pre) if each.severity == "error" and not each.fix else each for each in findings]
+    suggestions = {} if suggestions is None else suggestions
+    return [
+        _fixed(each, context, suggestions, pre) if each.severity == "error" and not each.fix else each
+        for each in findings
+    ]
 
 
-def _fixed(error: Finding, case: VersionContext, offers: Offers, pre: str | None) -> Finding:
-    history, scheme = case.history, scheme_for(case.history.settings)
+def _fixed(error: Finding, context: VersionContext, suggestions: SuggestionCache, pre: str | None) -> Finding:
+    history, scheme = context.history, scheme_for(context.history.settings)
     version = history.parse(error.tag) if error.tag else error
-    labels = _labels(pre or _stage_of(error.tag or "", version), case)
+    labels = _labels(pre or _stage_of(error.tag or "", version), context)
 
     def offer(options: Options) -> str | None:
         for each in (options._replace(pre=label) for label in ([None] if options.hotfix else labels)):
-            if each not in offers:
-                offers[each] = vetted(scheme.next(each, case), case).tag
-            if offers[each]:
-                return offers[each]
+            if each not in suggestions:
+                suggestions[each] = checked_proposal(scheme.next(each, context), context).tag
+            if suggestions[each]:
+                return suggestions[each]
         return None
 
-    ways = [*(scheme.remedies(error.code, version, case) if isinstance(version, Version) else ()), Options()]
+    ways = [*(scheme.fix_options(error.code, version, context) if isinstance(version, Version) else ()), Options()]
     if "major" in scheme.options:
         ways.append(Options(major=True))
     best = next(filter(None, map(offer, ways)), None)
@@ -53,9 +56,9 @@ def _fixed(error: Finding, case: VersionContext, offers: Offers, pre: str | None
     caveats = [
         f"For {code(name)}: {each.fix}"
         for name in suggested
-        for each in history.settings.without_suppressed(unpublishable(name, case))
+        for each in history.settings.without_suppressed(unpublishable(name, context))
     ]
-    caveats += floating_advice(error.tag or "", case)
+    caveats += floating_tag_advice(error.tag or "", context)
     return error._replace(fix=" ".join([fix, *caveats]), suggested=tuple(suggested))
 
 
@@ -67,11 +70,11 @@ def _stage_of(name: str, version: Version | Finding) -> str | None:
     return _label(version.pre) or "rc" if version.prerelease else None
 
 
-def _labels(wanted: str | None, case: VersionContext) -> list[str | None]:
+def _labels(wanted: str | None, context: VersionContext) -> list[str | None]:
     """The fix for a pre-release is a pre-release: in its own series, else in the one that is ahead."""
     if wanted is None:
         return [None]
-    top = case.history.highest()
+    top = context.history.highest()
     return list(dict.fromkeys([wanted, (top and _label(top.version.pre)) or "rc", "rc"]))
 
 

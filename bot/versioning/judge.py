@@ -13,66 +13,72 @@ from bot.schemes.base.values import Candidate, Release, Tag, Version
 from bot.schemes.registry import new_history, scheme_for
 from bot.versioning.contents import contents
 from bot.versioning.fixes import with_fixes
-from bot.versioning.name_checks import Proposal, judge, place, vetted
-from bot.versioning.other_prefixes import stray_finding
+from bot.versioning.name_checks import Proposal, checked_proposal, describe_commit, judge
+from bot.versioning.other_prefixes import other_prefix_finding
 from bot.versioning.publishability import unpublishable
 from bot.versioning.tag_order import aliases
 
 
-def check(name: str, case: VersionContext) -> list[Finding]:
+def check(name: str, context: VersionContext) -> list[Finding]:
     """Judge a tag on the commit. One that is there already is judged against those made before it."""
-    history, sha = case.history, case.commit.sha
+    history, sha = context.history, context.commit.sha
     if history.settings.ignores(name):
         return [finding("ignored", "An `ignore` pattern matches it.", tag=name)]
     if (beside := history.by_commit.get(sha)) and aliases(history.settings, [Tag(name, sha), beside.tag]).get(name):
         return [finding("ignored", f"It is an alias of {code(beside.tag.name)}, and may move.", tag=name)]
     existing = history.tags.get(name)
     if existing is None or existing.commit != sha:
-        findings = judge(name, history.parse(name, sha), case)
+        findings = judge(name, history.parse(name, sha), context)
         if existing and existing.commit and findings and findings[0].code == "duplicate":
-            hint = f"It exists, on {place(existing.commit)}. To judge it there, add {code(f'--ref {name}')}."
+            hint = f"It exists, on {describe_commit(existing.commit)}. To judge it there, add {code(f'--ref {name}')}."
             findings[0] = findings[0]._replace(message=hint)
-        return with_fixes(with_warnings(name, findings, case), case)
-    earlier = case._replace(history=_before(existing, case))
+        return with_fixes(with_warnings(name, findings, context), context)
+    earlier = context._replace(history=_before(existing, context))
     findings = with_warnings(name, judge(name, earlier.history.parse(name, sha), earlier), earlier)
     note = finding("already-tagged", "The tag is on this commit already.", tag=name)
     return with_fixes(
-        history.settings.without_suppressed([*(each for each in findings if each.code != note.code), note]), case
+        history.settings.without_suppressed([*(each for each in findings if each.code != note.code), note]), context
     )
 
 
-def _before(tag: Tag, case: VersionContext) -> History:
-    """A lightweight tag has only its commit's time, so the tags on its ancestors count whenever they were made."""
-    tags = list(case.history.tags.values())
+def _before(tag: Tag, context: VersionContext) -> History:
+    """Return the history as it was before this tag.
+
+    A lightweight tag has only its commit's time, so tags on its ancestors always count as earlier.
+    """
+    tags = list(context.history.tags.values())
     position = tags.index(tag)
     later = tags[position + 1 :] if tag.object == tag.commit else []
-    below = [each for each in later if each.commit != tag.commit and case.commit.contains(each.commit)]
-    return new_history(case.history.settings, tags[:position] + below, case.history.deleted_tags)
+    below = [each for each in later if each.commit != tag.commit and context.commit.contains(each.commit)]
+    return new_history(context.history.settings, tags[:position] + below, context.history.deleted_tags)
 
 
-def with_warnings(name: str, findings: list[Finding], case: VersionContext) -> list[Finding]:
-    """For a name that passes, add what is wrong with the release itself. Leaves out what the project has turned off."""
-    version = case.history.parse(name, case.commit.sha)
+def with_warnings(name: str, findings: list[Finding], context: VersionContext) -> list[Finding]:
+    """Add warnings about the release's contents, publishing and spelling, unless there is an error.
+
+    Suppressed findings are left out.
+    """
+    version = context.history.parse(name, context.commit.sha)
     if not first_error(findings) and not isinstance(version, Finding):
-        findings = [*contents(name, version, case), *unpublishable(name, case), *findings]
-        findings += _respelled(name, version, case.history)
-    return case.history.settings.without_suppressed(findings)
+        findings = [*contents(name, version, context), *unpublishable(name, context), *findings]
+        findings += _spelling_warnings(name, version, context.history)
+    return context.history.settings.without_suppressed(findings)
 
 
-def _respelled(name: str, version: Version, history: History) -> list[Finding]:
-    """With no `prefix`, later versions are spelled like the highest, so a slip there would stay."""
+def _spelling_warnings(name: str, version: Version, history: History) -> list[Finding]:
+    """Warn if a new highest tag adds or drops the `v`. Without a `prefix`, later tags would copy the mistake."""
     top = history.highest() if history.settings.prefix is None else None
     if top is None or version.key <= top.version.key or name.startswith("v") == top.tag.name.startswith("v"):
         return []
-    if history.is_spelled_as_usual(name):  # back from a slip
+    if history.has_usual_spelling(name):  # it returns to the usual spelling after a mistake
         return []
     return [_spelling_changed(name, top.tag.name)]
 
 
-def lasting_slip(history: History) -> Finding | None:
-    """A `v` that came or went matters while `next` follows it, and until it has become the habit."""
+def uncorrected_spelling_change(history: History) -> Finding | None:
+    """Return a warning if the highest tag has an unusual `v` spelling, which `next` would copy."""
     top = history.highest() if history.settings.prefix is None else None
-    if top is None or history.is_spelled_as_usual(top.tag.name):
+    if top is None or history.has_usual_spelling(top.tag.name):
         return None
     neighbours = pairwise(each.tag.name for each in history.descending())
     changes = (pair for pair in neighbours if pair[0].startswith("v") != pair[1].startswith("v"))
@@ -89,27 +95,31 @@ def _spelling_changed(name: str, before: str) -> Finding:
     return finding("spelling-changed", message, fix, name)
 
 
-def propose(options: Options, case: VersionContext) -> Proposal:
-    scheme = scheme_for(case.history.settings)
-    _require_known(options, case)
-    if refusal := _wrong_scheme(case):
+def propose(options: Options, context: VersionContext) -> Proposal:
+    """Return the next tag for the commit with its reason and warnings, or a refusal with its fix."""
+    scheme = scheme_for(context.history.settings)
+    _validate_options(options, context)
+    if refusal := _wrong_scheme(context):
         return Proposal(None, refusal.message, [refusal])
-    proposal = vetted(_promotion(case) if options.promote else scheme.next(options, case), case)
+    proposal = checked_proposal(_promotion(context) if options.promote else scheme.next(options, context), context)
     if proposal.tag and not options.promote:
-        proposal = proposal._replace(reason=proposal.reason + _about_candidate(proposal.tag, case))
+        proposal = proposal._replace(reason=proposal.reason + _note_on_prerelease(proposal.tag, context))
     if proposal.tag:
-        proposal.findings.extend(_doubts(proposal.tag, case))
-    return _explained(proposal, case, options.pre) if not options.promote or proposal.tag else proposal
+        proposal.findings.extend(_settings_warnings(proposal.tag, context))
+    return _with_fixes_or_warnings(proposal, context, options.pre) if not options.promote or proposal.tag else proposal
 
 
-def migrate(case: VersionContext) -> Proposal:
-    if refusal := _wrong_scheme(case):
+def migrate(context: VersionContext) -> Proposal:
+    """Return the highest SemVer tag translated to the project's scheme, or a refusal."""
+    if refusal := _wrong_scheme(context):
         return Proposal(None, refusal.message, [refusal])
-    return _explained(vetted(scheme_for(case.history.settings).migrate(case), case), case, None, renames=True)
+    return _with_fixes_or_warnings(
+        checked_proposal(scheme_for(context.history.settings).migrate(context), context), context, None, renames=True
+    )
 
 
-def _require_known(options: Options, case: VersionContext) -> None:
-    scheme = scheme_for(case.history.settings)
+def _validate_options(options: Options, context: VersionContext) -> None:
+    scheme = scheme_for(context.history.settings)
     for option, value in options._asdict().items():
         if value is not None and option not in scheme.options:
             flag = f"--no-{option}" if value is False else f"--{option}"
@@ -121,35 +131,37 @@ def _require_known(options: Options, case: VersionContext) -> None:
         raise InputError("`--promote` keeps the pre-release's own version, so it takes no other option.")
 
 
-def _explained(proposal: Proposal, case: VersionContext, pre: str | None, renames: bool = False) -> Proposal:
+def _with_fixes_or_warnings(
+    proposal: Proposal, context: VersionContext, pre: str | None, renames: bool = False
+) -> Proposal:
     if proposal.tag is None:
-        return proposal._replace(findings=with_fixes(proposal.findings, case, pre=pre))
-    findings = with_warnings(proposal.tag, proposal.findings, case)
+        return proposal._replace(findings=with_fixes(proposal.findings, context, pre=pre))
+    findings = with_warnings(proposal.tag, proposal.findings, context)
     return proposal._replace(findings=[each for each in findings if not (renames and each.code == "no-changes")])
 
 
-def _wrong_scheme(case: VersionContext) -> Finding | None:
-    history = case.history
+def _wrong_scheme(context: VersionContext) -> Finding | None:
+    history = context.history
     last = next(reversed(history.tags), None)
     if history.settings.scheme_is_chosen or last is None:
         return None
     version = history.parse(last)
     if not isinstance(version, Finding) and version.begins and version.begins.year > 1990 and not version.flaw:
         return None
-    from bot.versioning.detection import wrong_scheme  # a ScalVer project does not pay for it
+    from bot.versioning.detection import wrong_scheme  # imported late, to keep start-up fast
 
     return wrong_scheme(history)
 
 
-def _doubts(name: str, case: VersionContext) -> list[Finding]:
-    history, doubts = case.history, []
+def _settings_warnings(name: str, context: VersionContext) -> list[Finding]:
+    history, warnings = context.history, []
     if history.tags and not history.by_identity:
         title = scheme_for(history.settings).title
-        doubt = f"None of the project's {len(history.tags):,} tags is {title}. Is `scheme` right?"
-        doubts.append(
-            Finding(next(reversed(history.tags)), "malformed", "warning", doubt, "`scalver detect` can tell.")
+        message = f"None of the project's {len(history.tags):,} tags is {title}. Is `scheme` right?"
+        warnings.append(
+            Finding(next(reversed(history.tags)), "malformed", "warning", message, "`scalver detect` can tell.")
         )
-    return doubts + [stray_finding(each)._replace(tag=name) for each in case.strays]
+    return warnings + [other_prefix_finding(each)._replace(tag=name) for each in context.other_prefix_tags]
 
 
 def open_candidate(history: History) -> Release | None:
@@ -162,25 +174,28 @@ def open_candidate(history: History) -> Release | None:
     return None
 
 
-def _promotion(case: VersionContext) -> Candidate | Finding:
-    history, sha = case.history, case.commit.sha
+def _promotion(context: VersionContext) -> Candidate | Finding:
+    history, sha = context.history, context.commit.sha
     here = (each for each in history.descending() if each.tag.commit == sha)
     if sha in history.by_commit and (highest := next(here, None)):
         if highest.version.prerelease:
-            return scheme_for(history.settings).final(highest.version, case)
+            return scheme_for(history.settings).final(highest.version, context)
         if any(each.version.prerelease for each in here):
             return finding("duplicate", f"This commit has been released as {code(highest.tag.name)} already.")
     if (candidate := open_candidate(history)) is None:
         return finding("no-version", "There is no pre-release to promote.", "Ask for `next` instead.")
     name = candidate.tag.name
-    message = f"No pre-release is on this commit, which {_distance(candidate, case)}."
+    message = f"No pre-release is on this commit, which {_distance(candidate, context)}."
     return finding("no-version", message, f"To release the code that was tested, add {code(f'--ref {name}')}.")
 
 
-def _about_candidate(name: str, case: VersionContext) -> str:
-    """A final version after a pre-release is taken for the code that was tested, so say when it is not."""
-    history = case.history
-    version, candidate = history.parse(name, case.commit.sha), open_candidate(history)
+def _note_on_prerelease(name: str, context: VersionContext) -> str:
+    """Return a sentence on how a final version differs from the open pre-release, or an empty string.
+
+    People assume that it has the code that was tested.
+    """
+    history = context.history
+    version, candidate = history.parse(name, context.commit.sha), open_candidate(history)
     if isinstance(version, Finding) or version.prerelease or not candidate or candidate.version.line != version.line:
         return ""
     same_version = scheme_for(history.settings).series(candidate.version) == scheme_for(history.settings).series(
@@ -188,18 +203,18 @@ def _about_candidate(name: str, case: VersionContext) -> str:
     )
     if not same_version and candidate.tag != (history.highest() or candidate).tag:
         return ""
-    if candidate.tag.commit == case.commit.sha:
+    if candidate.tag.commit == context.commit.sha:
         return (
             ""
             if same_version or not version.begins
             else f" `--promote` would keep the date of {code(candidate.tag.name)}."
         )
     promote = code(f"--promote --ref {candidate.tag.name}")
-    return f" This commit {_distance(candidate, case)}; {promote} releases that code as it was."
+    return f" This commit {_distance(candidate, context)}; {promote} releases that code as it was."
 
 
-def _distance(candidate: Release, case: VersionContext) -> str:
-    gap, name = case.commit.gap_to(candidate.tag.commit), code(candidate.tag.name)
+def _distance(candidate: Release, context: VersionContext) -> str:
+    gap, name = context.commit.gap_to(candidate.tag.commit), code(candidate.tag.name)
     if not gap.added and gap.lacking:
         return f"lacks {count(gap.lacking, 'change')} of {name}"
     lacks = f" and lacks {gap.lacking:,} of its own" if gap.lacking else ""

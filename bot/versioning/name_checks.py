@@ -18,10 +18,10 @@ class Proposal(NamedTuple):
     findings: list[Finding]
 
 
-def judge(name: str, version: Version | Finding, case: VersionContext) -> list[Finding]:
-    """The findings on a new tag: the first error, if any, then warnings and notes. No fixes yet."""
+def judge(name: str, version: Version | Finding, context: VersionContext) -> list[Finding]:
+    """Return the findings on a new tag's name, without fixes. After an error, only earlier warnings are kept."""
     found: list[Finding] = []
-    for each in _findings(version, case):
+    for each in _findings(version, context):
         named = each._replace(tag=name)
         if each.severity == "error":
             return [named, *(earlier for earlier in found if earlier.severity == "warning")]
@@ -29,41 +29,49 @@ def judge(name: str, version: Version | Finding, case: VersionContext) -> list[F
     return found
 
 
-def _findings(version: Version | Finding, case: VersionContext) -> Iterator[Finding]:
+def _findings(version: Version | Finding, context: VersionContext) -> Iterator[Finding]:
     if isinstance(version, Finding):
         yield version
         return
-    history, sha = case.history, case.commit.sha
+    history, sha = context.history, context.commit.sha
     if version.flaw:
         yield version.flaw
-    if twin := history.by_identity.get(version.identity):
-        if twin.tag.commit == sha:
-            yield finding("already-tagged", f"It is another spelling of {code(twin.tag.name)}, on the same commit.")
+    if same_version := history.by_identity.get(version.identity):
+        if same_version.tag.commit == sha:
+            yield finding(
+                "already-tagged", f"It is another spelling of {code(same_version.tag.name)}, on the same commit."
+            )
             return
-        yield finding("duplicate", f"{code(twin.tag.name)} already gives this version to {place(twin.tag.commit)}.")
+        yield finding(
+            "duplicate",
+            f"{code(same_version.tag.name)} already gives this version to {describe_commit(same_version.tag.commit)}.",
+        )
     for gone, _ in history.deleted.get(version.identity, ()):
         if gone.commit != sha:
             yield finding(
                 "version-reused",
-                f"{code(gone.name)} was on {place(gone.commit)} until it was deleted, and caches may hold it.",
+                f"{code(gone.name)} was on {describe_commit(gone.commit)} until it was deleted, and caches may hold it.",
             )
-    yield from scheme_for(history.settings).check(version, case)
+    yield from scheme_for(history.settings).check(version, context)
     if sha and (other := history.by_commit.get(sha)):
         yield finding("already-tagged", f"This commit is {code(other.tag.name)} already.")
 
 
-def place(commit: str) -> str:
+def describe_commit(commit: str) -> str:
     return f"commit {code(commit[:7])}" if commit else "something that is not a commit"
 
 
-def vetted(candidate: Candidate | Finding, case: VersionContext) -> Proposal:
-    """Every candidate goes through `check`, so what is proposed always passes it."""
+def checked_proposal(candidate: Candidate | Finding, context: VersionContext) -> Proposal:
+    """Check a scheme's candidate, and return it as a proposal or a refusal.
+
+    This guarantees that a proposed tag passes `check`.
+    """
     if isinstance(candidate, Finding):
         return Proposal(None, candidate.message, [candidate])
-    history = case.history
+    history = context.history
     name = history.spell(candidate.text)
-    version = history.parse(name, case.commit.sha)
-    findings = judge(name, version, case)
+    version = history.parse(name, context.commit.sha)
+    findings = judge(name, version, context)
     if (error := first_error(findings)) is None:
         assert isinstance(version, Version)
         if history.settings.ignores(name):

@@ -1,4 +1,4 @@
-"""Version tags that a project's prefix passes over, though they look like its own."""
+"""Version tags that look like the project's own, but do not have its prefix."""
 
 import re
 from collections.abc import Iterable
@@ -14,7 +14,10 @@ SHOWN = 3
 
 
 def strays(settings: VersionSettings, names: Iterable[str]) -> list[str]:
-    """The highest under each such prefix. Another package of a monorepo is none, and nor is a prefix given up."""
+    """Return the highest tag of each prefix that was probably meant to be the project's.
+
+    Other packages of a monorepo are left out, and so are prefixes whose versions the project has passed.
+    """
     own: list[str] = []
     others: dict[str, list[str]] = {}
     for name in names:
@@ -33,19 +36,19 @@ def strays(settings: VersionSettings, names: Iterable[str]) -> list[str]:
 
 
 def other_prefixes(settings: VersionSettings, names: Iterable[str]) -> list[str]:
-    """What stands before the versions that `rules` does not own. Those nearest to its own prefix come first."""
-    from difflib import SequenceMatcher  # only a first release pays for it
+    """Return the prefixes of the version tags that are not the project's, the most similar to its own first."""
+    from difflib import SequenceMatcher  # imported late, to keep start-up fast
 
     shapes = (_SHAPE.fullmatch(name) for name in names if not settings.owns(name) and not settings.ignores(name))
     prefixes = sorted({shape[1] for shape in shapes if shape})
     return sorted(prefixes, key=lambda each: -SequenceMatcher(None, settings.prefix or "", each).ratio())
 
 
-def stray_finding(stray: str) -> Finding:
-    prefix = re.split(r"[0-9]+\.[0-9]", stray)[0]
+def other_prefix_finding(name: str) -> Finding:
+    prefix = re.split(r"[0-9]+\.[0-9]", name)[0]
     option = f"--prefix {prefix}" if prefix else '--prefix ""'
     fix = f"If it is this project's, use {code(option)} or set `prefix`. If not, `ignore` it."
-    return finding("other-prefix", f"{code(stray)} looks like a release, and does not count.", fix)
+    return finding("other-prefix", f"{code(name)} looks like a release, and does not count.", fix)
 
 
 def _subject(prefix: str) -> str:
@@ -54,13 +57,16 @@ def _subject(prefix: str) -> str:
 
 
 def _may_be_mistyped(one: str, other: str) -> bool:
-    """Equal, or one slip apart. Short words and numbered ones, as `api`, `app` and `api2`, differ that little."""
+    """Return whether two names are equal or one typo apart.
+
+    Short or numbered names, such as `api`, `app` and `api2`, count as different.
+    """
     pairs = zip_longest(*(re.split("[-_./]", each) for each in (one, other)), fillvalue="")
     differing = [(typed, meant) for typed, meant in pairs if typed != meant]
-    return len(differing) <= 1 and all(_is_slip(*pair) for pair in differing)
+    return len(differing) <= 1 and all(_is_typo(*pair) for pair in differing)
 
 
-def _is_slip(typed: str, meant: str) -> bool:
+def _is_typo(typed: str, meant: str) -> bool:
     is_long = len(meant) > 4
     while typed and typed[:1] == meant[:1]:
         typed, meant = typed[1:], meant[1:]

@@ -7,12 +7,12 @@ from bot.schemes.base.findings import Finding, finding
 from bot.versioning.ecosystems.registry import ECOSYSTEMS
 
 
-def unpublishable(name: str, case: VersionContext) -> Iterator[Finding]:
+def unpublishable(name: str, context: VersionContext) -> Iterator[Finding]:
     """Yield a warning for each of the project's package managers that would refuse or misread the tag's version."""
-    version = case.history.parse(name, case.commit.sha)
+    version = context.history.parse(name, context.commit.sha)
     if isinstance(version, Finding):
         return
-    for ecosystem_name in case.history.settings.ecosystems:
+    for ecosystem_name in context.history.settings.ecosystems:
         ecosystem = ECOSYSTEMS[ecosystem_name]()
-        if objection := ecosystem.find_objection(name, version, case):
+        if objection := ecosystem.find_objection(name, version, context):
             yield finding("unpublishable", objection.message, objection.fix, name)

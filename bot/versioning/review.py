@@ -15,16 +15,16 @@ from bot.schemes.base.history import History
 from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Tag, Version
 from bot.schemes.registry import new_history
-from bot.versioning.fixes import Offers, with_fixes
-from bot.versioning.judge import lasting_slip, with_warnings
+from bot.versioning.fixes import SuggestionCache, with_fixes
+from bot.versioning.judge import uncorrected_spelling_change, with_warnings
 from bot.versioning.name_checks import judge
-from bot.versioning.tag_order import aliases, ancestors_first, floating_advice, in_creation_order, in_version_order
+from bot.versioning.tag_order import aliases, ancestors_first, floating_tag_advice, in_creation_order, in_version_order
 
 CommitAt = Callable[[str], Commit]
 # Working out a fix reads every commit since the last release, so only this many commits get their own.
 OWN_FIXES = 5
 # Likewise for what a release contains, among tags that come at once.
-CONTENTS_JUDGED = 20
+MAX_CONTENT_CHECKS = 20
 # An audit offers a version only for a mistake that is younger than this, and that no release has replaced.
 ADVICE_DAYS = 365
 _OLD_MISTAKE = "It is too late to tag it afresh. Leave it, and audit `--since` a later tag, or `ignore` it."
@@ -66,17 +66,17 @@ def audit(
     known = iter(sorted((tag for tag in ordered if tag.name in turn), key=lambda tag: turn[tag.name]))
     ordered = [next(known) if tag.name in turn else tag for tag in ordered]
     history = new_history(settings, deleted=deleted, like=ordered)
-    verdicts = list(_admit(ordered, history, commit_at, today, adopting=True, contents_judged=0))
-    case, offers = VersionContext(history, commit_at(head), today), Offers()
-    replaced, slip = False, lasting_slip(history)
+    verdicts = list(_admit(ordered, history, commit_at, today, adopting=True, max_content_checks=0))
+    context, suggestions = VersionContext(history, commit_at(head), today), SuggestionCache()
+    replaced, slip = False, uncorrected_spelling_change(history)
     for position in reversed(range(len(verdicts))):
         _, tag, findings = verdict = verdicts[position]
         if error := first_error(findings):
             old = tag.created and tag.commit != head and (today - settings.day_at(tag.created)).days > ADVICE_DAYS
             if (replaced or old) and error.code != "future-date":
-                fix = " ".join([_OLD_MISTAKE, *floating_advice(tag.name, case)])
+                fix = " ".join([_OLD_MISTAKE, *floating_tag_advice(tag.name, context)])
                 verdict = verdict._replace(findings=[error._replace(fix=fix), *findings[1:]])
-            verdicts[position] = _fixed(verdict, case, offers)
+            verdicts[position] = _fixed(verdict, context, suggestions)
             continue
         if slip and slip.tag == tag.name:
             findings.extend(settings.without_suppressed([slip]))
@@ -101,7 +101,9 @@ def review_changes(
         missing = {*removed, *floating}
         kept = (replaced.get(name, tag) for name, tag in history.tags.items() if name not in missing)
         verdicts += [
-            _deleted(tag, history.settings, len(gone) <= CONTENTS_JUDGED and _was_bad(tag, history, commit_at, today))
+            _deleted(
+                tag, history.settings, len(gone) <= MAX_CONTENT_CHECKS and _was_bad(tag, history, commit_at, today)
+            )
             for tag in gone
         ]
         verdicts += [
@@ -115,7 +117,7 @@ def review_changes(
     if not history.tags and len(added) > 1:
         history = new_history(history.settings, deleted=history.deleted_tags, like=added)
     verdicts += _admit(added, history, commit_at, today)
-    history = history.settled()
+    history = history.with_current_format()
     return Review(history, _all_fixed(verdicts, history, commit_at, today))
 
 
@@ -145,8 +147,8 @@ def review_push(
         else new_history(settings, history.tags.values(), like=added)
     )
     # A first push may bring the project's SemVer past along with its first real version.
-    adopting = not any(_is_sound(each.version) for each in history.descending()) and any(
-        _is_sound(history.parse(tag.name, tag.commit)) for tag in added
+    adopting = not any(_is_valid(each.version) for each in history.descending()) and any(
+        _is_valid(history.parse(tag.name, tag.commit)) for tag in added
     )
     admitted = list(_admit(added, history, commit_at, today, adopting=adopting, keep_bad=False))
     return verdicts + _all_fixed(admitted, history, commit_at, today)
@@ -160,19 +162,19 @@ def _admit(
     *,
     adopting: bool = False,
     keep_bad: bool = True,
-    contents_judged: int = CONTENTS_JUDGED,
+    max_content_checks: int = MAX_CONTENT_CHECKS,
 ) -> Iterator[Verdict]:
     """Judge and add each tag. While `adopting`, tags from before the scheme's first are no findings."""
     for position, tag in enumerate(tags):
         version = history.parse(tag.name, tag.commit)
-        adopting = adopting and not _is_sound(version)
+        adopting = adopting and not _is_valid(version)
         if adopting and _is_earlier(history.settings.version_text(tag.name) or "", version):
             findings = []
         else:
-            case = VersionContext(history, commit_at(tag.commit), today)
-            findings = judge(tag.name, version, case)
-            if len(tags) - position <= contents_judged:
-                findings = with_warnings(tag.name, findings, case)
+            context = VersionContext(history, commit_at(tag.commit), today)
+            findings = judge(tag.name, version, context)
+            if len(tags) - position <= max_content_checks:
+                findings = with_warnings(tag.name, findings, context)
         if not tag.commit:
             findings.append(finding("not-a-commit", "It is on a tree or a blob, so it has no history.", tag=tag.name))
         if keep_bad or not first_error(findings):
@@ -187,30 +189,30 @@ def _is_earlier(text: str, version: Version | Finding) -> bool:
     return _EARLIER_VERSION.fullmatch(text) is not None
 
 
-def _is_sound(version: Version | Finding) -> bool:
+def _is_valid(version: Version | Finding) -> bool:
     return isinstance(version, Version) and version.flaw is None
 
 
 def _all_fixed(verdicts: list[Verdict], history: History, commit_at: CommitAt, today: date) -> list[Verdict]:
     """A fix is a version for the tag's own commit. In a burst, the older tags share the newest one's."""
     bad = [each.tag.commit for each in reversed(verdicts) if first_error(each.findings)]
-    cases = {
+    contexts = {
         commit: VersionContext(history, commit_at(commit), today) for commit in list(dict.fromkeys(bad))[:OWN_FIXES]
     }
-    offers = {commit: Offers() for commit in cases}
+    suggestions = {commit: SuggestionCache() for commit in contexts}
     fixed = []
     for verdict in verdicts:
         if first_error(verdict.findings):
-            commit = verdict.tag.commit if verdict.tag.commit in cases else bad[0]
-            verdict = _fixed(verdict, cases[commit], offers[commit])
+            commit = verdict.tag.commit if verdict.tag.commit in contexts else bad[0]
+            verdict = _fixed(verdict, contexts[commit], suggestions[commit])
         fixed.append(verdict)
     return fixed
 
 
-def _fixed(verdict: Verdict, case: VersionContext, offers: Offers) -> Verdict:
+def _fixed(verdict: Verdict, context: VersionContext, suggestions: SuggestionCache) -> Verdict:
     if not verdict.findings:
         return verdict
-    findings = with_fixes(verdict.findings, case, offers)
+    findings = with_fixes(verdict.findings, context, suggestions)
     if verdict.change == "moved":
         advice = f"Leave a published tag where it was. {findings[0].fix or ''}".strip()
         findings = [findings[0]._replace(fix=advice)]
@@ -225,9 +227,9 @@ def _moved(old: Tag, new: Tag) -> Verdict:
 
 def _was_bad(tag: Tag, history: History, commit_at: CommitAt, today: date) -> bool:
     earlier = new_history(history.settings, takewhile(tag.__ne__, history.tags.values()), history.deleted_tags)
-    case = VersionContext(earlier, commit_at(tag.commit), today)
+    context = VersionContext(earlier, commit_at(tag.commit), today)
     with suppress(GitError):  # a hook may not have its commit
-        return first_error(judge(tag.name, earlier.parse(tag.name, tag.commit), case)) is not None
+        return first_error(judge(tag.name, earlier.parse(tag.name, tag.commit), context)) is not None
     return False
 
 

@@ -16,7 +16,7 @@ _KINDS = {str: "text in quotes", bool: "true or false", int: "a whole number", t
 
 
 def layered(defaults: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
-    """Settings over their defaults. A format or cadence belongs to its scheme, and is not passed on to another."""
+    """Return the settings merged over their defaults. A default format or cadence is dropped if the scheme changes."""
     usual = str(defaults.get("scheme", "scalver")).lower()
     left_behind = ("format", "cadence") if str(own.get("scheme", usual)).lower() != usual else ()
     return {**{key: value for key, value in defaults.items() if key not in left_behind}, **own}
@@ -40,7 +40,7 @@ def make_version_settings(raw_values: Mapping[str, object]) -> VersionSettings:
         settings = settings._replace(cadence=_one_of("cadence", settings.cadence, CADENCES))
     time_zone(settings.timezone)
     settings = settings._replace(
-        quiet=tuple(map(_quietable, settings.quiet)),
+        quiet=tuple(map(_suppressible_code, settings.quiet)),
         ecosystems=tuple(_one_of("ecosystems", each, tuple(ECOSYSTEMS)) for each in settings.ecosystems),
     )
     if settings.version_pattern is not None:
@@ -56,7 +56,7 @@ def make_version_settings(raw_values: Mapping[str, object]) -> VersionSettings:
     return settings._replace(paths=tuple(paths) if all(paths) else ())
 
 
-def _quietable(name: str) -> str:
+def _suppressible_code(name: str) -> str:
     name = _one_of("quiet", name, tuple(CODES))
     if CODES[name][0] == "error" and name not in SOMETIMES_WARNINGS:
         raise InputError(f"`quiet`: {code(name)} is an error, and only warnings can be turned off. `ignore` the tag.")

@@ -10,17 +10,20 @@ from handlers.cli.source import Source
 
 
 def check_file(source: Source, path: str) -> tuple[str, list[Finding]]:
-    """The file as it is on disk, or in the commit where `--ref` or a bare repository leaves no other choice."""
-    case, checkout = source.case(), source.checkout
+    """Check the version that a file declares.
+
+    The file is read from disk, or from the commit with `--ref` or a bare repository.
+    """
+    context, checkout = source.context(), source.checkout
     if checkout.is_bare or source.ref:
         inside = os.path.relpath(path, checkout.path) if os.path.isabs(path) else path
-        data = checkout.read(case.commit.sha, inside if checkout.is_bare else f"./{inside}")
+        data = checkout.read(context.commit.sha, inside if checkout.is_bare else f"./{inside}")
         if data is None:
             raise InputError(f"The commit has no file {path}.")
     else:
         with open(os.path.join(checkout.path, path), "rb") as file:
             data = file.read()
-    declared = declared_version(path, data, source.rules.version_pattern)
+    declared = declared_version(path, data, source.settings.version_pattern)
     if declared is None:
         raise InputError(f"{path} declares no fixed version. Name the file that does, or set `version_pattern`.")
-    return tag_for(declared, case), check_declared(declared, case)
+    return tag_for(declared, context), check_declared(declared, context)

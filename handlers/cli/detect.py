@@ -36,9 +36,9 @@ def detect_command(source: Source, write: bool) -> None:
     """
     if write and source.checkout.is_bare:
         raise InputError(f"`--write` needs a checkout to put {SETTINGS_FILE} in.")
-    found = examine(source)
-    settings = {**source.settings, **found.found_values}
-    proposal = propose(Options(), source.with_settings(settings).case())
+    found = detect_settings(source)
+    settings = {**source.raw_settings, **found.detected}
+    proposal = propose(Options(), source.with_settings(settings).context())
     if source.as_json:
         output.print_verdict(
             proposal.tag, proposal.findings, bool(proposal.tag), settings=settings, evidence=found.evidence
@@ -56,15 +56,18 @@ def detect_command(source: Source, write: bool) -> None:
     sys.exit(0 if proposal.tag else 1)
 
 
-def examine(source: Source) -> Detection:
+def detect_settings(source: Source) -> Detection:
+    """Detect the settings that are not set yet, from the tags and the package manifests."""
     checkout = source.checkout
-    found = detect(checkout.describe(checkout.tag_ids), source.settings)
-    case = source.with_settings({**source.settings, **found.found_values}).case()
-    if "ecosystems" not in source.settings and case.commit.sha:
-        files = [name for folder in found.settings.paths or [""] for name in checkout.names_in(case.commit.sha, folder)]
-        manifests = ecosystems_of(files, case)
+    found = detect(checkout.describe(checkout.tag_ids), source.raw_settings)
+    context = source.with_settings({**source.raw_settings, **found.detected}).context()
+    if "ecosystems" not in source.raw_settings and context.commit.sha:
+        files = [
+            name for folder in found.settings.paths or [""] for name in checkout.names_in(context.commit.sha, folder)
+        ]
+        manifests = ecosystems_of(files, context)
         if fitting := [name for name, objection in manifests.items() if not objection]:
-            found.found_values["ecosystems"] = fitting
+            found.detected["ecosystems"] = fitting
         reasons = [f"Not {name}: {objection}" for name, objection in manifests.items() if objection]
         if manifests:
             found.evidence["ecosystems"] = " ".join(["Their manifests are here.", *reasons] if fitting else reasons)
@@ -74,7 +77,7 @@ def examine(source: Source) -> Detection:
 def fitting_settings(repository: str) -> dict[str, Any]:
     """A repository's own settings, and for the rest what its tags suggest."""
     source = Source(repository, None, None, False, {})
-    return {**source.settings, **examine(source).found_values}
+    return {**source.raw_settings, **detect_settings(source).detected}
 
 
 def as_toml(settings: Mapping[str, Any]) -> str:
@@ -91,7 +94,7 @@ def _save(source: Source, settings: dict[str, Any]) -> None:
         for key in source.flags
         if key in present
         and key != "ignore"
-        and make_version_settings(present)._asdict()[key] != source.rules._asdict()[key]
+        and make_version_settings(present)._asdict()[key] != source.settings._asdict()[key]
     ]:
         raise InputError(f"{path} sets {code(clashing[0])} otherwise, and is left as it is. Edit it there.")
     new = as_toml({key: value for key, value in settings.items() if key not in present})

@@ -15,7 +15,7 @@ KEPT_SUFFIX = ".before-scalver"
 
 
 def install(folder: str, name: str, flags: list[str]) -> tuple[Path, Path | None]:
-    """Returns the hook, and where an earlier one now is."""
+    """Install the hook. Returns its path, and the new path of a hook that was there before."""
     hook = Path(folder, name)
     kept = hook.with_name(name + KEPT_SUFFIX)
     hook.parent.mkdir(parents=True, exist_ok=True)
@@ -67,7 +67,7 @@ def uninstall(folder: str, name: str, prefix: str | None) -> str:
 
 
 def _installed_flags(hook: Path, name: str) -> list[list[str]]:
-    """A monorepo's hook has a line for each prefix."""
+    """Return the flags of the installed hook. In a monorepo it has a line for each prefix."""
     lines = hook.read_text().splitlines() if hook.exists() else []
     return [
         shlex.split(line.removesuffix(_CALL_END).partition(f" hook {name}")[2])

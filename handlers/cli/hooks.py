@@ -32,7 +32,7 @@ def hook_command() -> None:
 
 
 def _hiding(*names: str) -> Callable[[click.Command], click.Command]:
-    """Shared options that mean nothing to a command are still taken, and left out of its help."""
+    """Hide shared options that a command does not use from its help. They are still accepted."""
 
     def hide(command: click.Command) -> click.Command:
         for option in command.params:
@@ -53,7 +53,7 @@ def install_command(source: Source) -> None:
     A hook that is there already is kept, and runs after this one. --scheme, --format, --prefix,
     --ignore, --path and --strict are written into the hook. In a monorepo, run this once for each prefix.
     """
-    name, scheme = _hook_name(source), scheme_for(source.rules)
+    name, scheme = _hook_name(source), scheme_for(source.settings)
     flags = [
         f"--{'path' if flag == 'paths' else flag}={each}"
         for flag, value in source.flags.items()
@@ -63,7 +63,7 @@ def install_command(source: Source) -> None:
         flags.append("--strict")
     hook, kept = install(source.checkout.hooks_folder(), name, flags)
     output.say(f"Installed {hook}. Pushed tags are now checked as {scheme.title}.")
-    source.doubt_the_prefix()
+    source.warn_about_other_prefixes()
     if kept:
         output.say(f"The hook that was there still runs, from {kept}.")
 
@@ -95,12 +95,12 @@ def pre_push_command(source: Source, remote: str | None, url: str | None) -> Non
     updates = {} if under_pre_commit else _tag_updates(source, fields=4)
     if not updates and not under_pre_commit:
         return
-    checkout, rules = source.checkout, source.rules
-    local = {tag.name: tag for tag in checkout.tags(rules)}
+    checkout, settings = source.checkout, source.settings
+    local = {tag.name: tag for tag in checkout.tags(settings)}
     try:
-        theirs = checkout.remote_tags(url or remote or os.environ.get("PRE_COMMIT_REMOTE_URL", "origin"), rules)
+        theirs = checkout.remote_tags(url or remote or os.environ.get("PRE_COMMIT_REMOTE_URL", "origin"), settings)
     except GitError as error:
-        source.doubt(f"The remote's tags could not be listed ({error}). Using this clone's.")
+        source.warn(f"The remote's tags could not be listed ({error}). Using this clone's.")
         theirs = [tag for tag in local.values() if tag.name not in updates]
     if under_pre_commit:
         known = {tag.name: tag.object for tag in theirs}
@@ -115,7 +115,7 @@ def pre_push_command(source: Source, remote: str | None, url: str | None) -> Non
 def pre_receive_command(source: Source) -> None:
     """Judge the tags of a push against this repository's. git calls this."""
     if updates := _tag_updates(source, fields=3):
-        _judge_push(source, source.checkout.tags(source.rules), updates)
+        _judge_push(source, source.checkout.tags(source.settings), updates)
 
 
 def _tag_updates(source: Source, fields: int) -> dict[str, str]:
@@ -128,11 +128,11 @@ def _tag_updates(source: Source, fields: int) -> dict[str, str]:
         if parts[2].startswith(b"refs/tags/"):
             updates[ref_name(parts[2].removeprefix(b"refs/tags/"))] = parts[1].decode()
     # Settings are read only for tags, so that broken ones never block the push that mends them.
-    return {name: target for name, target in updates.items() if source.rules.owns(name)}
+    return {name: target for name, target in updates.items() if source.settings.owns(name)}
 
 
 def _judge_push(source: Source, existing: Iterable[Tag], updates: dict[str, str]) -> None:
-    history = new_history(source.rules, in_creation_order(source.rules, existing))
+    history = new_history(source.settings, in_creation_order(source.settings, existing))
     pushed = source.checkout.describe({name: target for name, target in updates.items() if target.strip("0")})
     removed = [name for name, target in updates.items() if not target.strip("0")]
     verdicts = review_push(history, pushed, removed, source.commit_at, source.today)

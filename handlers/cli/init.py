@@ -108,7 +108,7 @@ def _append(path: Path, given: dict[str, Any]) -> list[str]:
 def _complete(
     given: dict[str, Any], defaults: dict[str, Any], path: Path, like: dict[str, Any] | None = None
 ) -> dict[str, Any]:
-    """The project's table, without what `defaults` says. Questions suggest the answers of the one it is `like`."""
+    """Return the project's table without the values in `defaults`. Prompts suggest the values of the project `like`."""
     origin, project = Checkout().origin(), dict(given)
     if origin and not is_url(origin):  # git reads a path from the top of the checkout, and the bot from its file
         origin = os.path.abspath(os.path.join(Checkout().folders()[-1], origin))
@@ -145,7 +145,7 @@ def _ask(key: str, suggestion: str | list[str] | None, path: Path) -> Any:
 
 
 def _version_settings(url: str, origin: str, names_prefix: bool) -> dict[str, Any]:
-    """From a checkout of the repository, if there is one at hand. Otherwise `doctor` reads the tags."""
+    """Detect the version settings from a local checkout, if there is one. Otherwise `doctor` reads the tags later."""
     folder = "." if origin and locate(url)[:2] == locate(origin)[:2] else url.removeprefix("file://")
     try:
         if not os.path.isdir(folder):

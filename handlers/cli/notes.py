@@ -9,7 +9,7 @@ from bot.model.forge_addresses import Links, links_to, locate
 from bot.model.notes import GROUPS, grouped, markdown, notes, reference
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.values import Release
-from bot.versioning.contents import last_contained
+from bot.versioning.contents import last_contained_release
 from handlers.cli import output
 from handlers.cli.source import Source, reads_tags
 
@@ -27,34 +27,34 @@ def notes_command(source: Source, since: str | None) -> None:
       scalver notes
       scalver notes --ref v1.202603.0 > notes.md
     """
-    case, checkout = source.case(), source.checkout
-    source.doubt_the_prefix()
-    if not case.commit.sha:
+    context, checkout = source.context(), source.checkout
+    source.warn_about_other_prefixes()
+    if not context.commit.sha:
         raise InputError("There are no commits yet.")
     starts: dict[str | None, str | None] = {since: checkout.head(since, "--since") if since else None}
-    if not since and (bases := _bases(case)):
+    if not since and (bases := _bases(context)):
         starts = {each.tag.name: each.tag.commit for each in bases}
-    paths = source.rules.paths
-    choices = {name: checkout.difference(start, case.commit.sha, paths).added for name, start in starts.items()}
+    paths = source.settings.paths
+    choices = {name: checkout.difference(start, context.commit.sha, paths).added for name, start in starts.items()}
     previous = min(choices, key=lambda name: len(choices[name]))
     links = _links(source)
     if source.as_json:
         groups = grouped(choices[previous])
         listed = {key: [_as_json(each, links) for each in groups.get(name, ())] for name, key in _KEYS.items()}
-        output.print_json({"ok": True, "since": previous, "commit": case.commit.sha, **listed})
+        output.print_json({"ok": True, "since": previous, "commit": context.commit.sha, **listed})
     else:
         output.plain(notes(previous, choices[previous], markdown(links)))
 
 
-def _bases(case: VersionContext) -> list[Release]:
+def _bases(context: VersionContext) -> list[Release]:
     """What the commit may follow: the highest release, or on a maintenance branch the one that it builds on."""
-    history = case.history
-    here = history.by_commit.get(case.commit.sha)
+    history = context.history
+    here = history.by_commit.get(context.commit.sha)
     if here and here.version.kind != "eol":
         found = [history.previous_final(here.tag.name)]
     else:
         highest = history.last_final()
-        found = [highest, last_contained(case) if highest else None]
+        found = [highest, last_contained_release(context) if highest else None]
     return [each for each in found if each]
 
 

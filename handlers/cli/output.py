@@ -42,7 +42,7 @@ def show(findings: Iterable[Finding], *, err: bool = False) -> None:
 
 
 def show_runs(findings: Iterable[Finding]) -> None:
-    """As `show`, with a long run of one finding given once."""
+    """Print findings as `show` does, but collapse a long run of the same finding into one."""
     for name, found in groupby(findings, key=lambda each: each.code):
         run = list(found)
         if len(run) < LONG_RUN:
@@ -53,7 +53,7 @@ def show_runs(findings: Iterable[Finding]) -> None:
 
 
 def print_json(value: object) -> None:
-    import json  # plain output does not pay for it
+    import json  # imported late, to keep start-up fast
 
     click.echo(json.dumps(value, indent=2))
 

@@ -18,12 +18,12 @@ from bot.schemes.base.findings import Finding, first_error, problems
 from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Tag
 from bot.schemes.registry import SCHEMES, new_history
-from bot.versioning.other_prefixes import SHOWN, other_prefixes, stray_finding, strays
+from bot.versioning.other_prefixes import SHOWN, other_prefix_finding, other_prefixes, strays
 from bot.versioning.tag_order import in_creation_order
 from bot.versioning.validation import layered, make_version_settings
 from handlers.cli import output
 
-RULE_FLAGS = ("scheme", "format", "prefix", "ignore", "paths")
+SETTING_FLAGS = ("scheme", "format", "prefix", "ignore", "paths")
 _OPTIONS = (
     click.option("--repo", default=".", metavar="PATH_OR_URL", help="The repository. [default: .]"),
     click.option("--ref", metavar="REV", help="The commit to judge or release. [default: HEAD]"),
@@ -39,11 +39,11 @@ strict_option = click.option("--strict", is_flag=True, help="Fail on a warning t
 
 
 class Source:
-    """Reads nothing until a command asks for it."""
+    """The repository, commit and settings that a command works on. Each is read on first use."""
 
     def __init__(self, repo: str, ref: str | None, today: str | None, as_json: bool, flags: dict[str, Any]) -> None:
         self.repo, self.ref, self.as_json, self.flags = repo, ref, as_json, flags
-        self.strict, self.has_doubts = False, False
+        self.strict, self.has_warnings = False, False
         try:
             self._today = date.fromisoformat(today.strip()) if today else None
         except ValueError:
@@ -51,14 +51,16 @@ class Source:
 
     @property
     def today(self) -> date:
-        return self._today or self.rules.day_at(time.time())
+        return self._today or self.settings.day_at(time.time())
 
-    def doubt(self, text: str) -> None:
-        self.has_doubts = True
+    def warn(self, text: str) -> None:
+        """Print a warning about the repository or settings. It fails the command under `--strict`."""
+        self.has_warnings = True
         output.say(text, label="warning", err=True)
 
     def passes(self, findings: Sequence[Finding]) -> bool:
-        return not (problems(findings) or self.has_doubts) if self.strict else first_error(findings) is None
+        """Return whether the command succeeds: there is no error, and under `--strict` no warning."""
+        return not (problems(findings) or self.has_warnings) if self.strict else first_error(findings) is None
 
     @cached_property
     def checkout(self) -> Checkout:
@@ -68,18 +70,19 @@ class Source:
         return click.get_current_context().with_resource(scratch_clone(self.repo, sys.stderr.isatty()))
 
     @cached_property
-    def rules(self) -> VersionSettings:
-        rules = make_version_settings(self.settings)
+    def settings(self) -> VersionSettings:
+        """The validated version settings."""
+        settings = make_version_settings(self.raw_settings)
         for folder in () if self.checkout.is_bare else self.checkout.folders():
             if os.path.isfile(path := os.path.join(folder, "scalver.toml")):
                 from handlers.cli.unused_settings import mention_unused  # few checkouts have the bot's file
 
-                mention_unused(os.path.normpath(path), rules)
-        return rules
+                mention_unused(os.path.normpath(path), settings)
+        return settings
 
     @cached_property
-    def settings(self) -> dict[str, Any]:
-        """What the nearest file and the flags say."""
+    def raw_settings(self) -> dict[str, Any]:
+        """The keys and values from the nearest settings file and the flags, without defaults."""
         origin, defaults = self.defaults
         try:
             configured = make_version_settings(defaults)
@@ -91,13 +94,13 @@ class Source:
     def with_settings(self, settings: dict[str, Any]) -> "Source":
         """The same repository and commit under other settings."""
         other = Source(self.repo, self.ref, self._today.isoformat() if self._today else None, self.as_json, {})
-        other.checkout, other.settings, other.rules = self.checkout, settings, make_version_settings(settings)
+        other.checkout, other.raw_settings, other.settings = self.checkout, settings, make_version_settings(settings)
         return other
 
-    def rules_anywhere(self) -> VersionSettings:
-        """The rules for a command that also works outside a repository."""
+    def settings_or_flags(self) -> VersionSettings:
+        """Return the settings, or outside a repository those that the flags alone give."""
         try:
-            return self.rules
+            return self.settings
         except GitError:
             if self.repo != ".":
                 raise
@@ -105,54 +108,58 @@ class Source:
 
     @cached_property
     def tags(self) -> list[Tag]:
-        tags = self.checkout.tags(self.rules)
-        if not is_url(self.repo) and (doubt := self.checkout.require_all_tags(tags, self.rules)):
-            self.doubt(doubt)
+        tags = self.checkout.tags(self.settings)
+        if not is_url(self.repo) and (warning := self.checkout.require_all_tags(tags, self.settings)):
+            self.warn(warning)
         return tags
 
     @cached_property
-    def strays(self) -> list[str]:
-        return strays(self.rules, self.checkout.tag_ids)
+    def other_prefix_tags(self) -> list[str]:
+        return strays(self.settings, self.checkout.tag_ids)
 
-    def mention_an_unused_prefix(self) -> None:
-        """A short prefix with a slip in it looks like a new package's, so this is no warning."""
-        rules, names = self.rules, self.checkout.tag_ids
-        if not rules.prefix or any(map(rules.owns, names)) or self.strays:
+    def note_unused_prefix(self) -> None:
+        """Print a note if no tag has the prefix.
+
+        It is not a warning, because a typo looks the same as a new package.
+        """
+        settings, names = self.settings, self.checkout.tag_ids
+        if not settings.prefix or any(map(settings.owns, names)) or self.other_prefix_tags:
             return
-        if others := [code(each) if each else "a digit" for each in other_prefixes(rules, names)]:
+        if others := [code(each) if each else "a digit" for each in other_prefixes(settings, names)]:
             listed = ", ".join(others[:SHOWN]) + (f" and {len(others) - SHOWN:,} more" if others[SHOWN:] else "")
-            note = f"No version starts with {code(rules.prefix)} yet. Others start with {listed}."
+            note = f"No version starts with {code(settings.prefix)} yet. Others start with {listed}."
             output.say(note, label="note", err=True)
 
-    def doubt_the_prefix(self) -> list[Finding]:
-        """For the commands whose judgement does not look at other prefixes."""
-        self.mention_an_unused_prefix()
-        passed_over = self.rules.without_suppressed(map(stray_finding, self.strays))
-        for stray in passed_over:
-            self.doubt(f"{stray.message} {stray.fix}")
+    def warn_about_other_prefixes(self) -> list[Finding]:
+        """Print and return warnings about tags with a similar prefix, for commands that do not report them."""
+        self.note_unused_prefix()
+        passed_over = self.settings.without_suppressed(map(other_prefix_finding, self.other_prefix_tags))
+        for each in passed_over:
+            self.warn(f"{each.message} {each.fix}")
         return passed_over
 
     @cached_property
     def commit_at(self) -> Callable[[str], Commit]:
-        return self.checkout.commits(self.rules.paths)
+        return self.checkout.commits(self.settings.paths)
 
-    def case(self) -> VersionContext:
-        history = new_history(self.rules, in_creation_order(self.rules, self.tags))
+    def context(self) -> VersionContext:
+        """Return the history, commit and date to check or propose a version against."""
+        history = new_history(self.settings, in_creation_order(self.settings, self.tags))
         head = self.checkout.head(self.ref)
-        for path in self.checkout.untouched(self.rules.paths, head):
-            self.doubt(f"No commit has touched {code(path)}. Is it spelled right?")
-        return VersionContext(history, self.commit_at(head), self.today, self.strays)
+        for path in self.checkout.untouched(self.settings.paths, head):
+            self.warn(f"No commit has touched {code(path)}. Is it spelled right?")
+        return VersionContext(history, self.commit_at(head), self.today, self.other_prefix_tags)
 
     @cached_property
     def defaults(self) -> tuple[str, dict[str, Any]]:
-        """The nearest settings: a bare repository's are those committed on HEAD."""
+        """The path and contents of the nearest settings file. A bare repository's file is read from HEAD."""
         for folder in self.checkout.folders():
             for name in (".scalver.toml", "pyproject.toml"):
                 path = os.path.normpath(os.path.join(folder, name))
                 data = self._read(path, name)
                 if data is None or (name == "pyproject.toml" and "scalver" not in decode(data, path)):
                     continue
-                from bot.basics.toml import parse_toml  # repositories without settings do not pay for it
+                from bot.basics.toml import parse_toml  # imported late, to keep start-up fast
 
                 document = parse_toml(data, path)
                 tool = document.get("tool")
@@ -176,7 +183,7 @@ def reads_tags(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(repo: str, ref: str | None, today: str | None, as_json: bool, **rest: Any) -> None:
         click.get_current_context().meta["json"] = as_json
-        flags = {name: value for name in RULE_FLAGS if (value := rest.pop(name)) not in (None, ())}
+        flags = {name: value for name in SETTING_FLAGS if (value := rest.pop(name)) not in (None, ())}
         source = Source(repo, ref, today, as_json, flags)
         source.strict = rest.pop("strict", False)
         command(source, **rest)

@@ -39,7 +39,7 @@ def next_command(source: Source, hotfix: bool, promote: bool, **options: Any) ->
       scalver next --backport 202601 --ref release/202601
     """
     _print_proposal(
-        source, judge.propose(Options(hotfix=hotfix or None, promote=promote or None, **options), source.case())
+        source, judge.propose(Options(hotfix=hotfix or None, promote=promote or None, **options), source.context())
     )
 
 
@@ -52,11 +52,11 @@ def migrate_command(source: Source) -> None:
     Example:
       git tag "$(scalver migrate)"
     """
-    _print_proposal(source, judge.migrate(source.case()))
+    _print_proposal(source, judge.migrate(source.context()))
 
 
 def _print_proposal(source: Source, proposal: Proposal) -> None:
-    source.mention_an_unused_prefix()
+    source.note_unused_prefix()
     ok = source.passes(proposal.findings)
     if source.as_json:
         output.print_verdict(proposal.tag, proposal.findings, ok, reason=proposal.reason)
@@ -87,18 +87,18 @@ def check_command(source: Source, tag: str | None, file: str | None, skip_others
     if (tag is None) == (file is None):
         raise click.UsageError("Give a TAG, or --file.")
     tag = (tag or "").strip().removeprefix("refs/tags/")
-    doubts = source.doubt_the_prefix()
+    warnings = source.warn_about_other_prefixes()
     if file:
-        from handlers.cli.declared import check_file  # `next` does not pay for the readers
+        from handlers.cli.declared import check_file  # imported late, to keep start-up fast
 
         tag, findings = check_file(source, file)
-    elif skip_others and not source.rules.owns(tag):
+    elif skip_others and not source.settings.owns(tag):
         findings = [finding("ignored", "It is not one of this project's tags.", tag=tag)]
     else:
-        findings = judge.check(tag, source.case())
+        findings = judge.check(tag, source.context())
     ok = source.passes(findings)
     if source.as_json:
-        output.print_verdict(tag, [*findings, *doubts], ok)
+        output.print_verdict(tag, [*findings, *warnings], ok)
     else:
         if ok:
             output.say(f"{code(tag)} passes", label="ok")
@@ -121,20 +121,20 @@ def audit_command(source: Source, page: str | None, notes: bool, since: str | No
       scalver audit --since v1.2025.0 --strict      in CI, for a project with old faults
       scalver audit --repo https://github.com/cloudflare/workerd --html workerd.html
     """
-    from bot.versioning.detection import misfits  # `next` does not pay for these
+    from bot.versioning.detection import misfits  # imported late, to keep start-up fast
     from bot.versioning.review import audit
 
-    review = audit(source.rules, source.tags, source.commit_at, source.checkout.head(source.ref), source.today)
-    doubts = source.rules.without_suppressed(misfits(review.history, source.strays))
-    source.mention_an_unused_prefix()
-    for misfit in doubts:
-        source.doubt(f"{misfit.message} {misfit.fix}")
+    review = audit(source.settings, source.tags, source.commit_at, source.checkout.head(source.ref), source.today)
+    warnings = source.settings.without_suppressed(misfits(review.history, source.other_prefix_tags))
+    source.note_unused_prefix()
+    for each in warnings:
+        source.warn(f"{each.message} {each.fix}")
     if since is not None:
         names, since = [each.tag.name for each in review.verdicts], since.strip().removeprefix("refs/tags/")
         if since not in names:
             raise InputError(f"`--since`: the project has no tag {code(since)}. {did_you_mean(since, names[-1000:])}")
         review = review._replace(verdicts=review.verdicts[names.index(since) + 1 :])
-    findings = [*review.findings, *(each._replace(severity="warning") for each in doubts)]
+    findings = [*review.findings, *(each._replace(severity="warning") for each in warnings)]
     if page:
         from handlers.cli.report import write_report
 
@@ -159,8 +159,8 @@ def history_command(source: Source, limit: int | None) -> None:
     Example:
       scalver history -n 10
     """
-    source.doubt_the_prefix()
-    history = source.case().history
+    source.warn_about_other_prefixes()
+    history = source.context().history
     releases = list(history.descending())[:limit]
     rows: list[dict[str, Any]] = [
         {

@@ -12,15 +12,15 @@ from handlers.cli import output
 
 
 def mention_unused(path: str, used: VersionSettings) -> None:
-    """Unless one of the file's projects has the very settings that are in use."""
+    """Say that the command line does not read the bot's file, unless a project in it has the settings in use."""
     with suppress(InputError, OSError, TypeError, AttributeError):  # the bot reports what is wrong with its file
         document = parse_toml(Path(path).read_bytes(), path)
         shared = {**document, **document.get("defaults", {})}
         differences = []
         for project in document.get("project") or [{}]:
             given = {key: value for key, value in layered(shared, project).items() if key in VERSION_KEYS}
-            rules = make_version_settings(given)
-            differences.append([key for key in given if getattr(rules, key) != getattr(used, key)])
+            settings = make_version_settings(given)
+            differences.append([key for key in given if getattr(settings, key) != getattr(used, key)])
         nearest = min(differences, key=len)
         if keys := ", ".join(map(code, nearest)):
             advice = "It reads `.scalver.toml`, or flags."

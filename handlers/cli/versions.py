@@ -25,11 +25,11 @@ def parse_command(source: Source, version: str) -> None:
       scalver parse --scheme calver --json 2026-05-03
     """
     name = version.strip()
-    rules = source.rules_anywhere()
-    tag = (rules.prefix or "") + name if name[:1].isdigit() else name
-    history = new_history(rules)
+    settings = source.settings_or_flags()
+    tag = (settings.prefix or "") + name if name[:1].isdigit() else name
+    history = new_history(settings)
     if isinstance(parsed := history.parse(tag), Finding) and parsed.code == "malformed":
-        parsed = new_history(rules, like=[Tag(tag, "")]).parse(tag)
+        parsed = new_history(settings, like=[Tag(tag, "")]).parse(tag)
     if flaw := parsed if isinstance(parsed, Finding) else parsed.flaw:
         findings = [flaw._replace(tag=name)]
         if source.as_json:
@@ -59,7 +59,7 @@ def sort_command(source: Source, reverse: bool) -> None:
     """
     lines = [line.strip().strip("\ufeff\u200b") for line in decode(sys.stdin.buffer.read(), "stdin").split("\n")]
     by_numbers = sorted(filter(None, lines), key=lambda name: [int(each) for each in re.findall("[0-9]{1,18}", name)])
-    history = new_history(source.rules_anywhere(), like=[Tag(name, "") for name in by_numbers])
+    history = new_history(source.settings_or_flags(), like=[Tag(name, "") for name in by_numbers])
     versions, findings = [], []
     for number, name in enumerate(lines, start=1):
         if not name or history.settings.ignores(name):

@@ -45,6 +45,7 @@ class Declared(NamedTuple):
 
 
 def is_readable(path: str) -> bool:
+    """Return whether there is a reader for this kind of file."""
     return _reader(path) is not None
 
 

@@ -34,7 +34,10 @@ def in_setup_cfg(path: str, data: bytes) -> str | None:
 
 
 def in_module(path: str, data: bytes) -> str | None:
-    """By its text, since the file may be for a later Python than this one. It also reads `setup(version=…)`."""
+    """Find the version in Python source, including `setup(version=…)`.
+
+    It searches the text, because the file may need a newer Python to parse.
+    """
     text = re.sub(r"(?s)(\"\"\"|\'\'\').*?\1", '""', text_of(path, data))
     text = re.sub(r"\bdef \w+\((?:[^()]|\([^()]*\))*+\)", "", text)  # a parameter's default is no declaration
     if re.search(r"\bsetup\(", text):  # nor is the argument of another call

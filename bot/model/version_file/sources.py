@@ -9,7 +9,7 @@ _QUOTED = r"""["']([^"'\n]+)["']"""
 
 
 def text_of(path: str, data: bytes) -> str:
-    """A version is ASCII, so the code page of the comments around it does not matter."""
+    """Decode a file. A version is ASCII, so the encoding of the comments around it does not matter."""
     try:
         return decode(data, path)
     except InputError:
@@ -66,6 +66,6 @@ def in_ruby(path: str, data: bytes) -> str | None:
 
 
 def _first(text: str, *patterns: str) -> str | None:
-    """None also for a version that is worked out, as in `"${base}.1"`."""
+    """Return the first match, or None if there is none or the version is computed, as in `"${base}.1"`."""
     found = next(filter(None, (re.search(pattern, text, re.MULTILINE) for pattern in patterns)), None)
     return found[1] if found and not re.search(r"\$|#\{", found[1]) else None

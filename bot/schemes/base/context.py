@@ -20,34 +20,41 @@ class Commit(Protocol):
     @property
     def sha(self) -> str: ...
 
-    def contains(self, other: str) -> bool: ...
+    def contains(self, other: str) -> bool:
+        """Return whether `other` is this commit or one of its ancestors."""
 
-    def gap_to(self, release: str) -> Gap: ...
+    def gap_to(self, release: str) -> Gap:
+        """Summarize the changes that this commit adds to, and lacks from, the release's commit."""
 
     def line_of(self, path: str, start: str) -> str | None:
-        """The first line of one of its files that starts so."""
+        """Return the first line of the file at `path` that begins with `start`."""
 
 
 class VersionContext(NamedTuple):
-    """Everything that a verdict depends on."""
+    """The history, commit and date against which a version is checked or proposed."""
 
     history: History
     commit: Commit
     today: date
-    strays: Sequence[str] = ()  # version tags that seem to be the project's, under another prefix
+    other_prefix_tags: Sequence[str] = ()  # version tags that seem to be the project's, under another prefix
 
     def breaking_reason(self, line: int) -> str | None:
-        """Names a breaking commit since the line's last final release, if there is one."""
+        """Return a sentence that names a breaking commit since the line's last final release, or None."""
         last = self.history.last_final(line) if self.history.settings.conventional_commits else None
         change = self.commit.gap_to(last.tag.commit).breaking if last else None
         return change and f"Commit {code(change.commit[:7])} is a breaking change: {code(change.subject)}."
 
-    def ahead(self, newest: Tag, begins: date, ways_out: str = "or add it to `ignore`") -> Finding | None:
-        """A warning if the newest tag is a little ahead of today, and an error if it is far ahead."""
+    def check_future_date(
+        self,
+        newest: Tag,
+        begins: date,
+        other_fixes: str = "or add it to `ignore`",
+    ) -> Finding | None:
+        """Return a warning if the newest tag's date is a little ahead of today, and an error if it is far ahead."""
         days, name = (begins - self.today).days, code(newest.name)
         if days <= 0:
             return None
         message = f"{name} is dated {begins}, and today is {self.today} ({self.history.settings.zone})."
         if days > max(DAYS_AHEAD_FOLLOWED, self.history.settings.future_days):
-            return finding("future-date", message, f"Delete {name}, {ways_out}.")
+            return finding("future-date", message, f"Delete {name}, {other_fixes}.")
         return Finding(None, "future-date", "warning", f"{message} This version keeps to that date.")

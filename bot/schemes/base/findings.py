@@ -51,6 +51,8 @@ SOMETIMES_WARNINGS = ("future-date", "malformed")
 
 
 class Finding(NamedTuple):
+    """An error, warning or note about a tag. It is stored as JSON by field name."""
+
     tag: str | None
     code: str
     severity: Severity
@@ -64,6 +66,7 @@ class Finding(NamedTuple):
 
 
 def finding(code: str, message: str, fix: str | None = None, tag: str | None = None) -> Finding:
+    """Return a finding with the usual severity of its code."""
     return Finding(tag, code, CODES[code][0], message, fix)
 
 
@@ -72,5 +75,5 @@ def first_error(findings: Iterable[Finding]) -> Finding | None:
 
 
 def problems(findings: Iterable[Finding]) -> list[Finding]:
-    """Errors and warnings, without the notes."""
+    """Return the errors and warnings, without the notes."""
     return [each for each in findings if each.severity != "note"]

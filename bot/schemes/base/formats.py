@@ -5,7 +5,8 @@ from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.history import History
 
 
-def format_flaw(used: str, history: History) -> Finding | None:
+def format_error(used: str, history: History) -> Finding | None:
+    """Return an error if the format `used` is not the project's format."""
     if not history.format or used == history.format:
         return None
     return finding(

@@ -17,7 +17,7 @@ MAX_VERSION_LENGTH = 128
 # How many tags are read to tell a format or a scheme.
 NEWEST = 60
 # How many of the highest tags show whether a project writes a `v`.
-_HABIT_TAGS = 5
+_SPELLING_SAMPLE_SIZE = 5
 
 
 def _key(release: Release) -> Key:
@@ -28,16 +28,16 @@ def _key(release: Release) -> Key:
 class VersionParser(Protocol):
     """The part of a scheme that a history needs."""
 
-    def settle_format(self, newest: Sequence[Tag], settings: VersionSettings) -> str | None:
-        """The format of the newest tags, where no single one of them could tell it."""
+    def infer_format(self, newest: Sequence[Tag], settings: VersionSettings) -> str | None:
+        """Return the format that the newest tags show together, for a scheme in which one tag is ambiguous."""
         return None
 
     def parse(self, text: str, history: History, commit: str = "") -> Version | Finding:
-        """Read a version. The history settles the format where the text alone cannot."""
+        """Parse a version, or return why it is invalid. The history supplies the format if the text is ambiguous."""
 
 
 class History:
-    """Tags in the order they came. Once shared, a history is never changed: add to an `extended` copy."""
+    """A project's tags in order of arrival. Never change a shared history: add to an `extended` copy."""
 
     def __init__(
         self,
@@ -47,13 +47,13 @@ class History:
         deleted: Iterable[Tag] = (),
         like: Sequence[Tag] = (),
     ) -> None:
-        """A history that is still to be filled takes its format from the tags that it will be `like`."""
+        """Index the tags. To add tags later, pass them as `like`, so that their format is known from the start."""
         tags = list(tags)
         self.settings = settings
         self._parser = parser
-        self._settled_format = self._settle(like or tags)
-        self.format = self._last_format = self._settled_format
-        self._to_repair: dict[str, str] = {}
+        self._fixed_format = self._configured_or_inferred_format(like or tags)
+        self.format = self._last_format = self._fixed_format
+        self._bad_tag_by_commit: dict[str, str] = {}
         self.tags: dict[str, Tag] = {}
         self.by_identity: dict[Key, Release] = {}
         self.by_commit: dict[str, Release] = {}
@@ -66,21 +66,21 @@ class History:
             self.add(tag)
         self._index_deleted()
 
-    def _settle(self, tags: Sequence[Tag]) -> str | None:
-        return self.settings.format or self._parser.settle_format(tags[-NEWEST:], self.settings)
+    def _configured_or_inferred_format(self, tags: Sequence[Tag]) -> str | None:
+        return self.settings.format or self._parser.infer_format(tags[-NEWEST:], self.settings)
 
     def newest_tags(self) -> list[Tag]:
-        """The last few that came, oldest first."""
+        """Return the most recently added tags, oldest first."""
         return list(reversed(list(islice(reversed(self.tags.values()), NEWEST))))
 
-    def settled(self) -> History:
-        """This history, or one read afresh if the tags that were added tell another format."""
-        same = self._settle(self.newest_tags()) == self._settled_format
+    def with_current_format(self) -> History:
+        """Return this history, or a rebuilt one if the added tags show that the format has changed."""
+        same = self._configured_or_inferred_format(self.newest_tags()) == self._fixed_format
         return self if same else History(self.settings, self._parser, self.tags.values(), self.deleted_tags)
 
     def bad_tag_on(self, commit: str) -> str | None:
-        """The commit's latest tag, if that is no version or came out of order."""
-        return self._to_repair.get(commit)
+        """Return the name of the commit's latest tag if that tag is invalid or came out of order."""
+        return self._bad_tag_by_commit.get(commit)
 
     def _index_deleted(self) -> None:
         index: dict[Key, list[Release]] = {}
@@ -90,15 +90,17 @@ class History:
         self.deleted = index
 
     def extended(self, tags: Iterable[Tag] = ()) -> History:
+        """Return a copy with these tags added."""
         other = copy.copy(self)
         other.tags, other.by_identity = self.tags.copy(), self.by_identity.copy()
-        other.by_commit, other._to_repair = self.by_commit.copy(), self._to_repair.copy()
+        other.by_commit, other._bad_tag_by_commit = self.by_commit.copy(), self._bad_tag_by_commit.copy()
         other._by_kind = {kind: releases.copy() for kind, releases in self._by_kind.items()}
         for tag in tags:
             other.add(tag)
-        return other.settled()
+        return other.with_current_format()
 
     def parse(self, name: str, commit: str = "") -> Version | Finding:
+        """Parse a tag name, including its prefix, or return why it is invalid."""
         text = self.settings.version_text(name)
         if text is None:
             start = f"`{self.settings.prefix}` and a digit" if self.settings.prefix else "a digit"
@@ -109,16 +111,17 @@ class History:
         return self._parser.parse(text, self, commit)
 
     def add(self, tag: Tag, parsed: Version | Finding | None = None) -> None:
+        """Add a tag in place. Pass `parsed` to avoid parsing its name again."""
         version = parsed or self.parse(tag.name, tag.commit)
         self.tags[tag.name] = tag
-        self._to_repair[tag.commit] = tag.name
+        self._bad_tag_by_commit[tag.commit] = tag.name
         if isinstance(version, Finding):
             return
         release = Release(tag, version)
         self.by_identity.setdefault(version.identity, release)
         self.by_commit[tag.commit] = release
         # One stray tag does not change an established format, but two in a row do.
-        if not self._settled_format and (version.format == self._last_format or len(self.by_identity) <= 2):
+        if not self._fixed_format and (version.format == self._last_format or len(self.by_identity) <= 2):
             self.format = version.format
         self._last_format = version.format
         releases = self._by_kind.setdefault(version.kind, [])
@@ -127,12 +130,12 @@ class History:
         else:
             releases.append(release)
             if not version.flaw and self.by_identity[version.identity] is release:
-                del self._to_repair[tag.commit]
+                del self._bad_tag_by_commit[tag.commit]
 
     def highest(self, *start: int, kind: str | None = None) -> Release | None:
         """The highest release whose sort key begins with `start`."""
         found = None
-        for releases in self._shelves(kind):
+        for releases in self._releases_of_kind(kind):
             end = _end(releases, start)
             if end and (top := releases[end - 1]).version.key[: len(start)] == start:
                 found = top if found is None or top.version.key > found.version.key else found
@@ -140,7 +143,10 @@ class History:
 
     def descending(self, *start: int, kind: str | None = None) -> Iterator[Release]:
         """The releases whose sort key begins with `start`, highest first."""
-        walks = (_downward(each, bisect_left(each, start, key=_key), _end(each, start)) for each in self._shelves(kind))
+        walks = (
+            _downward(each, bisect_left(each, start, key=_key), _end(each, start))
+            for each in self._releases_of_kind(kind)
+        )
         return merge(*walks, key=_key, reverse=True)
 
     def above(self, key: Key) -> Iterator[Release]:
@@ -149,7 +155,7 @@ class History:
         return (releases[index] for index in range(bisect_right(releases, key, key=_key), len(releases)))
 
     def last_final(self, *start: int) -> Release | None:
-        """The highest release that people would install."""
+        """Return the highest final release whose sort key begins with `start`."""
         finals = (each for each in self.descending(*start) if not each.version.prerelease)
         return next((each for each in finals if each.version.kind != "eol" and each.tag.commit), None)
 
@@ -158,27 +164,30 @@ class History:
         version = self.parse(name)
         if isinstance(version, Finding):
             return None
-        shelves = (self._by_kind.get(kind, []) for kind in ("release", "legacy"))
+        release_lists = (self._by_kind.get(kind, []) for kind in ("release", "legacy"))
         end = (version.key[0] + 1,) if version.kind == "eol" else version.key
-        below = (_downward(each, 0, bisect_left(each, end, key=_key)) for each in shelves)
+        below = (_downward(each, 0, bisect_left(each, end, key=_key)) for each in release_lists)
         finals = (each for each in merge(*below, key=_key, reverse=True) if not each.version.prerelease)
         return next((each for each in finals if each.tag.commit and each.tag.name != name), None)
 
     def spell(self, text: str) -> str:
-        """The tag name for a version: with the project's prefix, else like its highest tag."""
+        """Return the tag name for a version. Without a `prefix`, it has a `v` if the highest tag has one."""
         if self.settings.prefix is not None:
             return self.settings.prefix + text
         top = self.highest()
         return "v" + text if top is None or top.tag.name.startswith("v") else text
 
-    def is_spelled_as_usual(self, name: str) -> bool:
-        """With a `v` or without, as most of the highest few final versions are. In a tie, the older habit counts."""
-        finals = (each for each in self.descending() if not each.version.prerelease)
-        highest = list(islice(finals, _HABIT_TAGS)) or islice(self.descending(), _HABIT_TAGS)
-        habits = [each.tag.name.startswith("v") for each in highest]
-        return bool(habits) and name.startswith("v") == max(reversed(habits), key=habits.count)
+    def has_usual_spelling(self, name: str) -> bool:
+        """Return whether the name agrees with most of the highest final releases about a leading `v`.
 
-    def _shelves(self, kind: str | None) -> Iterable[list[Release]]:
+        In a tie, the older spelling counts.
+        """
+        finals = (each for each in self.descending() if not each.version.prerelease)
+        highest = list(islice(finals, _SPELLING_SAMPLE_SIZE)) or islice(self.descending(), _SPELLING_SAMPLE_SIZE)
+        has_v = [each.tag.name.startswith("v") for each in highest]
+        return bool(has_v) and name.startswith("v") == max(reversed(has_v), key=has_v.count)
+
+    def _releases_of_kind(self, kind: str | None) -> Iterable[list[Release]]:
         return self._by_kind.values() if kind is None else (self._by_kind.get(kind, []),)
 
 

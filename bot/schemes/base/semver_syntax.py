@@ -24,13 +24,15 @@ PYTHON_LABELS = {"a": "alpha", "b": "beta", "c": "rc", "pre": "rc", "preview": "
 
 
 class Loose(NamedTuple):
+    """The parts of a version that is not strict SemVer."""
+
     numbers: tuple[int, ...]
     pre: str | None  # in SemVer's spelling
     post: int | None
 
 
 def read_loosely(text: str) -> Loose | None:
-    """As PEP 440 reads a version, or npm one with leading zeros. A bare letter, as in `5b`, is left unread."""
+    """Parse a version as PEP 440 does, or as npm does with leading zeros. Returns None for other text, such as `5b`."""
     match = re.fullmatch(_LOOSE, text, re.ASCII)
     if match is None:
         return None
@@ -45,7 +47,10 @@ def read_loosely(text: str) -> Loose | None:
 
 
 def stage_key(pre: str | None) -> Key:
-    """Numbers sort below words, a shorter list below a longer one, and the final version last."""
+    """Return a pre-release's sort key.
+
+    Numbers sort below words, a shorter list below a longer one, and the final version last.
+    """
     if not pre:
         return FINAL
     return (0, *((0, int(part)) if part.isdigit() else (1, part) for part in pre.split(".")))
@@ -78,7 +83,7 @@ def next_in_window(window: tuple[int, ...], label: str | None, history: History)
 
 
 def free_stage(series: tuple[int, ...], label: str, history: History) -> str:
-    """The next pre-release of one version with this label, also where another label's is higher."""
+    """Return the next unused pre-release of one version with this label, even if another label sorts higher."""
     stages = (each.version.pre or "" for each in history.descending(*series))
     stage = next_stage(
         label, next((each for each in stages if re.match(rf"{re.escape(label)}(?![A-Za-z])", each)), None)

@@ -28,14 +28,14 @@ class VersionSettings(NamedTuple):
 
     @property
     def zone(self) -> str:
-        """Whose day it is. ScalVer's specification keeps to UTC."""
+        """The time zone that decides the current date. Only CalVer may use another one than UTC."""
         return self.timezone if self.timezone and self.scheme == "calver" else "UTC"
 
     def day_at(self, time: float) -> date:
         return datetime.fromtimestamp(time, time_zone(self.zone)).date()
 
     def without_suppressed(self, findings: Iterable[Finding]) -> list[Finding]:
-        """Without those that the project has turned off."""
+        """Return the findings without the warnings and notes that `quiet` turns off."""
         return [each for each in findings if each.severity == "error" or each.code not in self.quiet]
 
     def version_text(self, name: str) -> str | None:
@@ -48,6 +48,7 @@ class VersionSettings(NamedTuple):
         return any(fnmatchcase(name, pattern) for pattern in self.ignore)
 
     def owns(self, name: str) -> bool:
+        """Return whether the tag has the project's prefix and is not ignored."""
         return self.version_text(name) is not None and not (self.ignore and self.ignores(name))
 
 
@@ -57,7 +58,7 @@ VERSION_KEYS = tuple(name for name in VersionSettings._fields if name != "scheme
 def time_zone(name: str | None) -> tzinfo:
     if name in (None, "UTC"):
         return UTC
-    from zoneinfo import ZoneInfo  # few projects pay for it
+    from zoneinfo import ZoneInfo  # imported late, to keep start-up fast
 
     try:
         return ZoneInfo(str(name))

@@ -19,6 +19,8 @@ class Tag(NamedTuple):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Version:
+    """A parsed version, ordered by `key`. Each scheme adds its own fields in a subclass."""
+
     text: str
     key: Key
     line: int | None = None
@@ -26,9 +28,9 @@ class Version:
     cadence: str = ""
     format: str = ""
     kind: str = "release"
-    # Set where the text has a place in the order but would not pass as a new version.
+    # The error of a version that can be sorted, but would be refused as a new tag.
     flaw: Finding | None = None
-    # Set where the flaw is in the spelling alone: the right one, or "" if the scheme has none for it.
+    # If only the spelling is wrong: the correct spelling, or "" if the scheme cannot express this version.
     respelled: str | None = None
     begins: date | None = None
     pre: str | None = None
@@ -46,11 +48,15 @@ class Version:
 
 
 class Release(NamedTuple):
+    """A tag and its parsed version."""
+
     tag: Tag
     version: Version
 
 
 class Candidate(NamedTuple):
+    """A version that a scheme proposes, before it has been checked. `caveat` is a warning to show with it."""
+
     text: str
     reason: str
     caveat: Finding | None = None

@@ -8,7 +8,7 @@ from bot.basics.text import code
 from bot.model.options import Options
 from bot.schemes.base.context import DAYS_AHEAD_FOLLOWED, VersionContext
 from bot.schemes.base.findings import Finding, finding
-from bot.schemes.base.formats import format_flaw
+from bot.schemes.base.formats import format_error
 from bot.schemes.base.history import NEWEST, History
 from bot.schemes.base.scheme import Scheme
 from bot.schemes.base.semver_syntax import FINAL
@@ -39,12 +39,12 @@ class CalVerScheme(Scheme):
     options = ("pre", "backport", "hotfix", "promote")
 
     def read_format(self, text: str) -> str | None:
-        shape = read_format(text)
-        return str(shape) if shape else None
+        version_format = read_format(text)
+        return str(version_format) if version_format else None
 
-    def settle_format(self, newest: Sequence[Tag], settings: VersionSettings) -> str | None:
-        shape = format_from(newest, settings)
-        return str(shape) if shape and str(shape) not in SCHEMA_FORMATS else None
+    def infer_format(self, newest: Sequence[Tag], settings: VersionSettings) -> str | None:
+        version_format = format_from(newest, settings)
+        return str(version_format) if version_format and str(version_format) not in SCHEMA_FORMATS else None
 
     def parse(self, text: str, history: History, commit: str = "") -> CalVer | Finding:
         own = read(text, format_of(history)) if history.format else None
@@ -57,7 +57,7 @@ class CalVerScheme(Scheme):
             return own if isinstance(own, CalVer) else _malformed(text, history)
         version = read(text, Format(used))
         assert version
-        flaw = format_flaw(used, history)
+        flaw = format_error(used, history)
         return replace(version, flaw=flaw) if flaw and isinstance(version, CalVer) else version
 
     def parts(self, version: Version) -> Mapping[str, object]:
@@ -76,9 +76,9 @@ class CalVerScheme(Scheme):
         }
         return {name: value for name, value in parts.items() if value}  # the schema allows no nulls
 
-    def check(self, version: Version, case: VersionContext) -> Iterator[Finding]:
+    def check(self, version: Version, context: VersionContext) -> Iterator[Finding]:
         version = CalVer.of(version)
-        history, today = case.history, case.today
+        history, today = context.history, context.today
         # Outside the schema's formats, a pre-release may be named for the window in which it is to become final.
         previews = version.format not in SCHEMA_FORMATS
         lead = max(history.settings.future_days, DAYS_AHEAD_FOLLOWED if previews and version.prerelease else 0)
@@ -92,7 +92,7 @@ class CalVerScheme(Scheme):
             return
         line = line_of(version, format_of(history))
         base = history.highest(*line)
-        if base and base.version.key < version.key and backport_obstacle(line, case) is None:
+        if base and base.version.key < version.key and backport_obstacle(line, context) is None:
             yield finding(
                 "backport", f"It patches {code(base.tag.name)} from a maintenance branch, behind {code(top.tag.name)}."
             )
@@ -100,25 +100,25 @@ class CalVerScheme(Scheme):
             hint = " A `-modifier` marks a pre-release." if top.version.key[:-1] == version.key[:-1] else ""
             yield finding("order-regressed", f"It sorts below {code(top.tag.name)}.{hint}")
 
-    def next(self, options: Options, case: VersionContext) -> Candidate | Finding:
-        return next_version(options, case)
+    def next(self, options: Options, context: VersionContext) -> Candidate | Finding:
+        return next_version(options, context)
 
-    def remedies(self, error: str, version: Version, case: VersionContext) -> Iterator[Options]:
+    def fix_options(self, error: str, version: Version, context: VersionContext) -> Iterator[Options]:
         version = CalVer.of(version)
-        shape, top = format_of(case.history), case.history.highest()
-        if top and line_of(version, shape) < line_of(top.version, shape):
-            yield Options(backport=line_name(version, shape))
+        version_format, top = format_of(context.history), context.history.highest()
+        if top and line_of(version, version_format) < line_of(top.version, version_format):
+            yield Options(backport=line_name(version, version_format))
 
-    def maintaining(self, release: Version) -> Iterator[Options]:
+    def maintenance_options(self, release: Version) -> Iterator[Options]:
         release = CalVer.of(release)
         yield Options(backport=line_name(release, read_format(release.format) or Format(SCHEMA_FORMATS[0])))
 
-    def final(self, candidate: Version, case: VersionContext) -> Candidate | Finding:
+    def final(self, candidate: Version, context: VersionContext) -> Candidate | Finding:
         candidate = CalVer.of(candidate)
-        shape, stage = format_of(case.history), candidate.key[-1]
-        text = shape.stamp(*candidate.key[:3]) + shape.numbers(candidate.micro, candidate.patch)
+        version_format, stage = format_of(context.history), candidate.key[-1]
+        text = version_format.stamp(*candidate.key[:3]) + version_format.numbers(candidate.micro, candidate.patch)
         post = f".post{stage[1]}" if stage > FINAL else ""
-        return Candidate(text + post, f"It is the final version of {code(case.history.spell(candidate.text))}.")
+        return Candidate(text + post, f"It is the final version of {code(context.history.spell(candidate.text))}.")
 
 
 def _is_preview(other: CalVer, version: CalVer) -> bool:
@@ -126,6 +126,7 @@ def _is_preview(other: CalVer, version: CalVer) -> bool:
 
 
 def format_from(newest: Sequence[Tag], settings: VersionSettings) -> Format | None:
+    """Infer the CalVer format from the newest tags, given oldest first."""
     samples = [
         Sample(text, tag.created) for tag in newest if (text := settings.version_text(tag.name)) and len(text) < 60
     ]
@@ -133,7 +134,10 @@ def format_from(newest: Sequence[Tag], settings: VersionSettings) -> Format | No
 
 
 def _schema_reading(text: str, history: History) -> str | None:
-    """`2026.03.15` is a day, unless the project is monthly and counting up through March."""
+    """Return the schema format in which to read the text.
+
+    `2026.03.15` is a day, unless the project is monthly and has counted up to `2026.03.9`.
+    """
     fitting = {}
     for name in SCHEMA_FORMATS:
         fields = split(text, name)
@@ -151,7 +155,7 @@ def _schema_reading(text: str, history: History) -> str | None:
 def _malformed(text: str, history: History) -> Finding:
     if history.format and history.format not in SCHEMA_FORMATS:
         return finding("malformed", f"A version is {code(history.format)}, then an optional `-modifier`.")
-    shape = code(history.format) if history.format else " or ".join(map(code, SCHEMA_FORMATS))
+    version_format = code(history.format) if history.format else " or ".join(map(code, SCHEMA_FORMATS))
     guess = None if history.format else infer([Sample(text, 0)])
     hint = f" To write it so, set `format` to {code(guess)}." if guess else ""
-    return finding("malformed", f"A version is {shape}, then an optional `.N` and `-modifier`.{hint}")
+    return finding("malformed", f"A version is {version_format}, then an optional `.N` and `-modifier`.{hint}")

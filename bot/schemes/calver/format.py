@@ -25,16 +25,17 @@ class Format(NamedTuple):
     window: str  # such as YY.M
     counter: str = ""  # N0 or N1, by its first number; BUILD never restarts; "" is left out for the first release
     patch: str = ""  # ".PATCH", or "[.PATCH]" where 0 is left out
-    joint: str = "."  # before the counter
+    separator: str = "."  # before the counter
     second: int = 1  # the number of a window's second release, where the first has none
 
     def __str__(self) -> str:
         if self.counter:
-            return f"{self.window}{self.joint}{self.counter}{self.patch}"
-        return self.window + (f"[-N{self.second}]" if self.joint == "-" else "") + self.patch
+            return f"{self.window}{self.separator}{self.counter}{self.patch}"
+        return self.window + (f"[-N{self.second}]" if self.separator == "-" else "") + self.patch
 
     @property
     def first(self) -> int:
+        """The counter's first value in a window."""
         return int(self.counter in ("N1", "N01", "BUILD"))
 
     @property
@@ -44,29 +45,34 @@ class Format(NamedTuple):
         return "daily" if "D" in self.window else "monthly" if "M" in self.window else "yearly"
 
     def window_of(self, day: date) -> tuple[int, int, int]:
-        """A week stands where a month would."""
+        """Return the (year, month, day) that covers a day, with 0 for unused parts.
+
+        In a weekly format, the week replaces the month.
+        """
         if "W" in self.window:
             return day.isocalendar().year, day.isocalendar().week, 0
         return day.year, day.month if "M" in self.window else 0, day.day if "D" in self.window else 0
 
     def stamp(self, year: int, month: int, day: int) -> str:
+        """Return the date part of a version."""
         fields = {"YYYY": year, "YY": f"{year % 100:02}", "MM": f"{month:02}", "M": month, "DD": f"{day:02}", "D": day}
         return re.sub("Y+|M+|D+", lambda field: str(fields[field[0]]), self.window.replace("W", "M"))
 
     def numbers(self, counter: int, patch: int) -> str:
-        """What follows the date."""
-        text = f"{self.joint}{counter:0{2 if self.counter == 'N01' else 1}}" if counter or self.counter else ""
+        """Return the counter and patch as they are written after the date."""
+        text = f"{self.separator}{counter:0{2 if self.counter == 'N01' else 1}}" if counter or self.counter else ""
         return text + (f".{patch}" if patch or self.patch == ".PATCH" else "")
 
 
 @cache
 def read_format(text: str) -> Format | None:
+    """Parse a format such as `YY.MM.N1`, or return None if it is invalid."""
     text = text.upper()
     for synonym, usual in _SYNONYMS.items():
         text = re.sub(synonym, usual, text)
     match = re.fullmatch(_GRAMMAR, text)
     if match is None:
         return None
-    joint = "-" if match["dashed"] or match["second"] else "."
+    separator = "-" if match["dashed"] or match["second"] else "."
     counter = match["counter"] or match["dashed"] or ""
-    return Format(match["window"], counter, match["patch"] or "", joint, int(match["second"] or 1))
+    return Format(match["window"], counter, match["patch"] or "", separator, int(match["second"] or 1))

@@ -1,4 +1,4 @@
-"""Telling a CalVer format from tags and their times. `2026.3.1` alone could be a day, a month or a year's third."""
+"""Inferring a CalVer format from tags and their times. One tag is not enough: `2026.3.1` fits several formats."""
 
 import re
 from collections import Counter
@@ -29,9 +29,9 @@ _WINDOWS_YY = ("YY.MM", "YY.M", "YY.MM.DD", "YY.M.D", "YY", "YYMMDD", "YYMM", "Y
 # Each tag weighs this much of the one after it. So one stray tag changes no format, and two in a row do.
 _DECAY, _ENOUGH = 0.6, 0.55
 # What speaks for and against a reading, for each tag.
-_UNREAD, _UNTIMELY, _ODD_COUNTER, _PATCH = -2.5, -2, -2, -0.5
+_UNREAD, _WRONG_DATE, _ODD_COUNTER, _PATCH = -2.5, -2, -2, -0.5
 # Weeks are rare, so they are taken only where nothing else fits.
-_TIMELY = {"yearly": 0, "monthly": 1, "weekly": -0.6, "daily": 2}
+_RIGHT_DATE = {"yearly": 0, "monthly": 1, "weekly": -0.6, "daily": 2}
 _NO_WEEK = -5
 _DASHED = re.compile(r"([0-9]{2,4}(?:\.[0-9]{1,2}){1,2}|[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{6,8})-([0-9]{1,3})")
 
@@ -45,7 +45,7 @@ class Sample(NamedTuple):
         return datetime.fromtimestamp(self.created, UTC).date()
 
 
-class _Read(NamedTuple):
+class _ParsedSample(NamedTuple):
     sample: Sample
     fields: Fields
 
@@ -55,7 +55,10 @@ class _Read(NamedTuple):
 
 
 def infer(samples: Sequence[Sample], is_whole: bool = True) -> Format | None:
-    """`samples` are oldest first. They are `is_whole` if no tag came before them."""
+    """Return the format that fits the samples best, if any.
+
+    `samples` are oldest first. `is_whole` means that no tag came before them.
+    """
     dated = [each for each in samples if re.match("20[0-9]{2}", each.text)]
     if dated and (dated[-1] == samples[-1] or sum(each in dated for each in samples[-3:]) > 1):
         samples = dated  # SemVer from before the dates, or from a maintenance branch, says nothing of them
@@ -63,15 +66,26 @@ def infer(samples: Sequence[Sample], is_whole: bool = True) -> Format | None:
     if dashed and _counts_releases(dashed, [each.text for each in samples]):
         counted = {match[0]: f"{match[1]}.{int(match[2])}" for match in dashed}
         dotted = [each._replace(text=counted.get(each.text, each.text)) for each in samples]
-        if (shape := _best(dotted, is_whole)) and not shape.patch and split(dashed[-1][1], shape.window, "-"):
-            second = 1 if shape.counter or any(int(match[2]) < 2 for match in dashed) else 2
-            padded = shape.counter == "N1" and all(len(match[2]) == 2 for match in dashed) and dashed[-1][2] < "10"
-            return shape._replace(counter="N01" if padded else shape.counter, joint="-", second=second)
+        if (
+            (version_format := _best(dotted, is_whole))
+            and not version_format.patch
+            and split(dashed[-1][1], version_format.window, "-")
+        ):
+            second = 1 if version_format.counter or any(int(match[2]) < 2 for match in dashed) else 2
+            padded = (
+                version_format.counter == "N1" and all(len(match[2]) == 2 for match in dashed) and dashed[-1][2] < "10"
+            )
+            return version_format._replace(
+                counter="N01" if padded else version_format.counter, separator="-", second=second
+            )
     return _best(samples, is_whole)
 
 
 def _counts_releases(dashed: list[re.Match[str]], texts: list[str]) -> bool:
-    """`-2` marks a pre-release if the bare date comes after it, and is a slip in a project that counts with `.2`."""
+    """Return whether a suffix such as `-2` is a release counter.
+
+    It is not if the bare date is tagged after it, or if the project counts with `.2`.
+    """
     stamps = {match[1] for match in dashed}
     if any(match[1] in texts[texts.index(match[0]) :] for match in dashed):
         return False
@@ -81,6 +95,7 @@ def _counts_releases(dashed: list[re.Match[str]], texts: list[str]) -> bool:
 
 
 def _best(samples: Sequence[Sample], is_whole: bool) -> Format | None:
+    """Score each possible date format against the samples, and return the best one."""
     weights = [_DECAY ** (len(samples) - position) for position in range(len(samples))]
     times = [each.created for each in samples if each.created]
     # Tags that were imported all at once have times that say little.
@@ -93,29 +108,34 @@ def _best(samples: Sequence[Sample], is_whole: bool) -> Format | None:
         if sum(weight for weight, each in zip(weights, found, strict=True) if each) < _ENOUGH * sum(weights):
             continue
         reads = [each for each in found if each]
-        shape = _with_counters(window, reads)
-        score = _UNREAD * found.count(None) + sum(_timeliness(each, shape, spread) for each in reads)
-        score += _ODD_COUNTER * _odd_counters(shape, reads, is_whole) + _PATCH * sum(
+        version_format = _with_counters(window, reads)
+        score = _UNREAD * found.count(None) + sum(_date_score(each, version_format, spread) for each in reads)
+        score += _ODD_COUNTER * _odd_counters(version_format, reads, is_whole) + _PATCH * sum(
             len(each.fields.numbers) > 1 for each in reads
         )
-        if shape.counter and window.endswith(".MM") and all(each.fields.window[1] > 9 for each in reads):
+        if version_format.counter and window.endswith(".MM") and all(each.fields.window[1] > 9 for each in reads):
             score -= 0.1  # nothing shows the padding, and with a counter most projects keep to SemVer's syntax
         if score > best_score:
-            best, best_score = shape, score
+            best, best_score = version_format, score
     return best
 
 
-def _read(sample: Sample, window: str) -> _Read | None:
+def _read(sample: Sample, window: str) -> _ParsedSample | None:
     fields = split(sample.text, window)
     if fields is None or not FIRST_YEAR <= fields.window[0] < FIRST_YEAR + 100 or not fields.begins(window):
         return None
     well_written = fields.stamp == Format(window).stamp(*fields.window)
-    return _Read(sample, fields) if well_written and all(str(int(each)) == each for each in fields.numbers) else None
+    return (
+        _ParsedSample(sample, fields)
+        if well_written and all(str(int(each)) == each for each in fields.numbers)
+        else None
+    )
 
 
-def _with_counters(window: str, reads: list[_Read]) -> Format:
+def _with_counters(window: str, reads: list[_ParsedSample]) -> Format:
+    """Return the format with this date part and the counter and patch that the samples use."""
     finals = [each for each in reads if each.fields.is_final] or reads
-    firsts: dict[object, _Read] = {}
+    firsts: dict[object, _ParsedSample] = {}
     for each in sorted(finals, key=lambda each: (each.fields.window, each.counter)):
         firsts.setdefault(each.fields.window, each)
     recent = list(firsts.values())[-5:]
@@ -138,30 +158,31 @@ def _with_counters(window: str, reads: list[_Read]) -> Format:
     return Format(window, "N1" if starts[1] > starts[0] else "N0", patch)
 
 
-def _odd_counters(shape: Format, reads: list[_Read], is_whole: bool) -> int:
-    """How many do not start their window at 0 or 1, or skip a number."""
+def _odd_counters(version_format: Format, reads: list[_ParsedSample], is_whole: bool) -> int:
+    """Count the samples that do not start their window at 0 or 1, or that skip a number."""
     highest: dict[object, int] = {}
     odd = 0
     for position, each in enumerate(reads):
-        key = None if shape.counter == "BUILD" else each.fields.window
-        excused = position == 0 and (not is_whole or shape.counter == "BUILD")
+        key = None if version_format.counter == "BUILD" else each.fields.window
+        excused = position == 0 and (not is_whole or version_format.counter == "BUILD")
         odd += each.counter > highest.get(key, 0) + 1 and not excused
         highest[key] = max(each.counter, highest.get(key, 0))
     return odd
 
 
-def _timeliness(read: _Read, shape: Format, spread: bool) -> float:
-    begins = read.fields.begins(shape.window)
-    if shape.cadence == "weekly":
+def _date_score(read: _ParsedSample, version_format: Format, spread: bool) -> float:
+    """Score how well the version's date agrees with the day on which it was tagged."""
+    begins = read.fields.begins(version_format.window)
+    if version_format.cadence == "weekly":
         in_time = begins and read.sample.created and -7 <= (read.sample.day - begins).days <= 14
-        return _TIMELY["weekly"] if in_time else _NO_WEEK
+        return _RIGHT_DATE["weekly"] if in_time else _NO_WEEK
     if not read.sample.created or not begins:
         return 0
     day = read.sample.day
     if abs(day.year - begins.year) > 1:
-        return _UNTIMELY if "YYYY" not in shape.window else 0
+        return _WRONG_DATE if "YYYY" not in version_format.window else 0
     age = (day - begins).days
-    low, high = {"daily": (-3, 3), "monthly": (-7, 38), "yearly": (-400, 800)}[shape.cadence]
+    low, high = {"daily": (-3, 3), "monthly": (-7, 38), "yearly": (-400, 800)}[version_format.cadence]
     if low <= age <= high:
-        return _TIMELY[shape.cadence]
-    return _UNTIMELY if spread and not -31 <= age <= high + 14 else 0
+        return _RIGHT_DATE[version_format.cadence]
+    return _WRONG_DATE if spread and not -31 <= age <= high + 14 else 0

@@ -17,31 +17,34 @@ _RELEASES_READ = 200
 
 
 def format_of(history: History) -> Format:
-    shape = read_format(history.format or SCHEMA_FORMATS[0])
-    assert shape
-    return shape
+    version_format = read_format(history.format or SCHEMA_FORMATS[0])
+    assert version_format
+    return version_format
 
 
-def line_of(version: Version, shape: Format) -> tuple[int, ...]:
-    """What a backport keeps: the date, and the counter too where a patch follows it."""
-    return version.key[: 4 if shape.patch else 3]
+def line_of(version: Version, version_format: Format) -> tuple[int, ...]:
+    """Return the part of the sort key that a backport keeps: the date, and the counter if a patch follows it."""
+    return version.key[: 4 if version_format.patch else 3]
 
 
-def line_name(version: Version, shape: Format) -> str:
-    return shape.stamp(*version.key[:3]) + (f".{CalVer.of(version).micro}" if shape.patch else "")
+def line_name(version: Version, version_format: Format) -> str:
+    """Return the name of the version's line, as `--backport` takes it."""
+    return version_format.stamp(*version.key[:3]) + (f".{CalVer.of(version).micro}" if version_format.patch else "")
 
 
-def next_version(options: Options, case: VersionContext) -> Candidate | Finding:
+def next_version(options: Options, context: VersionContext) -> Candidate | Finding:
     if options.backport is not None or options.hotfix:
-        return _backport(options, case)
-    history = case.history
-    shape, top = format_of(history), history.highest()
-    ahead = case.ahead(top.tag, CalVer.of(top.version).begins) if top else None
+        return _backport(options, context)
+    history = context.history
+    version_format, top = format_of(history), history.highest()
+    ahead = context.check_future_date(top.tag, CalVer.of(top.version).begins) if top else None
     if ahead and ahead.severity == "error":
         return ahead
-    window = shape.window_of(CalVer.of(top.version).begins if top and ahead else case.today)
+    window = version_format.window_of(CalVer.of(top.version).begins if top and ahead else context.today)
     last = history.highest(*window)
-    reason = f"It follows {code(last.tag.name)}." if last else f"It is the first release of {shape.stamp(*window)}."
+    reason = (
+        f"It follows {code(last.tag.name)}." if last else f"It is the first release of {version_format.stamp(*window)}."
+    )
     text = _text(window, _numbers(window, last, history), options.pre, history)
     if top and top.version.key[:3] > window:
         # A tag with a longer date, such as `2026.03` in a yearly project, sorts above every version of this window.
@@ -53,65 +56,73 @@ def next_version(options: Options, case: VersionContext) -> Candidate | Finding:
 
 
 def _numbers(line: tuple[int, ...], last: Release | None, history: History) -> list[int]:
-    """The counter and the patch. The one that `line` does not fix goes up."""
-    shape, rising = format_of(history), len(line) - 3
-    numbers = [CalVer.of(last.version).micro, CalVer.of(last.version).patch] if last else [shape.first, 0]
+    """Return the next counter and patch.
+
+    The patch goes up if `line` includes the counter, and otherwise the counter does.
+    """
+    version_format, rising = format_of(history), len(line) - 3
+    numbers = [CalVer.of(last.version).micro, CalVer.of(last.version).patch] if last else [version_format.first, 0]
     taken = last is not None and last.version.key[-1] >= FINAL
-    if shape.counter == "BUILD" and not rising and (taken or not last):
+    if version_format.counter == "BUILD" and not rising and (taken or not last):
         recent = islice(history.descending(), _RELEASES_READ)
         numbers, taken = [max((CalVer.of(each.version).micro for each in recent), default=0), 0], True
     while taken or (*line[:3], *numbers, FINAL) in history.deleted:
-        numbers, taken = [numbers[0], numbers[1] + 1] if rising else [max(numbers[0] + 1, shape.second), 0], False
+        numbers, taken = (
+            [numbers[0], numbers[1] + 1] if rising else [max(numbers[0] + 1, version_format.second), 0],
+            False,
+        )
     return numbers
 
 
 def _text(line: tuple[int, ...], numbers: list[int], label: str | None, history: History) -> str:
-    shape = format_of(history)
-    stamp, counters = shape.stamp(*line[:3]), shape.numbers(*numbers)
+    version_format = format_of(history)
+    stamp, counters = version_format.stamp(*line[:3]), version_format.numbers(*numbers)
     if label is None:
         return stamp + counters
     earlier = (
         CalVer.of(each.version) for each in islice(history.descending(), _RELEASES_READ) if each.version.prerelease
     )
     example, full_label = next(earlier, None), PYTHON_LABELS.get(label, label) if len(label) == 1 else label
-    if example is None or example.python_joint is None or full_label not in ("alpha", "beta", "rc"):
+    if example is None or example.python_separator is None or full_label not in ("alpha", "beta", "rc"):
         return f"{stamp}{counters}-{free_stage((*line[:3], *numbers), label, history)}"
     number = free_stage((*line[:3], *numbers), full_label, history).rpartition(".")[2]
     if not example.has_counter and not any(numbers):
         counters = ""
-    return f"{stamp}{counters}{example.python_joint}{'rc' if full_label == 'rc' else full_label[0]}{number}"
+    return f"{stamp}{counters}{example.python_separator}{'rc' if full_label == 'rc' else full_label[0]}{number}"
 
 
-def backport_obstacle(line: tuple[int, ...], case: VersionContext) -> str | None:
+def backport_obstacle(line: tuple[int, ...], context: VersionContext) -> str | None:
     """Why the commit cannot patch these releases, or None if it can."""
-    base = case.history.highest(*line)
+    base = context.history.highest(*line)
     if base is None:
         return "there is no such release"
-    later = case.history.above((*line[:-1], line[-1] + 1))
-    if held := next((each for each in later if case.commit.contains(each.tag.commit)), None):
-        return f"the commit already contains {code(held.tag.name)}"
-    return None if case.commit.contains(base.tag.commit) else f"the commit does not contain {code(base.tag.name)}"
+    later = context.history.above((*line[:-1], line[-1] + 1))
+    if contained := next((each for each in later if context.commit.contains(each.tag.commit)), None):
+        return f"the commit already contains {code(contained.tag.name)}"
+    return None if context.commit.contains(base.tag.commit) else f"the commit does not contain {code(base.tag.name)}"
 
 
-def _backport(options: Options, case: VersionContext) -> Candidate | Finding:
-    history, given = case.history, options.backport
-    shape = format_of(history)
+def _backport(options: Options, context: VersionContext) -> Candidate | Finding:
+    history, given = context.history, options.backport
+    version_format = format_of(history)
     if given is not None and options.hotfix:
         raise InputError("`--hotfix` finds the release to patch, and `--backport` names it. Give only one of them.")
     if given is None:
-        fitting = (each for each in history.descending() if case.commit.contains(each.tag.commit))
+        fitting = (each for each in history.descending() if context.commit.contains(each.tag.commit))
     else:
         wanted = history.settings.version_text(given) or given
         fitting = (
-            each for each in history.descending() if wanted in (line_name(each.version, shape), each.version.text)
+            each
+            for each in history.descending()
+            if wanted in (line_name(each.version, version_format), each.version.text)
         )
     if (base := next(fitting, None)) is None:
         which = "that the commit contains" if given is None else f"called {code(given)}"
         return finding("no-version", f"There is no release {which}, so there is nothing to patch.")
-    line = line_of(base.version, shape)
+    line = line_of(base.version, version_format)
     base = history.highest(*line) or base
-    if obstacle := backport_obstacle(line, case):
-        message = f"This is no backport to {code(line_name(base.version, shape))}: {obstacle}."
+    if obstacle := backport_obstacle(line, context):
+        message = f"This is no backport to {code(line_name(base.version, version_format))}: {obstacle}."
         return finding(
             "order-regressed", message, f"Branch from {code(base.tag.name)} and name that branch with `--ref`."
         )

@@ -13,7 +13,7 @@ from bot.schemes.base.values import Key, Version
 from bot.schemes.calver.format import Format
 
 FIRST_YEAR = 2000
-_PYTHON = r"(?:\.?post(?P<post>[0-9]+))?(?:(?P<joint>\.?)(?P<label>alpha|beta|rc|dev|a|b)(?P<stage>[0-9]+))?"
+_PYTHON = r"(?:\.?post(?P<post>[0-9]+))?(?:(?P<separator>\.?)(?P<label>alpha|beta|rc|dev|a|b)(?P<stage>[0-9]+))?"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -24,7 +24,7 @@ class CalVer(Version):
     micro: int
     patch: int
     modifier: str | None  # as it is written
-    python_joint: str | None  # what stands before `rc1`, in a pre-release that is spelled as Python does
+    python_separator: str | None  # what stands before `rc1`, in a pre-release that is spelled as Python does
     has_counter: bool
 
 
@@ -49,8 +49,8 @@ class Fields(NamedTuple):
 
 
 @cache
-def _pattern(window: str, joint: str) -> re.Pattern[str]:
-    """Any padding passes here, so that a slip in it keeps its place in the order."""
+def _pattern(window: str, separator: str) -> re.Pattern[str]:
+    """Any padding passes here, so that a version with wrong padding keeps its place in the order."""
     window = window.replace("W", "M")
     width = "{1,2}" if re.search("[.-]", window) else "{2}"
     digits = {
@@ -63,12 +63,13 @@ def _pattern(window: str, joint: str) -> re.Pattern[str]:
     # After a bare year, "-03" is half a date and no modifier.
     first = "[0-9A-Za-z]" if "M" in window else "[A-Za-z]"
     modifier = rf"-(?P<modifier>{first}[0-9A-Za-z]*(?:[.-][0-9A-Za-z]+)*)"
-    numbers = r"(?:\.[0-9]+){0,2}" if joint == "." else "(?:[-.][0-9]+)?"
+    numbers = r"(?:\.[0-9]+){0,2}" if separator == "." else "(?:[-.][0-9]+)?"
     return re.compile(rf"(?P<stamp>{stamp})(?P<numbers>{numbers})(?:{modifier}|{_PYTHON})")
 
 
-def split(text: str, window: str, joint: str = ".") -> Fields | None:
-    match = _pattern(window, joint).fullmatch(text)
+def split(text: str, window: str, separator: str = ".") -> Fields | None:
+    """Split a version into its date, numbers and suffix, or return None if it does not fit `window`."""
+    match = _pattern(window, separator).fullmatch(text)
     if match is None:
         return None
     found = match.groupdict()
@@ -77,39 +78,39 @@ def split(text: str, window: str, joint: str = ".") -> Fields | None:
     return Fields((year, int(found.get("month") or 0), int(found.get("day") or 0)), found["stamp"], numbers, match)
 
 
-def read(text: str, shape: Format) -> CalVer | Finding | None:
-    """None if the text is not in this format at all."""
-    fields = split(text, shape.window, shape.joint)
-    if fields is None or len(fields.numbers) > (2 if shape.patch else 1):
+def read(text: str, version_format: Format) -> CalVer | Finding | None:
+    """Parse a version. Returns a finding for an impossible date, and None if the text is not in this format."""
+    fields = split(text, version_format.window, version_format.separator)
+    if fields is None or len(fields.numbers) > (2 if version_format.patch else 1):
         return None
     if fields.window[0] < FIRST_YEAR:
         return finding("malformed", f"The year must be {FIRST_YEAR} or later, not {fields.window[0]}.")
-    if (begins := fields.begins(shape.window)) is None:
+    if (begins := fields.begins(version_format.window)) is None:
         return finding("invalid-date", f"The calendar has no {code(fields.stamp)}.")
     counter, patch, *_ = (*map(int, fields.numbers), 0, 0)
     match, end = fields.match, fields.match.end("numbers")
-    stamp = shape.stamp(*fields.window)
-    proper = stamp + shape.numbers(counter, patch)
+    stamp = version_format.stamp(*fields.window)
+    proper = stamp + version_format.numbers(counter, patch)
     # A counter from 0, or a patch, may be left out while it is 0, as in `26.1a1`.
-    counted = f"{stamp}{shape.joint}{counter}"
-    short = [counted if counter else stamp, counted] if shape.counter and not patch else []
-    misspelled = text[:end] not in (proper, *short) or (shape.first and not fields.numbers)
+    counted = f"{stamp}{version_format.separator}{counter}"
+    short = [counted if counter else stamp, counted] if version_format.counter and not patch else []
+    misspelled = text[:end] not in (proper, *short) or (version_format.first and not fields.numbers)
     label = match["label"]
     pre = f"{PYTHON_LABELS.get(label, label)}.{int(match['stage'])}" if label else match["modifier"]
     return CalVer(
         text=text,
         key=(*fields.window, counter, patch, _stage(pre, label, match["post"])),
         prerelease=pre is not None,
-        cadence=shape.cadence,
-        format=str(shape),
-        flaw=finding("malformed", f"This project writes {code(shape)}.") if misspelled else None,
+        cadence=version_format.cadence,
+        format=str(version_format),
+        flaw=finding("malformed", f"This project writes {code(version_format)}.") if misspelled else None,
         respelled=proper + text[end:] if misspelled else None,
         begins=begins,
         micro=counter,
         patch=patch,
         pre=pre,
         modifier=text[end:].lstrip(".-") or None,
-        python_joint=match["joint"],
+        python_separator=match["separator"],
         has_counter=bool(fields.numbers),
     )
 

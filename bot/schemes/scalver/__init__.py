@@ -35,50 +35,50 @@ class ScalVerScheme(Scheme):
             "end_of_life": version.kind == "eol",
         }
 
-    def check(self, version: Version, case: VersionContext) -> Iterator[Finding]:
-        return check(ScalVer.of(version), case)
+    def check(self, version: Version, context: VersionContext) -> Iterator[Finding]:
+        return check(ScalVer.of(version), context)
 
-    def next(self, options: Options, case: VersionContext) -> Candidate | Finding:
-        return next_version(options, case)
+    def next(self, options: Options, context: VersionContext) -> Candidate | Finding:
+        return next_version(options, context)
 
-    def remedies(self, error: str, version: Version, case: VersionContext) -> Iterator[Options]:
+    def fix_options(self, error: str, version: Version, context: VersionContext) -> Iterator[Options]:
         version = ScalVer.of(version)
-        newest = case.history.highest(version.major, kind="release")
+        newest = context.history.highest(version.major, kind="release")
         if (
             newest
             and version.date < ScalVer.of(newest.version).date
-            and case.history.highest(version.major, version.date)
+            and context.history.highest(version.major, version.date)
         ):
             yield Options(line=version.major, backport=str(version.date) if version.cadence else None)
         if error != "major-regressed":
             yield Options(line=version.major)
 
-    def maintaining(self, release: Version) -> Iterator[Options]:
+    def maintenance_options(self, release: Version) -> Iterator[Options]:
         release = ScalVer.of(release)
         yield Options(line=release.major)
         if release.cadence:
             yield Options(backport=str(release.date))
             yield Options(line=release.major, backport=str(release.date))
 
-    def final(self, candidate: Version, case: VersionContext) -> Candidate | Finding:
+    def final(self, candidate: Version, context: VersionContext) -> Candidate | Finding:
         candidate = ScalVer.of(candidate)
         text = f"{candidate.major}.{candidate.date}.{candidate.patch}"
-        return Candidate(text, f"It is the final version of {code(case.history.spell(candidate.text))}.")
+        return Candidate(text, f"It is the final version of {code(context.history.spell(candidate.text))}.")
 
     def alternative(self, error: str, version: Version) -> tuple[Options, str] | None:
         if error == "date-shrink":
             return Options(major=True, cadence=version.cadence), f"to go back to {version.cadence}"
         return None
 
-    def migrate(self, case: VersionContext) -> Candidate | Finding:
-        legacy = case.history.highest(kind="legacy")
+    def migrate(self, context: VersionContext) -> Candidate | Finding:
+        legacy = context.history.highest(kind="legacy")
         if legacy is None:
             return finding("no-version", "There is no SemVer tag to translate.", "Ask for `next` instead.")
-        top = case.history.highest(kind="release")
+        top = context.history.highest(kind="release")
         if top and top.version.key > legacy.version.key:
             return finding("no-version", f"{code(top.tag.name)} is ScalVer already.", "Ask for `next` instead.")
         return Candidate(
-            f"{ScalVer.of(legacy.version).major}.{case.today.year}.{ScalVer.of(legacy.version).patch}",
+            f"{ScalVer.of(legacy.version).major}.{context.today.year}.{ScalVer.of(legacy.version).patch}",
             f"{code(legacy.tag.name)} keeps its MAJOR and PATCH, and this year takes the place of MINOR.",
         )
 

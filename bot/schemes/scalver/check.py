@@ -12,33 +12,33 @@ from bot.schemes.scalver.version import DIGITS, ScalVer, first_day, stamp_of
 HIDDEN = "and package managers will not pick it"
 
 
-def check(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
-    yield from _line(version, case)
+def check(version: ScalVer, context: VersionContext) -> Iterator[Finding]:
+    yield from _line(version, context)
     if version.kind == "eol":
-        yield from _marker(version, case)
+        yield from _marker(version, context)
     else:
-        yield from _date(version, case)
-        yield from _patch(version, case)
+        yield from _date(version, context)
+        yield from _patch(version, context)
 
 
-def backport_obstacle(line: int, stamp: int, case: VersionContext) -> str | None:
+def backport_obstacle(line: int, stamp: int, context: VersionContext) -> str | None:
     """Why the commit cannot patch this DATE, or None if it can."""
-    history, commit = case.history, case.commit
+    history, commit = context.history, context.commit
     base, newest = history.highest(line, stamp, kind="release"), history.highest(line, kind="release")
     if base is None or newest is None:
         return f"line {line} has no release dated {code(stamp)}"
     if first_day(stamp) > first_day(ScalVer.of(newest.version).date):
         return f"{code(stamp)} begins after {code(newest.tag.name)}"
     later = takewhile(lambda each: ScalVer.of(each.version).major == line, history.above((line, stamp + 1)))
-    if held := next((each for each in later if commit.contains(each.tag.commit)), None):
-        return f"the commit already contains {code(held.tag.name)}"
+    if contained := next((each for each in later if commit.contains(each.tag.commit)), None):
+        return f"the commit already contains {code(contained.tag.name)}"
     if not commit.contains(base.tag.commit):
         return f"the commit does not contain {code(base.tag.name)}"
     return None
 
 
-def _line(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
-    history, line = case.history, version.major
+def _line(version: ScalVer, context: VersionContext) -> Iterator[Finding]:
+    history, line = context.history, version.major
     if marker := history.highest(line, kind="eol"):
         yield finding("line-frozen", f"{code(marker.tag.name)} marks the end of line {line}.")
     top = history.highest()
@@ -49,8 +49,8 @@ def _line(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
             yield finding("major-gap", f"It opens line {line}, and the highest so far is {code(top.tag.name)}.")
 
 
-def _marker(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
-    top = case.history.highest(version.major)
+def _marker(version: ScalVer, context: VersionContext) -> Iterator[Finding]:
+    top = context.history.highest(version.major)
     if top and top.version.key > version.key:
         yield finding(
             "eol-sorts-low",
@@ -59,30 +59,30 @@ def _marker(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
         )
 
 
-def _date(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
-    history, line = case.history, version.major
+def _date(version: ScalVer, context: VersionContext) -> Iterator[Finding]:
+    history, line = context.history, version.major
     legacy = history.highest(line, kind="legacy")
     if legacy and legacy.version.key > version.key:
         yield finding("minor-overflow", f"It sorts below the legacy tag {code(legacy.tag.name)}, {HIDDEN}.")
     newest = history.highest(line, kind="release")
     if newest and ScalVer.of(newest.version).date != version.date:
-        yield from _date_change(version, newest, case)
+        yield from _date_change(version, newest, context)
     begins = first_day(version.date)
-    if (begins - case.today).days > history.settings.future_days and not history.highest(line, version.date):
-        yield finding("future-date", f"{code(version.date)} begins on {begins}, and today is {case.today} (UTC).")
+    if (begins - context.today).days > history.settings.future_days and not history.highest(line, version.date):
+        yield finding("future-date", f"{code(version.date)} begins on {begins}, and today is {context.today} (UTC).")
 
 
-def _date_change(version: ScalVer, newest: Release, case: VersionContext) -> Iterator[Finding]:
+def _date_change(version: ScalVer, newest: Release, context: VersionContext) -> Iterator[Finding]:
     line, cadence, name = version.major, newest.version.cadence, code(newest.tag.name)
     shorter = DIGITS[version.cadence] < DIGITS[cadence]
     earlier = version.date < stamp_of(first_day(ScalVer.of(newest.version).date), version.cadence)
     if not shorter and not earlier:
         if version.cadence != cadence:
             yield finding("cadence-widened", f"Line {line} goes from {cadence} to {version.cadence} for good.")
-    elif backport_obstacle(line, version.date, case) is None:
+    elif backport_obstacle(line, version.date, context) is None:
         yield finding("backport", f"It patches {code(version.date)} from a maintenance branch, behind {name}.")
     elif shorter:
-        since = next(case.history.above((line, 10 ** (DIGITS[cadence] - 1))))
+        since = next(context.history.above((line, 10 ** (DIGITS[cadence] - 1))))
         yield finding(
             "date-shrink",
             f"Line {line} has been {cadence} since {code(since.tag.name)}, so this tag sorts below {name} {HIDDEN}.",
@@ -91,8 +91,8 @@ def _date_change(version: ScalVer, newest: Release, case: VersionContext) -> Ite
         yield finding("date-regressed", f"{code(version.date)} ends before the date of {name} begins.")
 
 
-def _patch(version: ScalVer, case: VersionContext) -> Iterator[Finding]:
-    top = case.history.highest(version.major, version.date)
+def _patch(version: ScalVer, context: VersionContext) -> Iterator[Finding]:
+    top = context.history.highest(version.major, version.date)
     if top and ScalVer.of(top.version).patch > version.patch:
         yield finding("patch-regressed", f"It sorts below {code(top.tag.name)}, {HIDDEN}.")
     elif top and top.version.key > version.key:

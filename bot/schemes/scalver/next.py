@@ -12,43 +12,43 @@ from bot.schemes.scalver.check import backport_obstacle
 from bot.schemes.scalver.version import DIGITS, ScalVer, first_day, is_date, stamp_of
 
 
-def next_version(options: Options, case: VersionContext) -> Candidate | Finding:
+def next_version(options: Options, context: VersionContext) -> Candidate | Finding:
     if options.major and options.line is not None:
         raise InputError("`--major` opens a new line and `--line` keeps to one. Give only one of them.")
     if options.backport is not None:
-        return _backport(options.backport, options, case)
+        return _backport(options.backport, options, context)
 
-    history = case.history
+    history = context.history
     top = history.highest()
     top_line = ScalVer.of(top.version).major if top else 0
-    line = options.line if options.line is not None else _current_line(top_line, case)
+    line = options.line if options.line is not None else _current_line(top_line, context)
     stays = options.line is not None or options.major is False
 
     why = "A new MAJOR was asked for." if options.major else None
     if not why and not stays and line > 0:
-        why = case.breaking_reason(line)
+        why = context.breaking_reason(line)
     if why:
         line = top_line if top and _only_prereleases(top_line, history) else top_line + 1
-    if obstacle := _obstacle(line, options, case):
+    if obstacle := _obstacle(line, options, context):
         if stays:
             return obstacle
         line, why = top_line + 1, f"{obstacle.message} As it stands, a new MAJOR is needed."
-    result = _on_line(line, options, case)
+    result = _on_line(line, options, context)
     if why and isinstance(result, Candidate):
         return result._replace(reason=f"{why} {result.reason}")
     return result
 
 
-def _current_line(top_line: int, case: VersionContext) -> int:
+def _current_line(top_line: int, context: VersionContext) -> int:
     """The top line, unless it is a preview being made on another branch."""
-    history = case.history
+    history = context.history
     if not _only_prereleases(top_line, history):
         return top_line
     below = next(
         (ScalVer.of(each.version).major for each in history.descending() if ScalVer.of(each.version).major < top_line),
         None,
     )
-    if below is None or any(case.commit.contains(each.tag.commit) for each in history.descending(top_line)):
+    if below is None or any(context.commit.contains(each.tag.commit) for each in history.descending(top_line)):
         return top_line
     return below
 
@@ -57,9 +57,9 @@ def _only_prereleases(line: int, history: History) -> bool:
     return all(each.version.prerelease for each in history.descending(line))
 
 
-def _obstacle(line: int, options: Options, case: VersionContext) -> Finding | None:
-    """What keeps the next release off this line."""
-    history = case.history
+def _obstacle(line: int, options: Options, context: VersionContext) -> Finding | None:
+    """Return the error that prevents a release on this line, if any."""
+    history = context.history
     if marker := history.highest(line, kind="eol"):
         return finding("line-frozen", f"{code(marker.tag.name)} marks the end of line {line}.")
     newest = history.highest(line, kind="release")
@@ -68,7 +68,7 @@ def _obstacle(line: int, options: Options, case: VersionContext) -> Finding | No
         return finding("date-shrink", f"Line {line} is {cadence}, and {options.cadence} would shrink its DATE.")
     if legacy := history.highest(line, kind="legacy"):
         stamp = max(
-            stamp_of(case.today, _cadence(line, options, history)), ScalVer.of(newest.version).date if newest else 0
+            stamp_of(context.today, _cadence(line, options, history)), ScalVer.of(newest.version).date if newest else 0
         )
         if ScalVer.of(legacy.version).date > stamp:
             message = f"{code(legacy.tag.name)} has no valid DATE, and sorts above {code(stamp)}."
@@ -82,8 +82,8 @@ def _cadence(line: int, options: Options, history: History) -> str:
     return options.cadence or max(settled, key=CADENCES.index)
 
 
-def _on_line(line: int, options: Options, case: VersionContext) -> Candidate | Finding:
-    history, today = case.history, case.today
+def _on_line(line: int, options: Options, context: VersionContext) -> Candidate | Finding:
+    history, today = context.history, context.today
     cadence = _cadence(line, options, history)
     newest = history.highest(line, kind="release")
     if newest is None:
@@ -91,7 +91,7 @@ def _on_line(line: int, options: Options, case: VersionContext) -> Candidate | F
         return Candidate(text, f"It is the first {cadence} release of line {line}.")
 
     name, begins = code(newest.tag.name), first_day(ScalVer.of(newest.version).date)
-    caveat = case.ahead(newest.tag, begins, "add it to `ignore`, or open a new line with `--major`")
+    caveat = context.check_future_date(newest.tag, begins, "add it to `ignore`, or open a new line with `--major`")
     if caveat and caveat.severity == "error":
         return caveat
     stamp = stamp_of(max(today, begins), cadence)
@@ -102,7 +102,7 @@ def _on_line(line: int, options: Options, case: VersionContext) -> Candidate | F
     elif newest.version.prerelease and options.pre:
         reason = f"It is the next stage after {name}."
     elif newest.version.prerelease:
-        same_code = newest.tag.commit == case.commit.sha
+        same_code = newest.tag.commit == context.commit.sha
         reason = f"It is the final version of {name}." if same_code else f"It takes the version that {name} was for."
     else:
         reason = f"Line {line} is {cadence}, and it is the next PATCH after {name}."
@@ -114,20 +114,20 @@ def _in_window(line: int, stamp: int, label: str | None, history: History) -> st
     return f"{line}.{stamp}.{patch}{suffix}"
 
 
-def _backport(given: str, options: Options, case: VersionContext) -> Candidate | Finding:
+def _backport(given: str, options: Options, context: VersionContext) -> Candidate | Finding:
     if options.major or options.cadence:
         raise InputError("A backport keeps its MAJOR and DATE, so it takes neither `--major` nor `--cadence`.")
     digits = given.replace("-", "")
     if not (digits.isascii() and digits.isdigit() and len(digits) <= 8 and is_date(stamp := int(digits))):
         raise InputError(f"`--backport` takes a DATE such as `202601`, not {code(given)}.")
-    history = case.history
+    history = context.history
     releases = history.descending() if options.line is None else history.descending(options.line)
     lines = dict.fromkeys(ScalVer.of(each.version).major for each in releases if ScalVer.of(each.version).date == stamp)
     if not lines:
         return finding("no-version", f"No release is dated {code(stamp)}, so there is nothing to patch.")
     refusals = []
     for line in lines:
-        obstacle = backport_obstacle(line, stamp, case)
+        obstacle = backport_obstacle(line, stamp, context)
         base, newest = history.highest(line, stamp), history.highest(line, kind="release")
         assert base and newest
         if obstacle is None:

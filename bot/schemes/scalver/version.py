@@ -58,7 +58,10 @@ def parse(text: str) -> ScalVer | Finding:
 
 
 def _misspelled(text: str) -> ScalVer | Finding:
-    """What pip or npm would read all the same keeps its place, so that `next` neither repeats it nor goes below it."""
+    """Parse a version that is not strict SemVer but that pip or npm would accept.
+
+    It keeps its place in the order, so that `next` neither repeats it nor goes below it.
+    """
     flaw = finding("malformed", f"{_SYNTAX}, then an optional `-pre.release` and `+build`.")
     loose = read_loosely(text)
     if loose is None or len(loose.numbers) < 2 or loose.numbers[0] >= _NO_MAJOR:

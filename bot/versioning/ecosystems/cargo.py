@@ -7,7 +7,7 @@ from bot.schemes.base.values import Version
 from bot.versioning.ecosystems import SEMVER_FIX, Ecosystem, Objection
 
 
-def _find_objection(name: str, version: Version, case: VersionContext) -> Objection | None:
+def _find_objection(name: str, version: Version, context: VersionContext) -> Objection | None:
     if SEMVER.fullmatch(version.text):
         return None
     return Objection(f"cargo refuses {code(version.text)}: it is not SemVer.", SEMVER_FIX)

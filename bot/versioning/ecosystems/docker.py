@@ -8,7 +8,7 @@ from bot.schemes.base.values import Version
 from bot.versioning.ecosystems import Ecosystem, Objection
 
 
-def _find_objection(name: str, version: Version, case: VersionContext) -> Objection | None:
+def _find_objection(name: str, version: Version, context: VersionContext) -> Objection | None:
     if forbidden := re.search(r"[^\w.-]", version.text, re.ASCII):
         return Objection(
             f"A Docker tag cannot hold {code(forbidden[0])}.", "Leave that part out, or have CI write `_` for it."

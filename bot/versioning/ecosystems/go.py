@@ -9,7 +9,7 @@ from bot.schemes.base.values import Version
 from bot.versioning.ecosystems import Ecosystem, Objection
 
 
-def _find_objection(name: str, version: Version, case: VersionContext) -> Objection | None:
+def _find_objection(name: str, version: Version, context: VersionContext) -> Objection | None:
     folder, _, last = name.rpartition("/")
     if last != f"v{version.text}":
         prefix = f"{folder}/v" if folder else "v"
@@ -25,7 +25,7 @@ def _find_objection(name: str, version: Version, case: VersionContext) -> Object
     # A module may keep each major version in a folder of its own.
     files = ["/".join(filter(None, (folder, inner, "go.mod"))) for inner in ([f"v{major}", ""] if major > 1 else [""])]
     for file in files:
-        if words := (case.commit.line_of(file, "module") or "").partition("//")[0].split()[1:]:
+        if words := (context.commit.line_of(file, "module") or "").partition("//")[0].split()[1:]:
             return _wrong_path(name, major, file, words[0].strip('"`'))
     return None
 

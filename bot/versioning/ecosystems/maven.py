@@ -10,7 +10,7 @@ from bot.versioning.ecosystems import Ecosystem, Objection
 _BELOW_FINAL = r"(?i)(?:alpha|beta|milestone|rc|cr|snapshot)(?![a-z])|[abm][0-9]"
 
 
-def _find_objection(name: str, version: Version, case: VersionContext) -> Objection | None:
+def _find_objection(name: str, version: Version, context: VersionContext) -> Objection | None:
     if not version.prerelease or re.match(_BELOW_FINAL, version.pre or ""):
         return None
     return Objection(

@@ -12,7 +12,7 @@ from bot.versioning.ecosystems import SEMVER_FIX, Ecosystem, Objection
 _LOOSE = r"([0-9]+)\.([0-9]+)\.([0-9]+)(?:-?([0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*))?(?:\+[0-9A-Za-z.-]+)?"
 
 
-def _find_objection(name: str, version: Version, case: VersionContext) -> Objection | None:
+def _find_objection(name: str, version: Version, context: VersionContext) -> Objection | None:
     match = re.fullmatch(_LOOSE, version.text)
     if match is None:
         return Objection(f"npm refuses {code(version.text)}: it is not SemVer.", SEMVER_FIX)

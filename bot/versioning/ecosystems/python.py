@@ -15,7 +15,7 @@ _PEP_440 = (
 _LABELS = "Call the pre-release `dev`, `alpha`, `beta` or `rc`, with one number."
 
 
-def _find_objection(name: str, version: Version, case: VersionContext) -> Objection | None:
+def _find_objection(name: str, version: Version, context: VersionContext) -> Objection | None:
     text, match = code(version.text), re.fullmatch(_PEP_440, version.text, re.ASCII)
     if match is None:
         return Objection(
