@@ -70,7 +70,7 @@ def _spelling_warnings(name: str, version: Version, history: History) -> list[Fi
     top = history.highest() if history.settings.prefix is None else None
     if top is None or version.key <= top.version.key or name.startswith("v") == top.tag.name.startswith("v"):
         return []
-    if history.has_usual_spelling(name):  # it returns to the usual spelling after a mistake
+    if history.is_spelled_as_usual(name):  # it returns to the usual spelling after a mistake
         return []
     return [_spelling_changed(name, top.tag.name)]
 
@@ -78,7 +78,7 @@ def _spelling_warnings(name: str, version: Version, history: History) -> list[Fi
 def uncorrected_spelling_change(history: History) -> Finding | None:
     """Return a warning if the highest tag has an unusual `v` spelling, which `next` would copy."""
     top = history.highest() if history.settings.prefix is None else None
-    if top is None or history.has_usual_spelling(top.tag.name):
+    if top is None or history.is_spelled_as_usual(top.tag.name):
         return None
     neighbours = pairwise(each.tag.name for each in history.descending())
     changes = (pair for pair in neighbours if pair[0].startswith("v") != pair[1].startswith("v"))

@@ -36,15 +36,13 @@ def _findings(version: Version | Finding, context: VersionContext) -> Iterator[F
     history, sha = context.history, context.commit.sha
     if version.flaw:
         yield version.flaw
-    if same_version := history.by_identity.get(version.identity):
-        if same_version.tag.commit == sha:
-            yield finding(
-                "already-tagged", f"It is another spelling of {code(same_version.tag.name)}, on the same commit."
-            )
+    if existing := history.by_identity.get(version.identity):
+        if existing.tag.commit == sha:
+            yield finding("already-tagged", f"It is another spelling of {code(existing.tag.name)}, on the same commit.")
             return
         yield finding(
             "duplicate",
-            f"{code(same_version.tag.name)} already gives this version to {describe_commit(same_version.tag.commit)}.",
+            f"{code(existing.tag.name)} already gives this version to {describe_commit(existing.tag.commit)}.",
         )
     for gone, _ in history.deleted.get(version.identity, ()):
         if gone.commit != sha:

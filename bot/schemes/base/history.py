@@ -177,7 +177,7 @@ class History:
         top = self.highest()
         return "v" + text if top is None or top.tag.name.startswith("v") else text
 
-    def has_usual_spelling(self, name: str) -> bool:
+    def is_spelled_as_usual(self, name: str) -> bool:
         """Return whether the name agrees with most of the highest final releases about a leading `v`.
 
         In a tie, the older spelling counts.
