@@ -156,7 +156,7 @@ class Reader(ABC):
             shared = self._log(f"--max-age={oldest}", f"--max-count={SHARED_COMMITS}", str(since)).right
         if since and any(map(may_repeat_released_changes, ours)):
             shared = shared or self._log(f"--max-count={SQUASHES_READ}", since).right
-        return difference(ours, theirs, shared, self._elsewhere([*ours, *theirs], paths))
+        return difference(ours, theirs, shared, self._outside_paths([*ours, *theirs], paths))
 
     def _log(self, *revisions: str) -> _Sides:
         options = ("--topo-order", "--left-right", "--parents", "--encoding=UTF-8")
@@ -178,7 +178,7 @@ class Reader(ABC):
             (sides.left if sha.startswith("<") else sides.right).append(message)
         return sides
 
-    def _elsewhere(self, messages: list[Message], paths: Sequence[str]) -> set[str]:
+    def _outside_paths(self, messages: list[Message], paths: Sequence[str]) -> set[str]:
         """Return the commits that change nothing in `paths`. A merge is compared with its first parent."""
         if not paths or not messages:
             return set()

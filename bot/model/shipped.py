@@ -1,4 +1,4 @@
-"""Telling that two commits are one change, after a cherry-pick, a rebase or an amendment. It needs no file contents."""
+"""Comparing a commit with a release. Cherry-picked, rebased and amended copies are matched without reading files."""
 
 import re
 from collections import defaultdict
@@ -15,16 +15,18 @@ _PICKED_FROM = re.compile(r"cherry[- ]picked[- ]from:?(?: commit)? ([0-9a-f]{7})
 
 
 class Gap(NamedTuple):
-    """How a commit stands to a release, in short."""
+    """A summary of a `Difference`. It is stored as JSON by field name."""
 
     added: int = 0
     breaking: Change | None = None
     lacking: int = 0
-    missing: tuple[Change, ...] = ()  # the newest few of those
+    missing: tuple[Change, ...] = ()  # the newest few of the lacking changes
     unknown: bool = False  # the repository does not have the release's commit
 
 
 class Difference(NamedTuple):
+    """The changes that a commit adds to a release, and those that it lacks."""
+
     added: list[Change]
     missing: list[Change]  # the release has them, and the commit has not
 
@@ -34,89 +36,112 @@ class Difference(NamedTuple):
         return Gap(len(self.added), breaking, len(self.missing), tuple(self.missing[:MISSING_KEPT]))
 
 
-def difference(
-    ours: Sequence[Message], theirs: Sequence[Message], shared: Sequence[Message], elsewhere: Collection[str]
-) -> Difference:
-    """`ours` are only in the commit, `theirs` only in the release, and `shared` are recent ones that both have."""
-    shipped, present = set[str](), set[str]()
-    if theirs:
-        released = without_reverted(theirs)
-        shipped, present = _twins(ours, released, _KEYS)
-        _match_squashes(ours, released, shipped, present)
-        restriction = {each.commit for each in without_reverted(ours)}
-        if taken_back := [each for each in ours if each.commit in shipped and each.commit not in restriction]:
-            kept = [each for each in ours if each.commit in restriction]
-            present -= _twins(taken_back, released, _KEYS).theirs - _twins(kept, released, _KEYS).theirs
-        present |= {each.commit for each in theirs if _is_chore(each)}
-    if shared:  # a release branch that was merged back, with its copy of a commit that was already here
-        shipped |= _twins(ours, without_reverted(shared), (_same_commit,))[0]
-        ours = [_without_repeats(each, shared) if may_repeat_released_changes(each) else each for each in ours]
-    return Difference(changes(ours, elsewhere, shipped), changes(theirs, elsewhere, present))
+class _Matches(NamedTuple):
+    """The commits of each side that the other side has too, under another hash."""
 
-
-def may_repeat_released_changes(message: Message) -> bool:
-    """Whether it is a squash whose list counts. Each squash of a long-lived branch lists all the earlier ones again."""
-    if message.is_single_change:  # without a number, what it lists may only sound like an earlier change
-        return not message.is_merge and any(
-            is_breaking(each) and each != without_number(each) for each in message.squashed
-        )
-    return not message.is_merge and any(message.pull or header(each) for each in message.squashed)
-
-
-def _without_repeats(squash: Message, released: Sequence[Message]) -> Message:
-    earlier = (each.squashed for each in released if each.squashed <= squash.squashed)
-    return replace(squash, repeats=frozenset().union(*earlier))
-
-
-def _is_chore(message: Message) -> bool:
-    return not message.is_merge and is_release_chore(message.title) and not _squashed(message)
-
-
-def _same_commit(message: Message) -> Hashable:
-    return message.email, message.authored_at, fingerprint(message.title) or message.title
-
-
-def _same_subject(message: Message) -> Hashable:
-    return fingerprint(message.title) if message.is_single_change or not message.is_merge else None
-
-
-def _same_authoring(message: Message) -> Hashable:
-    return message.email, message.authored_at
-
-
-_KEYS = (_same_commit, _same_subject, _same_authoring)
-
-
-class _Twins(NamedTuple):
     ours: set[str]
     theirs: set[str]
 
 
-def _twins(ours: Sequence[Message], theirs: Sequence[Message], keys: Sequence[Callable[[Message], Hashable]]) -> _Twins:
-    """By trailer, and then by each key in turn. Under a key, a commit has one twin at most."""
-    found = _Twins(_picked(ours, theirs), _picked(theirs, ours))
+def difference(
+    ours: Sequence[Message], theirs: Sequence[Message], shared: Sequence[Message], outside_paths: Collection[str]
+) -> Difference:
+    """Return the changes that a commit adds to a release, and those that it lacks.
+
+    `ours` are only in the commit, `theirs` are only in the release, and `shared` are recent commits that both have.
+    """
+    shipped, present = _match_with_release(ours, theirs) if theirs else _Matches(set(), set())
+    if shared:
+        # A release branch that was merged back brings its copy of a commit that was already here.
+        shipped |= _match_commits(ours, without_reverted(shared), (_author_and_subject_key,)).ours
+        ours = [_without_repeats(each, shared) if may_repeat_released_changes(each) else each for each in ours]
+    return Difference(changes(ours, outside_paths, shipped), changes(theirs, outside_paths, present))
+
+
+def _match_with_release(ours: Sequence[Message], theirs: Sequence[Message]) -> _Matches:
+    """Return our commits that the release has, and the release's commits that we have or do not need."""
+    released = without_reverted(theirs)
+    shipped, present = _match_commits(ours, released, _KEYS)
+    shipped |= _matched_by_squash(ours, released)
+    present |= _matched_by_squash(released, ours)
+    present -= _reverted_on_our_side(ours, released, shipped)
+    present |= {each.commit for each in theirs if _is_chore(each)}
+    return _Matches(shipped, present)
+
+
+def _reverted_on_our_side(ours: Sequence[Message], released: Sequence[Message], shipped: set[str]) -> set[str]:
+    """Return the released commits whose copy we have reverted and not applied again."""
+    remaining = {each.commit for each in without_reverted(ours)}
+    reverted = [each for each in ours if each.commit in shipped and each.commit not in remaining]
+    if not reverted:
+        return set()
+    kept = [each for each in ours if each.commit in remaining]
+    return _match_commits(reverted, released, _KEYS).theirs - _match_commits(kept, released, _KEYS).theirs
+
+
+def may_repeat_released_changes(message: Message) -> bool:
+    """Return whether it is a squash whose list may include released changes.
+
+    Each squash of a long-lived branch lists all the earlier commits again.
+    """
+    if message.is_single_change:  # without a number, what it lists may only sound like an earlier change
+        return not message.is_merge and any(
+            is_breaking(each) and each != without_number(each) for each in message.squashed_subjects
+        )
+    return not message.is_merge and any(message.pull or header(each) for each in message.squashed_subjects)
+
+
+def _without_repeats(squash: Message, released: Sequence[Message]) -> Message:
+    earlier = (each.squashed_subjects for each in released if each.squashed_subjects <= squash.squashed_subjects)
+    return replace(squash, already_released=frozenset().union(*earlier))
+
+
+def _is_chore(message: Message) -> bool:
+    return not message.is_merge and is_release_chore(message.title) and not _squashed_fingerprints(message)
+
+
+def _author_and_subject_key(message: Message) -> Hashable:
+    return message.email, message.authored_at, fingerprint(message.title) or message.title
+
+
+def _subject_key(message: Message) -> Hashable:
+    return fingerprint(message.title) if message.is_single_change or not message.is_merge else None
+
+
+def _author_key(message: Message) -> Hashable:
+    return message.email, message.authored_at
+
+
+_KEYS = (_author_and_subject_key, _subject_key, _author_key)
+
+
+def _match_commits(
+    ours: Sequence[Message], theirs: Sequence[Message], keys: Sequence[Callable[[Message], Hashable]]
+) -> _Matches:
+    """Pair commits by cherry-pick trailer, and then by each key in turn. A key matches a commit at most once."""
+    found = _Matches(_matched_by_trailer(ours, theirs), _matched_by_trailer(theirs, ours))
     for key_of in keys:
-        free: dict[Hashable, list[Message]] = defaultdict(list)
+        unmatched: dict[Hashable, list[Message]] = defaultdict(list)
         for each in theirs:
             if each.commit not in found.theirs:
-                free[key_of(each)].append(each)
-        free.pop(None, None)
+                unmatched[key_of(each)].append(each)
+        unmatched.pop(None, None)
         for each in ours:
-            namesakes = free.get(key_of(each), []) if each.commit not in found.ours else []
-            twin = next((other for other in reversed(namesakes) if not labels_clash(each.title, other.title)), None)
-            # A script makes many commits in one second. Of two twins, one at least was committed later.
-            if twin and (key_of is not _same_authoring or _rewritten(each) or _rewritten(twin)):
+            candidates = unmatched.get(key_of(each), []) if each.commit not in found.ours else []
+            match = next((other for other in reversed(candidates) if not labels_clash(each.title, other.title)), None)
+            # A script makes many commits in one second. A real copy was committed later than it was authored.
+            if match and (key_of is not _author_key or _was_rewritten(each) or _was_rewritten(match)):
                 found.ours.add(each.commit)
-                found.theirs.add(twin.commit)
-                namesakes.remove(twin)
+                found.theirs.add(match.commit)
+                candidates.remove(match)
     return found
 
 
-def _rewritten(message: Message) -> bool:
+def _was_rewritten(message: Message) -> bool:
     return message.committed_at != message.authored_at
 
 
-def _picked(these: Sequence[Message], those: Sequence[Message]) -> set[str]:
+def _matched_by_trailer(these: Sequence[Message], those: Sequence[Message]) -> set[str]:
     """The commits of `these` that a trailer ties to one of `those`."""
     sources = {source for each in those for source in _PICKED_FROM.findall(each.text)}
     known = sources | {each.commit[:7] for each in those}
@@ -127,16 +152,17 @@ def _picked(these: Sequence[Message], those: Sequence[Message]) -> set[str]:
     }
 
 
-def _squashed(message: Message) -> set[str | None]:
-    return {fingerprint(each) for each in message.squashed if not is_release_chore(each)} - {None}
+def _squashed_fingerprints(message: Message) -> set[str | None]:
+    return {fingerprint(each) for each in message.squashed_subjects if not is_release_chore(each)} - {None}
 
 
-def _match_squashes(ours: Sequence[Message], theirs: Sequence[Message], shipped: set[str], present: set[str]) -> None:
-    """A commit is on the other side if a squash there lists it, and a squash is if all that it lists is."""
-    for these, those, matched in ((ours, theirs, shipped), (theirs, ours, present)):
-        listed = {subject for each in those if not each.is_merge for subject in _squashed(each)}
-        known = listed | set(map(_same_subject, those))
-        for each in these:
-            inside = set() if each.is_merge else _squashed(each)
-            if _same_subject(each) in listed or (inside and inside <= known):
-                matched.add(each.commit)
+def _matched_by_squash(these: Sequence[Message], those: Sequence[Message]) -> set[str]:
+    """Return the commits of `these` that a squash in `those` lists, and the squashes whose items `those` all have."""
+    listed = {subject for each in those if not each.is_merge for subject in _squashed_fingerprints(each)}
+    known = listed | set(map(_subject_key, those))
+    matched = set()
+    for each in these:
+        items = set() if each.is_merge else _squashed_fingerprints(each)
+        if _subject_key(each) in listed or (items and items <= known):
+            matched.add(each.commit)
+    return matched
