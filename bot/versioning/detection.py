@@ -4,6 +4,7 @@ import re
 import shlex
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from datetime import date
 from typing import Any, NamedTuple
 
 from bot.basics.text import code, count
@@ -31,13 +32,15 @@ _IGNORES_KEPT = 20
 
 
 class Detection(NamedTuple):
+    """The detected values, the evidence for each, and the settings that result."""
+
     detected: dict[str, Any]  # those that were not given
     evidence: dict[str, str]  # by key
     settings: VersionSettings
 
 
 def detect(tags: Sequence[Tag], given: Mapping[str, Any]) -> Detection:
-    """`tags` are all that the repository has. What is `given` stays, and steers the rest."""
+    """Detect the settings that are not `given` from all of the repository's tags."""
     detected: dict[str, Any] = {}
     evidence: dict[str, str] = {}
 
@@ -65,7 +68,7 @@ def detect(tags: Sequence[Tag], given: Mapping[str, Any]) -> Detection:
 
 
 def ecosystems_of(files: Collection[str], context: VersionContext) -> dict[str, str | None]:
-    """Those with a manifest among `files`, each with why the project evidently does not publish there, or None."""
+    """Map each package manager with a manifest in `files` to its objection to the last release, or to None."""
     latest, found = context.history.last_final(), {}
     for name, load_ecosystem in ECOSYSTEMS.items():
         if not set(load_ecosystem().manifests).isdisjoint(files):
@@ -76,30 +79,41 @@ def ecosystems_of(files: Collection[str], context: VersionContext) -> dict[str, 
 
 
 def misfits(history: History, other_prefix_tags: Sequence[str]) -> list[Finding]:
-    """What speaks against a project's version settings, for whoever has just set it up."""
+    """Return the signs that the project's prefix, scheme or format does not fit its tags."""
+    findings = [other_prefix_finding(name) for name in other_prefix_tags]
+    if mismatch := _scheme_mismatch(history):
+        findings.append(mismatch)
+    return findings
+
+
+def _scheme_mismatch(history: History) -> Finding | None:
     settings, newest = history.settings, history.newest_tags()
-    found = [other_prefix_finding(each) for each in other_prefix_tags]
-    fitting = scheme_of(newest, settings)
-    unreadable = sum(
-        isinstance(version := history.parse(tag.name, tag.commit), Finding) or bool(version.flaw) for tag in newest[-3:]
-    )
-    semver_before = fitting == "scalver" and not any(
-        _SCALVER.match(settings.version_text(tag.name) or "") for tag in newest[-3:]
-    )
-    misread = settings.scheme == "solover" and fitting != "solover"  # it reads anything that starts with a digit
-    if newest and (misread or 2 * unreadable > len(newest[-3:])) and not semver_before:
-        version_format = new_history(settings._replace(scheme=fitting, format=None), newest).format
-        if (fitting, version_format) != (settings.scheme, history.format):
-            detected = f'`scheme = "{fitting}"`' + (f' and `format = "{version_format}"`' if version_format else "")
-            message = (
-                f"The newest tags, such as {code(newest[-1].name)}, are not written as the project's settings say."
-            )
-            found.append(finding("wrong-scheme", message, f"Set {detected}."))
-    return found
+    if not newest:
+        return None
+    latest, fitting = newest[-3:], scheme_of(newest, settings)
+    has_scalver_tag = any(_SCALVER.match(settings.version_text(tag.name) or "") for tag in latest)
+    if fitting == "scalver" and not has_scalver_tag:
+        return None  # plain SemVer, from before the project adopted its scheme
+    most_are_invalid = 2 * sum(not _is_valid(tag, history) for tag in latest) > len(latest)
+    # SoloVer accepts anything that starts with a digit, so valid tags prove nothing there.
+    is_misread = settings.scheme == "solover" and fitting != "solover"
+    if not most_are_invalid and not is_misread:
+        return None
+    version_format = new_history(settings._replace(scheme=fitting, format=None), newest).format
+    if fitting == settings.scheme and version_format == history.format:
+        return None
+    keys = f'`scheme = "{fitting}"`' + (f' and `format = "{version_format}"`' if version_format else "")
+    message = f"The newest tags, such as {code(newest[-1].name)}, are not written as the project's settings say."
+    return finding("wrong-scheme", message, f"Set {keys}.")
+
+
+def _is_valid(tag: Tag, history: History) -> bool:
+    version = history.parse(tag.name, tag.commit)
+    return not isinstance(version, Finding) and not version.flaw
 
 
 def wrong_scheme(history: History) -> Finding | None:
-    """For a project that has set no `scheme`."""
+    """Return an error if the tags do not look like ScalVer. It is for projects that have not set `scheme`."""
     newest, top = history.newest_tags(), history.highest()
     scheme = scheme_of(newest, history.settings)
     if scheme != "scalver":
@@ -116,7 +130,10 @@ def wrong_scheme(history: History) -> Finding | None:
 
 
 def scheme_of(newest: Sequence[Tag], settings: VersionSettings) -> str:
-    """ScalVer unless the newest tags plainly say otherwise, since ordinary SemVer migrates to it."""
+    """Return the name of the scheme that the newest tags follow.
+
+    The default is ScalVer, because plain SemVer migrates to it.
+    """
     texts = [settings.version_text(tag.name) or "" for tag in newest[-3:]]
 
     def most(pattern: re.Pattern[str], whole: bool = False) -> bool:
@@ -131,35 +148,52 @@ def scheme_of(newest: Sequence[Tag], settings: VersionSettings) -> str:
     return "solover" if len(texts) > 1 and most(_SOLOVER, whole=True) else "scalver"
 
 
+class _DatedTag(NamedTuple):
+    begins: date  # the date that its version names
+    made: date
+
+
 def _has_short_years(newest: Sequence[Tag], settings: VersionSettings) -> bool:
-    """`26.5.1` is a date if it was made in May 2026, or if the first number has kept step with the years."""
-    version_format = (
-        format_from(newest, settings) if re.match("[1-9][0-9]", settings.version_text(newest[-1].name) or "") else None
-    )
+    """Return whether the first number is a two-digit year, as in a `26.5.1` that was tagged in May 2026."""
+    if not re.match("[1-9][0-9]", settings.version_text(newest[-1].name) or ""):
+        return False
+    version_format = format_from(newest, settings)
     if version_format is None or "YYYY" in version_format.window:
         return False
-    history = new_history(settings._replace(scheme="calver", format=str(version_format), cadence=None))
-    dated = [
-        (version.begins, settings.day_at(tag.created))
-        for tag in newest[-20:]
-        if not isinstance(version := history.parse(tag.name), Finding) and version.begins
-    ]
-    dated = [(begins, made) for begins, made in dated if made.year - begins.year < 6]  # the rest is from before
-    length = 365 if version_format.cadence == "yearly" else 31
-    timely = [
-        begins for begins, made in dated if -31 <= (made - begins).days <= length + (_DAYS_LATE if length > 31 else 7)
-    ]
-    if not timely or len(timely) < 0.8 * len(dated):
+    is_yearly = version_format.cadence == "yearly"
+    dated = _read_as_dates(newest[-20:], settings._replace(scheme="calver", format=str(version_format), cadence=None))
+    max_days_late = 365 + _DAYS_LATE if is_yearly else 31 + 7
+    on_time = [each for each in dated if -31 <= (each.made - each.begins).days <= max_days_late]
+    if not on_time or len(on_time) < 0.8 * len(dated):
         return False
-    first_made = dict(reversed(dated))
-    opened_in_time = all(
-        made.year <= begins.year for begins, made in first_made.items() if begins != dated[0][0] or len(newest) < 20
-    )
-    return version_format.cadence != "yearly" or (len({begins.year for begins in timely}) > 1 and opened_in_time)
+    if not is_yearly:
+        return True
+    # An ordinary MAJOR can equal the year by chance, so it must have followed the calendar for several years.
+    spans_years = len({each.begins.year for each in on_time}) > 1
+    return spans_years and _each_year_started_on_time(dated, has_all_tags=len(newest) < 20)
+
+
+def _read_as_dates(tags: Sequence[Tag], settings: VersionSettings) -> list[_DatedTag]:
+    """Return the dates of the tags. A tag made six or more years after its date predates the scheme."""
+    history = new_history(settings)
+    dated = []
+    for tag in tags:
+        version = history.parse(tag.name)
+        if not isinstance(version, Finding) and version.begins:
+            dated.append(_DatedTag(version.begins, settings.day_at(tag.created)))
+    return [each for each in dated if each.made.year - each.begins.year < 6]
+
+
+def _each_year_started_on_time(dated: list[_DatedTag], has_all_tags: bool) -> bool:
+    """Return whether the first tag of each year was made in that year or before."""
+    first_made = {each.begins: each.made for each in reversed(dated)}
+    if not has_all_tags:
+        del first_made[dated[0].begins]  # that year's first tag may be older than these
+    return all(made.year <= begins.year for begins, made in first_made.items())
 
 
 def _prefix(tags: Sequence[Tag]) -> tuple[str, str] | None:
-    """The prefix of most of the newest version tags, unless that is `v` or none."""
+    """Return the most common prefix of the newest version tags and the evidence for it, unless it is `v` or empty."""
     shapes = (_PREFIXED.fullmatch(tag.name) for tag in tags)
     prefixes = [
         "" if version_format[1] == "v" else version_format[1]
@@ -178,11 +212,7 @@ def _prefix(tags: Sequence[Tag]) -> tuple[str, str] | None:
 def _evidence(history: History, own: Sequence[Tag]) -> str:
     if not own:
         return "There are no version tags yet."
-    valid = [
-        tag
-        for tag in own
-        if not isinstance(version := history.parse(tag.name, tag.commit), Finding) and not version.flaw
-    ]
+    valid = [tag for tag in own if _is_valid(tag, history)]
     if not valid and scheme_for(history.settings).title == "ScalVer":
         return f"The {count(len(own), 'tag')} are not dated yet, and the next one takes up ScalVer."
     before = own.index(valid[0]) if valid else 0

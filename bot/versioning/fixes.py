@@ -1,6 +1,7 @@
 """The version to tag in place of a bad one."""
 
 import re
+from collections.abc import Iterator
 
 from bot.basics.text import code
 from bot.model.options import Options
@@ -18,51 +19,70 @@ SuggestionCache = dict[Options, str | None]
 def with_fixes(
     findings: list[Finding], context: VersionContext, suggestions: SuggestionCache | None = None, pre: str | None = None
 ) -> list[Finding]:
-    """Give each error a version that would pass. Share `offers` between calls on one case."""
+    """Add a passing tag to each error that has no fix. Calls with the same context can share `suggestions`."""
     suggestions = {} if suggestions is None else suggestions
     return [
-        _fixed(each, context, suggestions, pre) if each.severity == "error" and not each.fix else each
+        _with_fix(each, context, suggestions, pre) if each.severity == "error" and not each.fix else each
         for each in findings
     ]
 
 
-def _fixed(error: Finding, context: VersionContext, suggestions: SuggestionCache, pre: str | None) -> Finding:
+def _with_fix(error: Finding, context: VersionContext, suggestions: SuggestionCache, pre: str | None) -> Finding:
+    """Return the error with a tag to use instead, or unchanged if no tag would pass."""
     history, scheme = context.history, scheme_for(context.history.settings)
     version = history.parse(error.tag) if error.tag else error
-    labels = _labels(pre or _stage_of(error.tag or "", version), context)
+    labels = _labels_to_try(pre or _prerelease_label(error.tag or "", version), context)
+    attempts = (_suggest(options, labels, context, suggestions) for options in _options_to_try(error, version, context))
+    best = next(filter(None, attempts), None)
 
-    def offer(options: Options) -> str | None:
-        for each in (options._replace(pre=label) for label in ([None] if options.hotfix else labels)):
-            if each not in suggestions:
-                suggestions[each] = checked_proposal(scheme.next(each, context), context).tag
-            if suggestions[each]:
-                return suggestions[each]
-        return None
-
-    ways = [*(scheme.fix_options(error.code, version, context) if isinstance(version, Version) else ()), Options()]
-    if "major" in scheme.options:
-        ways.append(Options(major=True))
-    best = next(filter(None, map(offer, ways)), None)
     if error.code == "future-date" and error.tag in history.tags:
-        # Left in place, it holds every later release at or above its date.
+        # While the tag exists, no later release can have an earlier date.
         onward = f", or go on from it with {code(best)}." if best else "."
         return error._replace(fix=f"Delete the tag or add it to `ignore`{onward}")
     if best is None:
         return error
+
     fix, suggested = f"Tag {code(best)} instead.", [best]
-    alternative = scheme.alternative(error.code, version) if isinstance(version, Version) else None
-    if alternative and (other := offer(alternative[0])) and other != best:
-        fix, suggested = f"Tag {code(best)} instead, or {code(other)} {alternative[1]}.", [best, other]
-    caveats = [
-        f"For {code(name)}: {each.fix}"
-        for name in suggested
-        for each in history.settings.without_suppressed(unpublishable(name, context))
-    ]
-    caveats += floating_tag_advice(error.tag or "", context)
-    return error._replace(fix=" ".join([fix, *caveats]), suggested=tuple(suggested))
+    if isinstance(version, Version) and (alternative := scheme.alternative(error.code, version)):
+        options, purpose = alternative
+        other = _suggest(options, labels, context, suggestions)
+        if other and other != best:
+            fix, suggested = f"Tag {code(best)} instead, or {code(other)} {purpose}.", [best, other]
+    sentences = [fix, *_publishing_advice(suggested, context), *floating_tag_advice(error.tag or "", context)]
+    return error._replace(fix=" ".join(sentences), suggested=tuple(suggested))
 
 
-def _stage_of(name: str, version: Version | Finding) -> str | None:
+def _options_to_try(error: Finding, version: Version | Finding, context: VersionContext) -> Iterator[Options]:
+    """Yield options for `next`, best first: the scheme's own guesses, a plain release, and a new MAJOR."""
+    scheme = scheme_for(context.history.settings)
+    if isinstance(version, Version):
+        yield from scheme.fix_options(error.code, version, context)
+    yield Options()
+    if "major" in scheme.options:
+        yield Options(major=True)
+
+
+def _suggest(
+    options: Options, labels: list[str | None], context: VersionContext, suggestions: SuggestionCache
+) -> str | None:
+    """Return the first passing tag that `next` gives for these options and one of the pre-release labels."""
+    scheme = scheme_for(context.history.settings)
+    for label in [None] if options.hotfix else labels:
+        attempt = options._replace(pre=label)
+        if attempt not in suggestions:
+            suggestions[attempt] = checked_proposal(scheme.next(attempt, context), context).tag
+        if suggestions[attempt]:
+            return suggestions[attempt]
+    return None
+
+
+def _publishing_advice(names: list[str], context: VersionContext) -> Iterator[str]:
+    for name in names:
+        for warning in context.history.settings.without_suppressed(unpublishable(name, context)):
+            yield f"For {code(name)}: {warning.fix}"
+
+
+def _prerelease_label(name: str, version: Version | Finding) -> str | None:
     """The label of a pre-release, also of one that cannot be read."""
     if isinstance(version, Finding):
         stage = re.search(r"(?i)(?<![a-z])(alpha|beta|rc|dev|preview|pre|nightly|snapshot)(?![a-z])", name)
@@ -70,8 +90,11 @@ def _stage_of(name: str, version: Version | Finding) -> str | None:
     return _label(version.pre) or "rc" if version.prerelease else None
 
 
-def _labels(wanted: str | None, context: VersionContext) -> list[str | None]:
-    """The fix for a pre-release is a pre-release: in its own series, else in the one that is ahead."""
+def _labels_to_try(wanted: str | None, context: VersionContext) -> list[str | None]:
+    """Return the labels for a fix.
+
+    A pre-release is replaced by a pre-release: with its own label, else the highest tag's, else `rc`.
+    """
     if wanted is None:
         return [None]
     top = context.history.highest()

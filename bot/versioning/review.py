@@ -23,7 +23,7 @@ from bot.versioning.tag_order import aliases, ancestors_first, floating_tag_advi
 CommitAt = Callable[[str], Commit]
 # Working out a fix reads every commit since the last release, so only this many commits get their own.
 OWN_FIXES = 5
-# Likewise for what a release contains, among tags that come at once.
+# For the same reason, the contents are checked for only this many of the tags that arrive together.
 MAX_CONTENT_CHECKS = 20
 # An audit offers a version only for a mistake that is younger than this, and that no release has replaced.
 ADVICE_DAYS = 365
@@ -34,12 +34,16 @@ _EARLIER_VERSION = re.compile(r"[0-9]+(\.[0-9]+)+([-+._]?[A-Za-z0-9][-+._A-Za-z0
 
 
 class Verdict(NamedTuple):
+    """What happened to one tag, and the findings about it."""
+
     change: str  # "added", "moved", "deleted", or "aliased" for one that now floats, and is no longer kept
     tag: Tag
     findings: list[Finding]
 
 
 class Review(NamedTuple):
+    """The updated history, and a verdict for each tag that changed."""
+
     history: History
     verdicts: list[Verdict]
 
@@ -62,28 +66,49 @@ def audit(
     `arrivals` names tags in the order in which they are known to have come, which their dates may not show.
     """
     ordered = ancestors_first(in_creation_order(settings, tags), commit_at)
-    turn = {name: position for position, name in enumerate(arrivals)}
-    known = iter(sorted((tag for tag in ordered if tag.name in turn), key=lambda tag: turn[tag.name]))
-    ordered = [next(known) if tag.name in turn else tag for tag in ordered]
+    ordered = _in_arrival_order(ordered, arrivals)
     history = new_history(settings, deleted=deleted, like=ordered)
-    verdicts = list(_admit(ordered, history, commit_at, today, adopting=True, max_content_checks=0))
-    context, suggestions = VersionContext(history, commit_at(head), today), SuggestionCache()
-    replaced, slip = False, uncorrected_spelling_change(history)
-    for position in reversed(range(len(verdicts))):
-        _, tag, findings = verdict = verdicts[position]
+    verdicts = list(_check_and_add(ordered, history, commit_at, today, adopting=True, max_content_checks=0))
+    return Review(history, _with_audit_advice(verdicts, VersionContext(history, commit_at(head), today)))
+
+
+def _in_arrival_order(tags: list[Tag], arrivals: Iterable[str]) -> list[Tag]:
+    """Reorder the tags that `arrivals` names among themselves. The others keep their positions."""
+    rank = {name: position for position, name in enumerate(arrivals)}
+    known = iter(sorted((tag for tag in tags if tag.name in rank), key=lambda tag: rank[tag.name]))
+    return [next(known) if tag.name in rank else tag for tag in tags]
+
+
+def _with_audit_advice(verdicts: list[Verdict], context: VersionContext) -> list[Verdict]:
+    """Add a fix to each error, and a warning to the tag that changed the `v` spelling."""
+    history, suggestions = context.history, SuggestionCache()
+    spelling_change = uncorrected_spelling_change(history)
+    has_later_release = False
+    newest_first = []
+    for verdict in reversed(verdicts):
+        tag, findings = verdict.tag, verdict.findings
         if error := first_error(findings):
-            old = tag.created and tag.commit != head and (today - settings.day_at(tag.created)).days > ADVICE_DAYS
-            if (replaced or old) and error.code != "future-date":
+            if (has_later_release or _is_old(tag, context)) and error.code != "future-date":
                 fix = " ".join([_OLD_MISTAKE, *floating_tag_advice(tag.name, context)])
                 verdict = verdict._replace(findings=[error._replace(fix=fix), *findings[1:]])
-            verdicts[position] = _fixed(verdict, context, suggestions)
-            continue
-        if slip and slip.tag == tag.name:
-            findings.extend(settings.without_suppressed([slip]))
-        if not replaced:
-            version = history.parse(tag.name, tag.commit)
-            replaced = isinstance(version, Version) and not version.prerelease
-    return Review(history, verdicts)
+            verdict = _with_fix(verdict, context, suggestions)
+        else:
+            if spelling_change and spelling_change.tag == tag.name:
+                findings.extend(history.settings.without_suppressed([spelling_change]))
+            has_later_release = has_later_release or _is_final(tag, history)
+        newest_first.append(verdict)
+    return newest_first[::-1]
+
+
+def _is_old(tag: Tag, context: VersionContext) -> bool:
+    if not tag.created or tag.commit == context.commit.sha:
+        return False
+    return (context.today - context.history.settings.day_at(tag.created)).days > ADVICE_DAYS
+
+
+def _is_final(tag: Tag, history: History) -> bool:
+    version = history.parse(tag.name, tag.commit)
+    return isinstance(version, Version) and not version.prerelease
 
 
 def review_changes(
@@ -100,15 +125,8 @@ def review_changes(
     if gone or replaced or verdicts:
         missing = {*removed, *floating}
         kept = (replaced.get(name, tag) for name, tag in history.tags.items() if name not in missing)
-        verdicts += [
-            _deleted(
-                tag, history.settings, len(gone) <= MAX_CONTENT_CHECKS and _was_bad(tag, history, commit_at, today)
-            )
-            for tag in gone
-        ]
-        verdicts += [
-            _moved(history.tags[name], tag) for name, tag in replaced.items() if tag.commit != history.tags[name].commit
-        ]
+        verdicts += _deletion_verdicts(gone, history, commit_at, today)
+        verdicts += _move_verdicts(replaced.values(), history)
         history = new_history(history.settings, kept, [*history.deleted_tags, *gone])
     else:
         history = history.extended()
@@ -116,9 +134,22 @@ def review_changes(
     added = ancestors_first(in_creation_order(history.settings, new), commit_at)
     if not history.tags and len(added) > 1:
         history = new_history(history.settings, deleted=history.deleted_tags, like=added)
-    verdicts += _admit(added, history, commit_at, today)
+    verdicts += _check_and_add(added, history, commit_at, today)
     history = history.with_current_format()
-    return Review(history, _all_fixed(verdicts, history, commit_at, today))
+    return Review(history, _with_fixes_for_own_commits(verdicts, history, commit_at, today))
+
+
+def _deletion_verdicts(gone: Sequence[Tag], history: History, commit_at: CommitAt, today: date) -> Iterator[Verdict]:
+    are_few = len(gone) <= MAX_CONTENT_CHECKS  # checking one rebuilds the history before it
+    for tag in gone:
+        yield _deleted(tag, history.settings, was_bad=are_few and _was_bad(tag, history, commit_at, today))
+
+
+def _move_verdicts(replacements: Iterable[Tag], history: History) -> Iterator[Verdict]:
+    for new in replacements:
+        old = history.tags[new.name]
+        if new.commit != old.commit:
+            yield _moved(old, new)
 
 
 def _aliases_among(history: History, changed: Sequence[Tag], removed: Sequence[str]) -> dict[str, str]:
@@ -150,11 +181,11 @@ def review_push(
     adopting = not any(_is_valid(each.version) for each in history.descending()) and any(
         _is_valid(history.parse(tag.name, tag.commit)) for tag in added
     )
-    admitted = list(_admit(added, history, commit_at, today, adopting=adopting, keep_bad=False))
-    return verdicts + _all_fixed(admitted, history, commit_at, today)
+    checked = list(_check_and_add(added, history, commit_at, today, adopting=adopting, keep_bad=False))
+    return verdicts + _with_fixes_for_own_commits(checked, history, commit_at, today)
 
 
-def _admit(
+def _check_and_add(
     tags: Sequence[Tag],
     history: History,
     commit_at: CommitAt,
@@ -164,11 +195,14 @@ def _admit(
     keep_bad: bool = True,
     max_content_checks: int = MAX_CONTENT_CHECKS,
 ) -> Iterator[Verdict]:
-    """Judge and add each tag. While `adopting`, tags from before the scheme's first are no findings."""
+    """Check each tag and add it to the history.
+
+    With `adopting`, tags from before the first valid one get no findings.
+    """
     for position, tag in enumerate(tags):
         version = history.parse(tag.name, tag.commit)
         adopting = adopting and not _is_valid(version)
-        if adopting and _is_earlier(history.settings.version_text(tag.name) or "", version):
+        if adopting and _predates_scheme(history.settings.version_text(tag.name) or "", version):
             findings = []
         else:
             context = VersionContext(history, commit_at(tag.commit), today)
@@ -182,8 +216,8 @@ def _admit(
         yield Verdict("added", tag, history.settings.without_suppressed(findings) if findings else findings)
 
 
-def _is_earlier(text: str, version: Version | Finding) -> bool:
-    """Written in some other way, and not a slip in this scheme's own."""
+def _predates_scheme(text: str, version: Version | Finding) -> bool:
+    """Return whether the text follows an earlier convention, as opposed to being a typo in this scheme."""
     if isinstance(version, Version):
         return version.respelled is None or version.kind == "legacy" or bool(version.format)
     return _EARLIER_VERSION.fullmatch(text) is not None
@@ -193,8 +227,13 @@ def _is_valid(version: Version | Finding) -> bool:
     return isinstance(version, Version) and version.flaw is None
 
 
-def _all_fixed(verdicts: list[Verdict], history: History, commit_at: CommitAt, today: date) -> list[Verdict]:
-    """A fix is a version for the tag's own commit. In a burst, the older tags share the newest one's."""
+def _with_fixes_for_own_commits(
+    verdicts: list[Verdict], history: History, commit_at: CommitAt, today: date
+) -> list[Verdict]:
+    """Add fixes that suggest a version for each bad tag's own commit.
+
+    Past `OWN_FIXES` commits, older tags get the newest commit's suggestion.
+    """
     bad = [each.tag.commit for each in reversed(verdicts) if first_error(each.findings)]
     contexts = {
         commit: VersionContext(history, commit_at(commit), today) for commit in list(dict.fromkeys(bad))[:OWN_FIXES]
@@ -204,12 +243,12 @@ def _all_fixed(verdicts: list[Verdict], history: History, commit_at: CommitAt, t
     for verdict in verdicts:
         if first_error(verdict.findings):
             commit = verdict.tag.commit if verdict.tag.commit in contexts else bad[0]
-            verdict = _fixed(verdict, contexts[commit], suggestions[commit])
+            verdict = _with_fix(verdict, contexts[commit], suggestions[commit])
         fixed.append(verdict)
     return fixed
 
 
-def _fixed(verdict: Verdict, context: VersionContext, suggestions: SuggestionCache) -> Verdict:
+def _with_fix(verdict: Verdict, context: VersionContext, suggestions: SuggestionCache) -> Verdict:
     if not verdict.findings:
         return verdict
     findings = with_fixes(verdict.findings, context, suggestions)
