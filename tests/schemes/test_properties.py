@@ -59,7 +59,7 @@ def options_for(draw, scheme):
     return options._replace(line=None if options.major else options.line, pre=None if options.hotfix else options.pre)
 
 
-def any_case(draw, scheme):
+def any_context(draw, scheme):
     tags = draw(st.lists(NAMES[scheme], unique=True, max_size=8))
     return case(
         tags,
@@ -70,21 +70,29 @@ def any_case(draw, scheme):
     )
 
 
+def line_key_length(history, options):
+    """Return how many parts of the sort key name the line that the next version must top. 0 is the whole history."""
+    scheme = history.settings.scheme
+    if scheme == "calver" and (options.backport or options.hotfix):
+        return 4 if "PATCH" in history.format else 3
+    if options.backport:
+        return 2
+    return 1 if scheme == "scalver" or options.hotfix else 0
+
+
 @pytest.mark.parametrize("scheme", SCHEMES)
 @given(data=st.data())
 def test_check_accepts_what_next_returns_and_it_sorts_on_top(scheme, data):
-    asked = any_case(data.draw, scheme)
-    history, options = asked.history, options_for(data.draw, scheme_for(asked.history.settings))
-    proposal = judge.propose(options, asked)
+    context = any_context(data.draw, scheme)
+    history, options = context.history, options_for(data.draw, scheme_for(context.history.settings))
+    proposal = judge.propose(options, context)
     if proposal.tag is None:
         assert first_error(proposal.findings)
         return
-    assert first_error(judge.check(proposal.tag, asked)) is None
+    assert first_error(judge.check(proposal.tag, context)) is None
     version = history.parse(proposal.tag, HEAD)
     assert version.identity not in history.deleted
-    shared = 2 if options.backport else 1 if scheme == "scalver" or options.hotfix else 0
-    if scheme == "calver" and shared:
-        shared = 4 if "PATCH" in history.format else 3
+    shared = line_key_length(history, options)
     assert all(each.version.key < version.key for each in history.descending(*version.key[:shared]))
 
 
@@ -111,10 +119,10 @@ def test_a_project_that_follows_next_is_never_refused_and_audits_clean(scheme, d
 @pytest.mark.parametrize("scheme", SCHEMES)
 @given(data=st.data())
 def test_the_versions_that_a_fix_names_pass(scheme, data):
-    asked, name = any_case(data.draw, scheme), data.draw(NAMES[scheme])
-    error = first_error(judge.check(name, asked))
+    context, name = any_context(data.draw, scheme), data.draw(NAMES[scheme])
+    error = first_error(judge.check(name, context))
     for offered in error.fix.split("`")[1::2] if error and error.fix else ():
-        assert offered == "ignore" or first_error(judge.check(offered, asked)) is None
+        assert offered == "ignore" or first_error(judge.check(offered, context)) is None
 
 
 @pytest.mark.parametrize("shape", scheme_for(case(scheme="calver").history.settings).formats)

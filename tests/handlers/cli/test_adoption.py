@@ -50,12 +50,15 @@ def made(repo, *dated):
 def test_next_refuses_other_schemes_until_detect_has_saved_them(repo, judged, tags, settings, following):
     made(repo, *tags)
     refusal = judged("next")
-    assert (refusal["tag"], refusal["problems"]) == (None, ["wrong-scheme"])
+    assert refusal["tag"] is None
+    assert refusal["problems"] == ["wrong-scheme"]
     assert settings.get("format", "solover") in refusal["findings"][0]["fix"]
     assert judged("next", "--scheme", settings.get("scheme", "calver"))["tag"] == following
     found = judged("detect", "--write")
-    assert (found["settings"], found["tag"]) == ({"scheme": "calver", **settings}, following)
-    assert (judged("next")["tag"], judged("audit")["problems"]) == (following, [])
+    assert found["settings"] == {"scheme": "calver", **settings}
+    assert found["tag"] == following
+    assert judged("next")["tag"] == following
+    assert judged("audit")["problems"] == []
 
 
 @pytest.mark.parametrize(
@@ -68,7 +71,9 @@ def test_next_refuses_other_schemes_until_detect_has_saved_them(repo, judged, ta
 )
 def test_ordinary_semver_still_migrates(repo, judged, tags, following):
     made(repo, *tags)
-    assert (judged("next")["tag"], judged("next")["problems"], judged("detect")["tag"]) == (following, [], following)
+    assert judged("next")["tag"] == following
+    assert judged("next")["problems"] == []
+    assert judged("detect")["tag"] == following
 
 
 def test_detect_finds_the_prefix_ignores_and_ecosystems_and_keeps_what_is_set(repo, judged):
@@ -136,7 +141,8 @@ def test_check_doubts_a_passed_over_release_as_next_does(repo, scalver, judged):
     repo.release("v1.2025.1", "1.2025.2")
     repo.commit()
     done = scalver("check", "--strict", "--prefix", "v", "v1.2025.2", "--repo", repo.path)
-    assert (done.exit_code, "`1.2025.2` looks like a release" in done.stderr) == (1, True)
+    assert done.exit_code == 1
+    assert "`1.2025.2` looks like a release" in done.stderr
     assert judged("check", "--prefix", "v", "v1.2025.2")["problems"] == ["other-prefix"]
 
 
@@ -209,7 +215,8 @@ def test_notes_names_the_option_that_is_wrong(repo, judged):
 def test_a_misspelled_tag_holds_its_place(repo, judged, misspelled, options, following):
     repo.release("v1.2026.0", misspelled)
     repo.commit()
-    assert (judged("next", *options)["tag"], judged("audit")["problems"]) == (following, ["malformed"])
+    assert judged("next", *options)["tag"] == following
+    assert judged("audit")["problems"] == ["malformed"]
 
 
 @pytest.mark.parametrize("name", ["v1.2026.0-beta.1", "v1.2026.1-alpha.1", "v1.2026.1_rc_x", "v1.2025.0-1"])
@@ -244,8 +251,11 @@ def test_an_audit_of_old_faults(repo, scalver, judged):
         "v1.202602.0@2026-02-01",
     )
     text = scalver("audit", "--repo", repo.path).stdout
-    assert (text.count("shrinks DATE"), "The 7 tags before it" in text, "Tag `" in text) == (1, True, False)
-    assert (len(judged("audit")["problems"]), judged("audit", "--since", "v1.2024.7", "--strict")["ok"]) == (8, True)
+    assert text.count("shrinks DATE") == 1
+    assert "The 7 tags before it" in text
+    assert "Tag `" not in text
+    assert len(judged("audit")["problems"]) == 8
+    assert judged("audit", "--since", "v1.2024.7", "--strict")["ok"] is True
     assert "Did you mean `v1.2024.7`" in judged("audit", "--since", "1.2024.7")["error"]
 
 

@@ -25,7 +25,8 @@ def test_worked_example(case, repo, scalver):
     result = scalver(*(["check", case["check"]] if "check" in case else ["next"]), *shared, *options)
 
     assert [code for _, code in errors(result.json)] == ([case["error"]] if case.get("error") else [])
-    assert (result.exit_code, result.json["ok"]) == ((1, False) if case.get("error") else (0, True))
+    assert result.exit_code == (1 if case.get("error") else 0)
+    assert result.json["ok"] is (not case.get("error"))
     expected = case.get("check") or case["next"]
     assert result.json["tag"] == (expected and expected.replace("{sha7}", head[:7]))
     if "check" in case and case["error"]:

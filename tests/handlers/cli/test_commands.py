@@ -70,7 +70,8 @@ def test_parse(scalver):
         "monthly",
     ]
     refusal = scalver("parse", "1.202613.0")
-    assert (refusal.exit_code, "[invalid-date]" in refusal.stderr) == (1, True)
+    assert refusal.exit_code == 1
+    assert "[invalid-date]" in refusal.stderr
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -78,13 +79,16 @@ def test_sort(scalver, encoding):
     result = scalver(
         "sort", stdin=" v1.202603.10\r\n\r\n1.2026.0 \r\nnightly\r\nv1.202603.9\r\n1.23.5".encode(encoding)
     )
-    assert (result.exit_code, result.stdout.split()) == (0, ["1.23.5", "1.2026.0", "v1.202603.9", "v1.202603.10"])
+    assert result.exit_code == 0
+    assert result.stdout.split() == ["1.23.5", "1.2026.0", "v1.202603.9", "v1.202603.10"]
     assert "line 4: `nightly`" in result.stderr
 
 
 def test_sort_names_a_line_that_it_cannot_place(scalver):
     result = scalver("sort", "--reverse", stdin="1.2026.0\n1.2026.5b\n2.2026.0\n")
-    assert (result.exit_code, result.stdout, "Line 2 is left out" in result.stderr) == (1, "2.2026.0\n1.2026.0\n", True)
+    assert result.exit_code == 1
+    assert result.stdout == "2.2026.0\n1.2026.0\n"
+    assert "Line 2 is left out" in result.stderr
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -116,7 +120,8 @@ def test_init_writes_a_valid_pair_of_files_and_never_overwrites(scalver):
         load_config(Path("scalver.toml")).projects[0],
         json.loads(Path("slack-manifest.json").read_text()),
     )
-    assert (project.name, project.approvers) == ("web", ["S1"])
+    assert project.name == "web"
+    assert project.approvers == ["S1"]
     assert manifest["settings"]["interactivity"]["request_url"] == "https://bot.example/slack/events"
     assert "usergroups:read" in manifest["oauth_config"]["scopes"]["bot"]
     assert "exists" in scalver(*arguments).stderr

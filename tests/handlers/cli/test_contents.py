@@ -26,44 +26,61 @@ def test_a_maintenance_branch_is_told_the_version_that_fits(repo, judged, old, n
     repo.commit("fix: a leak")
     answer = judged("next", *options)
     (warning,) = answer["findings"]
-    assert (answer["ok"], warning["code"], warning["suggested"]) == (True, "lacks-release", [fits])
-    assert (f"fix: before {new}" in warning["message"], flags in warning["fix"]) == (True, True)
+    assert answer["ok"] is True
+    assert warning["code"] == "lacks-release"
+    assert warning["suggested"] == [fits]
+    assert f"fix: before {new}" in warning["message"]
+    assert flags in warning["fix"]
     fitting = judged("next", *options, *flags.split(), "--strict")
-    assert (fitting["tag"], fitting["ok"]) == (fits, True)
+    assert fitting["tag"] == fits
+    assert fitting["ok"] is True
     assert titles(judged("notes", *options)) == ["fix: a leak"]
 
 
-@pytest.mark.parametrize("how", ["trailer", "reworded", "retyped", "backport", "squashed", "merge"])
-def test_a_change_under_another_hash_is_neither_missing_nor_new(repo, judged, how):
+def pick_with_trailers(repo, commits):
+    for each in commits:
+        repo.commit(f"For the release\n\n(cherry picked from commit {each})")
+
+
+def pick_and_reword(repo, commits):
+    for each in commits:
+        repo.pick(each)
+        repo.git("commit", "--amend", "--allow-empty", "--message", f"Other words for {each}")
+
+
+def retype(repo, commits):
+    repo.commit(BREAK)
+
+
+def backport(repo, commits):
+    repo.commit(f"[2.x] {BREAK} (#7) (#8)")
+
+
+def squash(repo, commits):
+    repo.commit("Release 2.2026.0 (#9)\n\n* refactor: drop the parser\n\n* refactor: drop the writer")
+
+
+def pick_the_merge(repo, commits):
+    repo.pick("--mainline=1", "main")
+
+
+@pytest.mark.parametrize("copy", [pick_with_trailers, pick_and_reword, retype, backport, squash, pick_the_merge])
+def test_a_change_under_another_hash_is_neither_missing_nor_new(repo, judged, copy):
     repo.release("v1.2026.0")
     repo.merge(
         f"Merge pull request #7 from acme/x\n\n{BREAK}", "refactor: drop the parser", "refactor: drop the writer"
     )
-    first, second = repo.git("rev-parse", "HEAD^2~", "HEAD^2").split()
+    commits = repo.git("rev-parse", "HEAD^2~", "HEAD^2").split()
     repo.git("switch", "--create", "release", "v1.2026.0")
-    if how == "trailer":
-        for each in (first, second):
-            repo.commit(f"For the release\n\n(cherry picked from commit {each})")
-    elif how == "reworded":
-        for each in (first, second):
-            repo.pick(each)
-            repo.git("commit", "--amend", "--allow-empty", "--message", f"Other words for {each}")
-    elif how == "squashed":
-        repo.commit("Release 2.2026.0 (#9)\n\n* refactor: drop the parser\n\n* refactor: drop the writer")
-    elif how == "merge":
-        repo.pick("--mainline=1", "main")
-    else:
-        repo.commit(BREAK if how == "retyped" else f"[2.x] {BREAK} (#7) (#8)")
+    copy(repo, commits)
     repo.commit("Bump version to 2.2026.0")
     repo.git("tag", "v2.2026.0")
     repo.git("switch", "main")
     assert judged("next")["problems"] == ["no-changes"]
     repo.commit("fix: new")
-    assert (judged("next")["tag"], judged("next")["problems"], titles(judged("notes"))) == (
-        "v2.2026.1",
-        [],
-        ["fix: new"],
-    )
+    assert judged("next")["tag"] == "v2.2026.1"
+    assert judged("next")["problems"] == []
+    assert titles(judged("notes")) == ["fix: new"]
 
 
 def test_nor_is_it_new_after_the_release_branch_was_merged_back(repo, judged):
@@ -75,7 +92,8 @@ def test_nor_is_it_new_after_the_release_branch_was_merged_back(repo, judged):
     repo.git("switch", "main")
     repo.git("merge", "--no-edit", "release")
     repo.commit("fix: new")
-    assert (judged("next")["tag"], titles(judged("notes"))) == ("v2.2026.1", ["fix: new"])
+    assert judged("next")["tag"] == "v2.2026.1"
+    assert titles(judged("notes")) == ["fix: new"]
 
 
 def test_neither_an_empty_subject_nor_one_second_makes_two_commits_one(repo, judged):
@@ -102,11 +120,9 @@ def test_git_flow(repo, judged):
     assert titles(judged("notes")) == [BREAK]
     repo.git("switch", "develop")
     repo.commit("fix: new")
-    assert (judged("next", "--strict")["ok"], judged("next")["tag"], titles(judged("notes"))) == (
-        True,
-        "v2.2026.1",
-        ["fix: new"],
-    )
+    assert judged("next", "--strict")["ok"] is True
+    assert judged("next")["tag"] == "v2.2026.1"
+    assert titles(judged("notes")) == ["fix: new"]
 
 
 def test_only_the_projects_paths_count(repo, judged):
@@ -116,7 +132,8 @@ def test_only_the_projects_paths_count(repo, judged):
     repo.merge(f"{BREAK} (#4)", "wip", files={"web/a": "1"})
     assert judged("next", *own)["problems"] == ["no-changes"]
     repo.merge("Merged PR 5: feat: both", "wip", files={"web/a": "2", "api/a": "2"})
-    assert (judged("next", *own)["problems"], titles(judged("notes", *own))) == ([], ["feat: both"])
+    assert judged("next", *own)["problems"] == []
+    assert titles(judged("notes", *own)) == ["feat: both"]
 
 
 @pytest.mark.parametrize("bad", ["v1.2026.0", "v1.20260301.1.1", "v1.20261399.0", "v1.nightly"])
@@ -131,7 +148,9 @@ def test_giving_a_bad_tags_commit_its_right_name_is_no_empty_release(repo, judge
 def test_strict_and_quiet(repo, scalver, judged):
     repo.release("v1.2026.0")
     strict = scalver("next", "--strict", "--repo", repo.path)
-    assert (strict.exit_code, strict.stdout, "no-changes" in strict.stderr) == (1, "", True)
+    assert strict.exit_code == 1
+    assert strict.stdout == ""
+    assert "no-changes" in strict.stderr
     assert [judged("check", "v1.2026.1", *flag)["ok"] for flag in ([], ["--strict"])] == [True, False]
     (repo.path / ".scalver.toml").write_text('quiet = ["no-changes"]')
     assert judged("next", "--strict")["ok"]
@@ -149,15 +168,15 @@ def test_strict_and_quiet(repo, scalver, judged):
 def test_promotion(repo, judged, candidate, final, options):
     assert "no pre-release" in judged("next", "--promote", *options)["reason"]
     repo.release(candidate)
-    assert (judged("next", "--promote", *options)["tag"], judged("next", "--promote", *options)["problems"]) == (
-        final,
-        [],
-    )
+    assert judged("next", "--promote", *options)["tag"] == final
+    assert judged("next", "--promote", *options)["problems"] == []
     repo.commit("fix: later")
     refusal = judged("next", "--promote", *options)
-    assert (refusal["tag"], f"--ref {candidate}" in refusal["findings"][0]["fix"]) == (None, True)
+    assert refusal["tag"] is None
+    assert f"--ref {candidate}" in refusal["findings"][0]["fix"]
     plain = judged("next", *options)["reason"]
-    assert ("final version" in plain, f"1 change past `{candidate}`" in plain) == (False, True)
+    assert "final version" not in plain
+    assert f"1 change past `{candidate}`" in plain
     repo.git("tag", "--message=final", final, candidate)
     assert judged("next", "--promote", "--ref", candidate, *options)["tag"] is None
 
@@ -244,7 +263,8 @@ def test_what_a_second_squash_of_develop_lists_again_has_shipped(repo, judged):
     repo.commit(f"Release 2.2026.0 (#3)\n\n* {BREAK} (#1)")
     repo.git("tag", "v2.2026.0")
     repo.commit(f"Release (#5)\n\n* {BREAK} (#1)\n\n* fix: new (#4)")
-    assert (judged("next")["tag"], titles(judged("notes"))) == ("v2.2026.1", ["fix: new (#4)"])
+    assert judged("next")["tag"] == "v2.2026.1"
+    assert titles(judged("notes")) == ["fix: new (#4)"]
 
 
 @pytest.mark.parametrize(

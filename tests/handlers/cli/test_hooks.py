@@ -58,9 +58,11 @@ def test_moving_is_refused_and_deleting_is_warned_of(installed, repo, remote):
     repo.git("push", "origin", "--tags")
     repo.commit()
     moved = repo.attempt("push", "origin", "+HEAD:refs/tags/v1.2025.0")
-    assert (moved.returncode, "[tag-moved]" in moved.stderr) == (1, True)
+    assert moved.returncode == 1
+    assert "[tag-moved]" in moved.stderr
     deleted = repo.attempt("push", "origin", ":refs/tags/v1.2025.0")
-    assert (deleted.returncode, "[tag-deleted]" in deleted.stderr) == (0, True)
+    assert deleted.returncode == 0
+    assert "[tag-deleted]" in deleted.stderr
 
 
 def test_tags_that_this_clone_has_not_fetched_count(installed, repo, remote):
@@ -81,7 +83,8 @@ def test_an_existing_hook_keeps_its_content_its_input_and_its_say(guarded, repo,
     repo.release("v7")
     repo.git("push", "origin", "v7")
     called_as, line = seen.read_text().splitlines()
-    assert (called_as, "refs/tags/v7" in line) == (name if name_from == "$0" else "self", True)
+    assert called_as == (name if name_from == "$0" else "self")
+    assert "refs/tags/v7" in line
     (tmp_path / "veto").touch()
     assert repo.attempt("push", "origin", "main").returncode == 1
 
@@ -109,17 +112,23 @@ def test_the_pre_commit_framework(repo, remote, tmp_path, monkeypatch, scalver_o
     repo.git("push", "origin", "main", "--tags")
     repo.release("v1.2025.0")
     refused = repo.attempt("push", "origin", "main", "v1.2025.0")
-    assert (refused.returncode, "[date-shrink]" in refused.stdout) == (1, True)
+    assert refused.returncode == 1
+    assert "[date-shrink]" in refused.stdout
 
 
-@pytest.mark.parametrize("recipe", ["action", "gitlab"])
+def action_script():
+    return yaml.safe_load((ROOT / "action.yml").read_text())["runs"]["steps"][-1]["run"]
+
+
+def gitlab_script():
+    return "\n".join(yaml.safe_load((ROOT / "deploy" / "gitlab-ci.yml").read_text())["scalver"]["script"])
+
+
+@pytest.mark.parametrize("read_script", [action_script, gitlab_script])
 @pytest.mark.parametrize(("tag", "status"), [("v1.20250301.5", 0), ("v1.2025.0", 1), ("nightly", 0)])
-def test_the_ci_recipes_run_the_same_check(repo, tmp_path, scalver_on_path, recipe, tag, status):
+def test_the_ci_recipes_run_the_same_check(repo, tmp_path, scalver_on_path, read_script, tag, status):
     repo.release("v1.20250301.4", tag)
-    if recipe == "action":
-        script = yaml.safe_load((ROOT / "action.yml").read_text())["runs"]["steps"][-1]["run"]
-    else:
-        script = "\n".join(yaml.safe_load((ROOT / "deploy" / "gitlab-ci.yml").read_text())["scalver"]["script"])
+    script = read_script()
     env = {**os.environ, "SCALVER": "scalver", "TAG": tag, "CI_COMMIT_TAG": tag, "IGNORE": "*-old\n*-older"}
     assert subprocess.run(["bash", "-ec", script], cwd=repo.path, env=env).returncode == status
 
@@ -143,43 +152,56 @@ def test_a_floating_tag_may_move_and_a_strict_hook_refuses_a_warning(installed, 
     repo.git("tag", "v1.20250301.7", "HEAD~")
     repo.git("tag", "v1.20250301.8", "HEAD~")
     passed = repo.attempt("push", "origin", "v1.20250301.7")
-    assert (passed.returncode, "[lacks-release]" in passed.stderr) == (0, True)
+    assert passed.returncode == 0
+    assert "[lacks-release]" in passed.stderr
     scalver("hook", "install", "--strict", "--repo", guarded[0].path)
     assert repo.attempt("push", "origin", "v1.20250301.8").returncode == 1
 
 
-@pytest.mark.parametrize("on", ["HEAD", "HEAD~"])
-def test_the_action_judges_a_tag_that_the_checkout_made_lightweight(repo, tmp_path, scalver_on_path, on):
+def clone_with_a_bad_tag_made_lightweight(repo, tmp_path, earlier_tag_on):
     repo.commit()
     repo.commit()
-    repo.git("tag", "--message=daily", "v1.20250301.4", on)
+    repo.git("tag", "--message=daily", "v1.20250301.4", earlier_tag_on)
     repo.git("tag", "--message=shrinks", "v1.2025.0")
     clone = repo.clone(tmp_path / "clone")
     clone.git("tag", "--force", "v1.2025.0", "HEAD")
-    if on == "HEAD~":  # the ancestors tell, even where the tag cannot be fetched again
-        clone.git("remote", "remove", "origin")
-    script = yaml.safe_load((ROOT / "action.yml").read_text())["runs"]["steps"][-1]["run"]
-    env = {**os.environ, "SCALVER": "scalver", "TAG": "v1.2025.0"}
-    assert subprocess.run(["bash", "-ec", script], cwd=clone.path, env=env).returncode == 1
+    return clone
+
+
+def run_action(clone, tag):
+    env = {**os.environ, "SCALVER": "scalver", "TAG": tag}
+    return subprocess.run(["bash", "-ec", action_script()], cwd=clone.path, env=env)
+
+
+def test_the_action_judges_a_tag_that_the_checkout_made_lightweight(repo, tmp_path, scalver_on_path):
+    clone = clone_with_a_bad_tag_made_lightweight(repo, tmp_path, earlier_tag_on="HEAD")
+    assert run_action(clone, "v1.2025.0").returncode == 1
+
+
+def test_the_action_judges_a_lightweight_tag_by_its_ancestors_without_a_remote(repo, tmp_path, scalver_on_path):
+    clone = clone_with_a_bad_tag_made_lightweight(repo, tmp_path, earlier_tag_on="HEAD~")
+    clone.git("remote", "remove", "origin")
+    assert run_action(clone, "v1.2025.0").returncode == 1
 
 
 def test_uninstall_takes_out_one_prefix_or_puts_the_earlier_hook_back(repo, scalver):
     repo.hook("pre-push", "echo mine")
     hook = repo.path / ".git" / "hooks" / "pre-push"
     original = hook.read_text()
-    assert ("nothing was changed" in scalver("hook", "uninstall", "--repo", repo.path).stdout, hook.exists()) == (
-        True,
-        True,
-    )
+    assert "nothing was changed" in scalver("hook", "uninstall", "--repo", repo.path).stdout
+    assert hook.exists()
     for prefix in ("api/v", "web/v"):
         scalver("hook", "install", "--repo", repo.path, "--prefix", prefix)
     scalver("hook", "uninstall", "--repo", repo.path, "--prefix", "api/v")
     assert [part in hook.read_text() for part in ("api/v", "web/v", "before-scalver")] == [False, True, True]
     scalver("hook", "uninstall", "--repo", repo.path)
-    assert (hook.read_text(), list(hook.parent.iterdir())) == (original, [hook])
+    assert hook.read_text() == original
+    assert list(hook.parent.iterdir()) == [hook]
 
 
 @pytest.mark.parametrize("command", ["install", "uninstall"])
 def test_help_offers_only_the_options_that_matter(scalver, command):
     offered = scalver("hook", command, "--help").stdout
-    assert ("--repo" in offered, "--today" in offered, "--ref" in offered) == (True, False, False)
+    assert "--repo" in offered
+    assert "--today" not in offered
+    assert "--ref" not in offered

@@ -33,7 +33,8 @@ def test_it_asks_again_after_a_wrong_answer():
     os.write(keyboard, b"https://git.test/api.git\n#releases\nC01\n@dev\nU01, U02\n")
     done = subprocess.run([*SCALVER, "init"], stdin=terminal, capture_output=True, text=True, timeout=60)
     os.close(keyboard), os.close(terminal)
-    assert ("not its name" in done.stderr, "give a member id" in done.stderr) == (True, True)
+    assert "not its name" in done.stderr
+    assert "give a member id" in done.stderr
     assert load_config(Path("scalver.toml")).projects[0].approvers == ["U01", "U02"]
 
 
@@ -44,13 +45,12 @@ def test_add_appends_what_the_defaults_lack_and_loses_nothing(scalver, encoding,
         f'# ours\n[defaults]\nchannel = "C01"\napprovers = ["U01"]\n{ONE}'.strip(), encoding, newline=newline
     )
     before = path.read_bytes()
-    assert (scalver("init", "--add", "--url", "https://git.test/other/api.git").exit_code, path.read_bytes()) == (
-        2,
-        before,
-    )
+    assert scalver("init", "--add", "--url", "https://git.test/other/api.git").exit_code == 2
+    assert path.read_bytes() == before
     assert scalver("init", "--add", "--url", "https://git.test/web.git").exit_code == 0
     assert [(each.name, each.channel) for each in load_config(path).projects] == [("api", "C01"), ("web", "C01")]
-    assert (path.read_text().startswith("# ours"), path.read_text().count("channel")) == (True, 1)
+    assert path.read_text().startswith("# ours")
+    assert path.read_text().count("channel") == 1
 
 
 def test_defaults_give_way_to_a_project_and_own_their_mistakes():
@@ -75,7 +75,5 @@ def test_a_database_that_was_never_set_up_has_nothing_to_discard_or_export(scalv
     scalver("init", *ANSWERS, "--url", "https://git.test/api.git")
     Path("data").mkdir()
     Path("data/scalver.db").touch()
-    assert ("Discarded 0" in scalver("db", "discard", "C01").stdout, "Nothing is" in scalver("log").stderr) == (
-        True,
-        True,
-    )
+    assert "Discarded 0" in scalver("db", "discard", "C01").stdout
+    assert "Nothing is" in scalver("log").stderr

@@ -19,7 +19,8 @@ def test_no_commit_then_one(repo, ask):
     assert [ask(repo, *args).exit_code for args in (["audit"], ["history"], ["check", "v1.2026.0"])] == [0, 0, 0]
     assert "no commit" in ask(repo, "next", "--scheme", "code").stderr
     repo.release("v0.2026.0")
-    assert (ask(repo).stdout, "already-tagged" in ask(repo).stderr) == ("v0.2026.1\n", True)
+    assert ask(repo).stdout == "v0.2026.1\n"
+    assert "already-tagged" in ask(repo).stderr
 
 
 def test_detached_head_worktree_subfolder_bare_and_url(repo, ask, tmp_path):
@@ -57,7 +58,8 @@ def test_a_message_that_is_not_utf8(repo, ask):
             "hash-object", "-t", "commit", "-w", "--stdin", stdin=f"{header}{encoding}\nfeat!: café\n".encode("latin-1")
         )
         result = ask(repo, "next", "--ref", commit)
-        assert (result.stdout, shown in result.stderr) == ("v2.2026.0\n", True)
+        assert result.stdout == "v2.2026.0\n"
+        assert shown in result.stderr
 
 
 def test_gits_own_reverts(repo, ask):
@@ -86,7 +88,9 @@ def test_an_incomplete_clone_is_refused_with_a_command_that_mends_it(repo, ask, 
     repo.commit()
     clone = repo.clone(tmp_path / "clone", options)
     refusal = ask(clone, "next", "--json")
-    assert (refusal.exit_code, refusal.json["ok"], refusal.json["tag"]) == (2, False, None)
+    assert refusal.exit_code == 2
+    assert refusal.json["ok"] is False
+    assert refusal.json["tag"] is None
     clone.git(*refusal.stderr.split("Run `git ")[1].split("`")[0].split())
     assert ask(clone).stdout == "v1.2026.3\n"
 
@@ -126,7 +130,9 @@ def test_what_cannot_be_read_exits_2_and_names_the_cause(repo, ask, tmp_path):
         (ask(repo, "next", "--ref=--output=x"), "no branch, tag or commit"),
         (ask(repo, "next", "--hotfix"), "ScalVer has no `--hotfix`"),
     ):
-        assert (result.exit_code, result.stdout, cause in result.stderr) == (2, "", True), result.stderr
+        assert result.exit_code == 2, result.stderr
+        assert result.stdout == "", result.stderr
+        assert cause in result.stderr, result.stderr
 
 
 @pytest.mark.parametrize("options", [[], ["--path", "api"]])
