@@ -40,16 +40,13 @@ def _findings(version: Version | Finding, context: VersionContext) -> Iterator[F
         if existing.tag.commit == sha:
             yield finding("already-tagged", f"It is another spelling of {code(existing.tag.name)}, on the same commit.")
             return
-        yield finding(
-            "duplicate",
-            f"{code(existing.tag.name)} already gives this version to {describe_commit(existing.tag.commit)}.",
-        )
+        target = describe_commit(existing.tag.commit)
+        yield finding("duplicate", f"{code(existing.tag.name)} already gives this version to {target}.")
     for gone, _ in history.deleted.get(version.identity, ()):
         if gone.commit != sha:
-            yield finding(
-                "version-reused",
-                f"{code(gone.name)} was on {describe_commit(gone.commit)} until it was deleted, and caches may hold it.",
-            )
+            target = describe_commit(gone.commit)
+            message = f"{code(gone.name)} was on {target} until it was deleted, and caches may hold it."
+            yield finding("version-reused", message)
     yield from scheme_for(history.settings).check(version, context)
     if sha and (other := history.by_commit.get(sha)):
         yield finding("already-tagged", f"This commit is {code(other.tag.name)} already.")
