@@ -1,4 +1,4 @@
-"""`make bench`: each figure beside its peer's, from the same run, all on loopback."""
+"""`make bench`: runs the benchmarks on loopback. Where a figure has a peer, both come from the same run."""
 
 import argparse
 import asyncio
@@ -14,7 +14,7 @@ from tests.support import world
 BENCHMARKS = {
     "cli": command_line.next_beside_peers,
     "notes": command_line.notes_beside_git_cliff,
-    "webhooks": load.webhooks_beside_probot,
+    "webhooks": load.durable_webhooks,
     "next": latency.slash_next,
     "warning": latency.webhook_to_warning,
     "approve": latency.click_to_tag,
