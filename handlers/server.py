@@ -1,7 +1,6 @@
-"""Wiring, start-up, reloading and draining."""
+"""The server process: starting the bot's parts, reloading its settings, and shutting down."""
 
 import asyncio
-import gc
 import resource
 import signal
 import socket
@@ -33,17 +32,22 @@ from handlers.slack.endpoint import SlackEndpoint
 from handlers.slack.socket_mode import socket_mode
 from handlers.webhooks.endpoint import WebhookEndpoint
 
-# With the listener's own, together under the 30 seconds that Kubernetes allows by default.
+# These and the listener's DRAIN_SECONDS add up to less than the 30 seconds that Kubernetes allows by default.
 DRAIN_SECONDS = {"replies": 3, "work": 14, "messages": 3}
 OPEN_FILES = 8192
+# With Python's default of 5 ms, a thread that checks a long history delays the answers to commands.
+_THREAD_SWITCH_SECONDS = 0.001
 _FIXED_AT_START = ("SLACK_BOT_TOKEN", "SLACK_APP_TOKEN", "SLACK_API_URL")
 
 
 class Server(NamedTuple):
+    """A running bot."""
+
     bot: Bot
     replica_status: ReplicaStatus
 
     async def reload(self, new: Settings) -> None:
+        """Switch to new settings. Raise InputError if one of the changes needs a restart."""
         old = self.bot.settings
         changed = [name for name in _FIXED_AT_START if old.get(name) != new.get(name)]
         changed += [key for key in ("listen", "data_dir") if getattr(old.config, key) != getattr(new.config, key)]
@@ -55,11 +59,12 @@ class Server(NamedTuple):
             raise InputError(f"A change to {', '.join(changed)} needs a restart.")
         await self.bot.db.write(config_changes.prepare, new.config)
         self.bot.reconfigure(new)
-        with suppress(StoreUnavailable):  # the next report does the same
+        with suppress(StoreUnavailable):  # The next periodic report stores the new settings too.
             await self.replica_status.report()
 
 
 def run_loop(main: Coroutine[Any, Any, None]) -> None:
+    """Run a coroutine on uvloop if that is installed, and on asyncio's loop otherwise."""
     try:
         from uvloop import run
     except ImportError:
@@ -74,7 +79,10 @@ async def running(
     listener: socket.socket | None = None,
     more_routes: Iterable[web.AbstractRouteDef] = (),
 ) -> AsyncIterator[Server]:
-    """The whole bot. Leaving the block drains it: no new requests, then replies, work and messages."""
+    """Run the whole bot until the block ends.
+
+    It then stops accepting requests, and finishes its replies, its work and its messages, in that order.
+    """
     async with AsyncExitStack() as stack:
         bot = Bot(settings.require_secrets())
         stack.push_async_callback(bot.close)
@@ -84,39 +92,42 @@ async def running(
         listener = stack.enter_context(listener or bind(*settings.config.address))
         if await bot.db.write(schema.migrate):
             log.info("database migrated")
-        await _greet_slack(bot)
+        await _check_slack_token(bot)
         await bot.db.write(config_changes.prepare, settings.config)
         replica_status = ReplicaStatus(bot)
         stack.push_async_callback(replica_status.stop)
         await replica_status.start()
-
-        sender, worker = OutboxSender(bot).dispatcher, RepositoryWorker(bot).dispatcher
-        stack.push_async_callback(sender.drain, DRAIN_SECONDS["messages"], last_round=True)
-        clocks = (housekeeper(bot), calendar(bot), ci_watcher(bot))
-        stack.push_async_callback(lambda: asyncio.gather(*(each.drain(1) for each in clocks)))
-        stack.push_async_callback(worker.drain, DRAIN_SECONDS["work"])
-        stack.push_async_callback(_finish_replies, bot)
-        for dispatcher in (sender, worker, *clocks):
-            dispatcher.start()
+        _start_jobs(bot, stack)
 
         slack_app = make_app(bot)
         if app_token := settings.get("SLACK_APP_TOKEN"):
             await stack.enter_async_context(socket_mode(bot, slack_app, app_token))
-        webhooks = web.post("/webhooks", WebhookEndpoint(bot).handle)
         routes = [
-            webhooks,
+            web.post("/webhooks", WebhookEndpoint(bot).handle),
             web.post("/slack/events", SlackEndpoint(bot, slack_app).handle),
             *health_routes(bot),
             *more_routes,
         ]
-        await stack.enter_async_context(listening(routes, listener, busiest=webhooks))
+        await stack.enter_async_context(listening(routes, listener))
         host, port = listener.getsockname()[:2]
         log.info("listening", address=f"{host}:{port}", projects=len(settings.config.projects), version=__version__)
         yield Server(bot, replica_status)
 
 
-async def _greet_slack(bot: Bot) -> None:
-    """A refused token stops the start. An outage does not: webhooks can be stored meanwhile."""
+def _start_jobs(bot: Bot, stack: AsyncExitStack) -> None:
+    """Start the background jobs. The stack drains them in the reverse order of the callbacks."""
+    sender, worker = OutboxSender(bot).dispatcher, RepositoryWorker(bot).dispatcher
+    stack.push_async_callback(sender.drain, DRAIN_SECONDS["messages"], last_round=True)
+    periodic_jobs = (housekeeper(bot), calendar(bot), ci_watcher(bot))
+    stack.push_async_callback(lambda: asyncio.gather(*(each.drain(1) for each in periodic_jobs)))
+    stack.push_async_callback(worker.drain, DRAIN_SECONDS["work"])
+    stack.push_async_callback(_finish_replies, bot)
+    for dispatcher in (sender, worker, *periodic_jobs):
+        dispatcher.start()
+
+
+async def _check_slack_token(bot: Bot) -> None:
+    """Raise InputError if Slack refuses the token. An outage is only logged, as webhooks can be stored meanwhile."""
     try:
         async with asyncio.timeout(5):
             await bot.slack.workspace()
@@ -136,9 +147,9 @@ async def _finish_replies(bot: Bot) -> None:
 async def _reload(server: Server, path: Path) -> None:
     try:
         await server.reload((await asyncio.to_thread(load_settings, path)).require_secrets())
-    except Exception as error:  # whatever it is, the next SIGHUP must still be heard
-        foreseen = isinstance(error, InputError | StoreUnavailable | OSError)
-        log.error("configuration not reloaded; the old one stays", error=str(error), exc_info=not foreseen)
+    except Exception as error:  # No error may end the task that handles SIGHUP.
+        is_expected = isinstance(error, InputError | StoreUnavailable | OSError)
+        log.error("configuration not reloaded; the old one stays", error=str(error), exc_info=not is_expected)
     else:
         log.info("configuration reloaded", projects=len(server.bot.config.projects))
 
@@ -148,27 +159,22 @@ def on_signals(*numbers: signal.Signals, do: Callable[[], object]) -> None:
         asyncio.get_running_loop().add_signal_handler(number, do)
 
 
-def _allow_many_files() -> None:
-    """The usual 1,024 are too few for a full room of git processes beside the open connections."""
+def _raise_open_file_limit() -> None:
+    """Allow more open files. The usual 1,024 are too few for all the git processes and connections."""
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     wanted = OPEN_FILES if hard == resource.RLIM_INFINITY else min(OPEN_FILES, hard)
     if 0 < soft < wanted:
         resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
-def _tune_interpreter() -> None:
-    gc.freeze()  # the libraries' objects live for good, and need not be scanned again
-    gc.set_threshold(20_000)  # most of a request's objects are gone before a collection looks at them
-    sys.setswitchinterval(0.001)  # a thread that judges a long history must not keep answers waiting
-
-
 async def serve(path: Path) -> None:
-    _allow_many_files()
+    """Run the bot until SIGTERM or SIGINT. SIGHUP reloads the configuration."""
+    _raise_open_file_limit()
     stop, hangups = asyncio.Event(), asyncio.Queue[None]()
     on_signals(signal.SIGHUP, do=lambda: hangups.put_nowait(None))
     on_signals(signal.SIGTERM, signal.SIGINT, do=stop.set)
     async with running(load_settings(path)) as server:
-        _tune_interpreter()
+        sys.setswitchinterval(_THREAD_SWITCH_SECONDS)
 
         async def reload_on_hangup() -> None:
             while True:

@@ -49,11 +49,6 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def count_rare(byte: bytes, data: bytes) -> int:
-    """Ten times as fast as `bytes.count`, which looks at each byte in turn."""
-    return len(data) - len(data.replace(byte, b""))
-
-
 def nearest(word: str, known: Iterable[str]) -> str | None:
     import difflib  # only a mistake pays for it
 

@@ -20,19 +20,11 @@ def health_routes(bot: Bot) -> list[web.RouteDef]:
     async def ready(request: web.Request) -> web.Response:
         try:
             async with asyncio.timeout(READY_SECONDS):
-                stored, synced = (
-                    await bot.db.read(repositories.everything),
-                    await bot.db.read(projects.fingerprints),
-                )
+                unsynced = await _count_unsynced_projects(bot)
         except (StoreUnavailable, TimeoutError):
             return web.Response(status=503, text="The database cannot be reached.\n")
-        failing = {key for key, repository in stored.items() if repository.error}
-        waiting = sum(
-            synced.get(each.name) != each.fingerprint and each.repository_key not in failing
-            for each in bot.config.projects
-        )
-        if waiting and bot.is_current:  # else the newer replica's syncs are the ones to wait for
-            return web.Response(status=503, text=f"Projects not yet synced: {waiting}.\n")
+        if unsynced and bot.is_current:  # A replica with older settings does not sync, so it must not wait for that.
+            return web.Response(status=503, text=f"Projects not yet synced: {unsynced}.\n")
         # Still 200, since an outage at Slack must not turn webhooks away.
         return web.Response(text="Socket Mode is not connected.\n" if bot.socket_connected is False else "ok\n")
 
@@ -40,3 +32,13 @@ def health_routes(bot: Bot) -> list[web.RouteDef]:
         return web.Response(body=await render_metrics(bot), headers={"Content-Type": CONTENT_TYPE_LATEST})
 
     return [web.get("/healthz", alive), web.get("/readyz", ready), web.get("/metrics", metrics)]
+
+
+async def _count_unsynced_projects(bot: Bot) -> int:
+    """Count the projects that have no history for their present settings, except those whose repository fails."""
+    stored = await bot.db.read(repositories.everything)
+    synced = await bot.db.read(projects.fingerprints)
+    failing = {key for key, repository in stored.items() if repository.error}
+    return sum(
+        synced.get(each.name) != each.fingerprint and each.repository_key not in failing for each in bot.config.projects
+    )

@@ -2,19 +2,21 @@
 
 import asyncio
 import socket
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
+from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
-from typing import Any
 
 from aiohttp import web
+from aiohttp.typedefs import Handler
 
 from bot.basics.errors import InputError
+from handlers.http.bodies import DEFAULT_MAX_BYTES
 from handlers.http.connection_limits import ConnectionLimiter, TrackedConnection
 
 DRAIN_SECONDS = 5
 
 
 def bind(host: str, port: int) -> socket.socket:
+    """Open a listening socket. Raise InputError if the address cannot be used."""
     try:
         return socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=1024
@@ -26,18 +28,18 @@ def bind(host: str, port: int) -> socket.socket:
 
 
 @asynccontextmanager
-async def listening(
-    routes: Iterable[web.AbstractRouteDef], listener: socket.socket, busiest: web.RouteDef | None = None
-) -> AsyncIterator[None]:
-    app = web.Application()
+async def listening(routes: Iterable[web.AbstractRouteDef], listener: socket.socket) -> AsyncIterator[None]:
+    """Serve the routes until the block ends.
+
+    The connection limits apply to every route, and `request.read()` and `request.json()` refuse a body over 1 MB.
+    A route that authenticates its callers uses `bodies.read_authenticated`, so that a flood cannot drop them.
+    """
+    app = web.Application(middlewares=[_release_when_answered], client_max_size=DEFAULT_MAX_BYTES)
     app.add_routes(routes)
     # Signatures cover the bytes as sent, and a compressed body could be any size.
     runner = web.AppRunner(app, access_log=None, auto_decompress=False, shutdown_timeout=DRAIN_SECONDS / 2)
     await runner.setup()
     assert runner.server
-    if busiest:
-        _skip_router(runner.server, busiest)
-    _report_answers(runner.server)
     try:
         accepting = await asyncio.get_running_loop().create_server(
             ConnectionLimiter(runner.server), sock=listener, backlog=1024
@@ -50,26 +52,10 @@ async def listening(
         await runner.cleanup()
 
 
-def _report_answers(server: web.Server) -> None:
-    """Tell the connection when a request has been handled. A middleware would miss the route that skips the router."""
-    handler: Callable[[Any], Awaitable[web.StreamResponse]] = server.request_handler
-
-    async def handle(request: Any) -> web.StreamResponse:
-        try:
-            return await handler(request)
-        finally:
-            if request.transport and isinstance(visit := request.transport.get_protocol(), TrackedConnection):
-                visit.answered(request)
-
-    server.request_handler = handle
-
-
-def _skip_router(server: web.Server, route: web.RouteDef) -> None:
-    """aiohttp's routing costs more than verifying a webhook. It is still needed to answer `Expect`."""
-    routed: Callable[[Any], Awaitable[web.StreamResponse]] = server.request_handler
-
-    def dispatch(request: Any) -> Awaitable[web.StreamResponse]:
-        direct = request.raw_path == route.path and request.method == route.method and "Expect" not in request.headers
-        return route.handler(request) if direct else routed(request)
-
-    server.request_handler = dispatch
+@web.middleware
+async def _release_when_answered(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    finally:
+        if connection := TrackedConnection.of(request):
+            connection.on_answered(request)

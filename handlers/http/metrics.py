@@ -10,6 +10,7 @@ from bot.store import outbox, repositories, requests
 
 
 async def render_metrics(bot: Bot) -> bytes:
+    """Return the metrics in Prometheus' text format. If the database is down, those that need it are left out."""
     config, db = bot.config, bot.db
     gauges = CollectorRegistry()
 

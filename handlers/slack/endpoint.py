@@ -1,6 +1,7 @@
 """POST /slack/events. Bolt parses before it verifies, so the signature and the shape are checked here first."""
 
 import re
+from functools import partial
 from typing import Any
 
 from aiohttp import web
@@ -9,9 +10,9 @@ from slack_bolt.async_app import AsyncApp, AsyncBoltRequest
 from slack_sdk.signature import SignatureVerifier
 
 from bot.runtime import Bot
-from handlers.http.bodies import Body
+from handlers.http.bodies import Body, read_authenticated
 
-MAX_BODY_BYTES = 1024 * 1024
+_SSL_CHECK = re.compile(rb"(token=\w+&)?ssl_check=1(&token=\w+)?")
 _ID = re.compile(r"\w{1,64}", re.ASCII)
 
 
@@ -20,19 +21,8 @@ class SlackEndpoint:
         self._bot, self._app = bot, app
 
     async def handle(self, request: web.Request) -> web.Response:
-        with Body(request) as received:  # never on disk, since it holds a response_url
-            if not await received.receive(MAX_BODY_BYTES):
-                return web.Response(status=413, text="The body is over 1 MB.\n")
-            body = received.read()
-        if re.fullmatch(rb"(token=\w+&)?ssl_check=1(&token=\w+)?", body):
-            return web.Response()
-        try:
-            text = body.decode()
-        except UnicodeDecodeError:
-            return web.Response(status=400, text="The body is not UTF-8.\n")
-        if not self._authentic(request, text):
-            return web.Response(status=401, text="The signature is missing, wrong, or over five minutes old.\n")
-        received.visit.verified()
+        # No `spool_dir`: the body holds a response_url, which is a secret.
+        text = await read_authenticated(request, partial(self._authenticate, request))
         try:
             parsed = AsyncBoltRequest(body=text, headers=dict(request.headers))
             readable = _well_formed(parsed.body)
@@ -42,18 +32,30 @@ class SlackEndpoint:
             return web.Response(status=400, text="The body is not a command, a click or an event.\n")
         return await to_aiohttp_response(await self._app.async_dispatch(parsed))
 
-    def _authentic(self, request: web.Request, text: str) -> bool:
+    async def _authenticate(self, request: web.Request, body: Body) -> str:
+        """Return the body as text if Slack signed it, and raise the HTTP answer otherwise."""
+        data = body.read()
+        if _SSL_CHECK.fullmatch(data):  # Slack does not sign its test of the certificate, and expects an empty 200.
+            raise web.HTTPOk(text="")
+        try:
+            text = data.decode()
+        except UnicodeDecodeError:
+            raise web.HTTPBadRequest(text="The body is not UTF-8.\n") from None
+        if not self._has_valid_signature(request, text):
+            raise web.HTTPUnauthorized(text="The signature is missing, wrong, or over five minutes old.\n")
+        return text
+
+    def _has_valid_signature(self, request: web.Request, text: str) -> bool:
         secret = self._bot.settings.get("SLACK_SIGNING_SECRET")
-        timestamp, signature = (
-            request.headers.get(f"X-Slack-{name}", "") for name in ("Request-Timestamp", "Signature")
-        )
+        timestamp = request.headers.get("X-Slack-Request-Timestamp", "")
+        signature = request.headers.get("X-Slack-Signature", "")
         if not secret or not re.fullmatch("[0-9]{1,12}", timestamp) or not signature.isascii():
             return False
         return SignatureVerifier(secret).is_valid(text, timestamp, signature)
 
 
 def _well_formed(body: dict[str, Any]) -> bool:
-    """False, or an exception, unless all that the listeners read is there."""
+    """Return whether each field that the listeners read has the right type. A missing field raises an exception."""
     texts, ids = [body.get("response_url", "")], []
     match body.get("type"):
         case "block_actions":

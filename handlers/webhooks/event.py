@@ -6,14 +6,14 @@ import re
 from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Mapping
-from functools import cache, lru_cache
+from functools import cache
 from itertools import accumulate
 from typing import Any, NamedTuple, TypeVar
 from urllib.parse import unquote_to_bytes
 
 import msgspec
 
-from bot.basics.text import count_rare, one_line
+from bot.basics.text import one_line
 from bot.model.forge_addresses import Forge
 
 T = TypeVar("T")
@@ -110,7 +110,7 @@ class Webhook(ABC):
     def read(self, shape: type[T]) -> T:
         """Only the fields that `shape` names are built, which for a forge's body is a small part."""
         data = self.json_bytes
-        if count_rare(b"{", data) + count_rare(b"[", data) > MAX_NESTING and _nesting(data) > MAX_NESTING:
+        if data.count(b"{") + data.count(b"[") > MAX_NESTING and _nesting(data) > MAX_NESTING:
             raise Unreadable(f"The body is nested more than {MAX_NESTING} levels deep.")
         try:
             return msgspec.json.decode(data, type=shape)
@@ -153,11 +153,4 @@ def same(given: str, expected: str) -> bool:
 
 
 def digest(secret: str, data: bytes) -> str:
-    keyed = _keyed(secret).copy()
-    keyed.update(data)
-    return keyed.hexdigest()
-
-
-@lru_cache(maxsize=16)
-def _keyed(secret: str) -> hmac.HMAC:
-    return hmac.new(secret.encode(), digestmod="sha256")
+    return hmac.digest(secret.encode(), data, "sha256").hex()

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import pytest
 
-from handlers import doorman
+from handlers.http import connection_limits
 
 BUDGET_BYTES = 200_000
 HEALTH_CHECK = b"GET /healthz HTTP/1.1\r\nHost: x\r\n\r\n"
@@ -16,7 +16,7 @@ HEALTH_CHECK = b"GET /healthz HTTP/1.1\r\nHost: x\r\n\r\n"
 async def connection(world, monkeypatch):
     """A connection to a bot with a small budget."""
     await world.start("v1.2025.0")
-    monkeypatch.setattr(doorman, "MEMORY_BYTES", BUDGET_BYTES)
+    monkeypatch.setattr(connection_limits, "MEMORY_BYTES", BUDGET_BYTES)
     reader, writer = await asyncio.open_connection("127.0.0.1", world.url.rpartition(":")[2])
     yield reader, writer
     writer.transport.abort()

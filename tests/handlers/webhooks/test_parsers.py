@@ -11,7 +11,7 @@ from multidict import CIMultiDict
 from bot.config.environment import Settings
 from bot.config.scalver_toml import make_config
 from handlers.webhooks import recognise
-from handlers.webhooks.endpoint import Accepted, admit
+from handlers.webhooks.verification import Accepted, verify
 from tests.support.forges import sign, tag_push
 
 FORGES = ["github", "gitlab", "gitea", "forgejo", "bitbucket", "bitbucket-dc"]
@@ -39,7 +39,8 @@ def test_githubs_published_test_vector():
 @pytest.mark.parametrize("forge", FORGES)
 def test_each_forge_gives_the_same_event(forge):
     event = received(sign(forge, *tag_push(forge, "v1.2026.0", "a" * 40), "secret")).event()
-    assert (event.repository.lower(), event.actor) == ("acme/api", "dev")
+    assert event.repository.lower() == "acme/api"
+    assert event.actor == "dev"
     assert event.changes[-1] == ("refs/tags/v1.2026.0", "a" * 40)
 
 
@@ -52,9 +53,9 @@ def test_only_a_plain_web_address_becomes_a_link(url):
 @given(st.sampled_from(FORGES), st.binary() | JSON.map(lambda value: json.dumps(value).encode()), st.booleans())
 def test_any_body_is_accepted_or_refused_and_never_without_the_secret(forge, body, form):
     event = tag_push(forge, "", "")[0]
-    verdict = admit(received(sign(forge, event, body, "secret", form)), SETTINGS, ["secret"])
-    assert isinstance(verdict, Accepted) or verdict[0] in (200, 400)
-    assert admit(received(sign(forge, event, body, "other", form)), SETTINGS, ["secret"])[0] == 401
+    verdict = verify(received(sign(forge, event, body, "secret", form)), SETTINGS, ["secret"])
+    assert isinstance(verdict, Accepted) or verdict.status in (200, 400)
+    assert verify(received(sign(forge, event, body, "other", form)), SETTINGS, ["secret"]).status == 401
 
 
 @pytest.mark.parametrize("form", [False, True])
