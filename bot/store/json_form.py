@@ -1,4 +1,8 @@
-"""Records as JSON objects, so that a field can be added without misreading the rows that lack it."""
+"""Converting records (dataclasses and NamedTuples) to and from the JSON that the database holds.
+
+A record is stored as an object, so that fields can be added later. msgspec and pydantic do not fit: both write a
+NamedTuple as an array, msgspec cannot read one from an object, and pydantic refuses one with an unknown field.
+"""
 
 from dataclasses import is_dataclass
 from enum import EnumType
@@ -14,7 +18,7 @@ from bot.schemes.base.findings import Finding
 
 T = TypeVar("T")
 # Format 0001 stored these as arrays, in this order.
-_POSITIONS: dict[type, tuple[str, ...]] = {
+_FORMAT_0001_FIELDS: dict[type, tuple[str, ...]] = {
     Actor: ("id", "name"),
     Change: ("commit", "subject", "breaking"),
     Finding: ("tag", "code", "severity", "message", "fix"),
@@ -22,13 +26,20 @@ _POSITIONS: dict[type, tuple[str, ...]] = {
 
 
 def to_json(value: Any) -> Any:
+    """Return the value with each record as a dict and each other tuple as a list."""
     if _is_record(value):
-        return {name: to_json(getattr(value, name)) for name in _fields(value.__class__)}
-    return [to_json(item) for item in value] if isinstance(value, list | tuple) else value
+        return {name: to_json(getattr(value, name)) for name in _field_types(value.__class__)}
+    if isinstance(value, list | tuple):
+        return [to_json(item) for item in value]
+    return value
 
 
 def from_json(shape: type[T], stored: Any) -> T:
-    """A field that is not stored takes its default, and one that is not known is passed over."""
+    """Build a value of the type `shape` from what `to_json` returned.
+
+    A missing field takes its default, and an unknown field is ignored. The type may be made of records, enums,
+    `list[X]`, `tuple[X, ...]`, `X | None` and JSON's own types.
+    """
     value: T = _read(shape, stored)
     return value
 
@@ -36,18 +47,25 @@ def from_json(shape: type[T], stored: Any) -> T:
 def _read(shape: Any, stored: Any) -> Any:
     if stored is None:
         return None
-    if get_origin(shape) is list:
-        return [_read(get_args(shape)[0], item) for item in stored]
-    if get_origin(shape) is tuple:
-        return tuple(_read(get_args(shape)[0], item) for item in stored)
-    if get_origin(shape) in (UnionType, Union):  # always `X | None`
-        return _read(get_args(shape)[0], stored)
+    origin = get_origin(shape)
+    if origin in (list, tuple):
+        item_shape = get_args(shape)[0]
+        return origin(_read(item_shape, item) for item in stored)
+    if origin in (UnionType, Union):
+        shape_without_none = get_args(shape)[0]
+        return _read(shape_without_none, stored)
     if isinstance(shape, EnumType):
         return shape(stored)
-    if not _is_record(shape):
-        return stored
-    named = dict(zip(_POSITIONS[shape], stored, strict=True)) if isinstance(stored, list) else stored
-    return shape(**{name: _read(inner, named[name]) for name, inner in _fields(shape).items() if name in named})
+    if _is_record(shape):
+        return _read_record(shape, stored)
+    return stored
+
+
+def _read_record(shape: Any, stored: Any) -> Any:
+    if isinstance(stored, list):
+        stored = dict(zip(_FORMAT_0001_FIELDS[shape], stored, strict=True))
+    fields = {name: _read(hint, stored[name]) for name, hint in _field_types(shape).items() if name in stored}
+    return shape(**fields)
 
 
 def _is_record(shape: object) -> bool:
@@ -55,12 +73,12 @@ def _is_record(shape: object) -> bool:
 
 
 @cache
-def _fields(shape: Any) -> dict[str, Any]:
+def _field_types(shape: Any) -> dict[str, Any]:
     return get_type_hints(shape)
 
 
 class Records(TypeDecorator[Any]):
-    """A JSON column that holds one shape, such as `list[Actor]`."""
+    """A JSON column that holds values of one type, such as `list[Actor]`."""
 
     impl = JSON
     cache_ok = True

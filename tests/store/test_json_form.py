@@ -1,4 +1,7 @@
+import json
 from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
 
 from bot.schemes.base.findings import Finding, finding
 from bot.store import payloads
@@ -28,6 +31,34 @@ def test_a_field_can_be_added_and_an_unknown_one_is_passed_over():
 
     assert from_json(LaterOutage, to_json(payloads.Outage("down"))) == LaterOutage("down", [])
     assert from_json(payloads.Outage, to_json(LaterOutage("down", [SHRINK]))) == payloads.Outage("down")
+
+
+class Colour(StrEnum):
+    RED = "red"
+
+
+class Label(NamedTuple):
+    colour: Colour
+    words: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Parcel:
+    label: Label | None
+    earlier: tuple[Label, ...] = ()
+
+
+def test_a_dataclass_can_nest_named_tuples_enums_and_tuples():
+    parcel = Parcel(Label(Colour.RED, ("a", "b")), (Label(Colour.RED),))
+    stored = json.loads(json.dumps(to_json(parcel)))
+    assert stored["label"] == {"colour": "red", "words": ["a", "b"]}
+    read = from_json(Parcel, stored)
+    assert read == parcel
+    assert read.label.colour is Colour.RED
+
+
+def test_an_unknown_field_of_a_named_tuple_is_ignored():
+    assert from_json(Label, {"colour": "red", "size": 3}) == Label(Colour.RED)
 
 
 @on_both
