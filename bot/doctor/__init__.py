@@ -1,39 +1,20 @@
-"""Testing a set-up part by part. Each failure comes with its fix."""
+"""The checks of `scalver doctor`. Each failure comes with its fix."""
 
 import stat
 from collections.abc import AsyncIterator
 
-from bot.basics.call_failures import Blocked as Blocked
-from bot.basics.call_failures import CallFailed as CallFailed
-from bot.basics.call_failures import Unreachable as Unreachable
-from bot.basics.errors import GitError as GitError
 from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.text import code, count
-from bot.config.network import CERTIFICATE_FIX as CERTIFICATE_FIX
-from bot.config.network import PROXY_FIX as PROXY_FIX
-from bot.config.scalver_toml import Project as Project
 from bot.doctor.repository import examine_project
 from bot.doctor.result import Result
-from bot.doctor.result import network_fix as network_fix
 from bot.doctor.slack import SLACK_FIXES, examine_slack
-from bot.git.mirror import Mirror as Mirror
-from bot.git.signing import sign as sign
 from bot.runtime import Bot
-from bot.schemes.base.findings import Finding as Finding
-from bot.schemes.base.history import History as History
-from bot.slack.blocks import sentence as sentence
-from bot.slack.manifest import needed_scopes as needed_scopes
-from bot.slack.people import UserDirectory as UserDirectory
-from bot.slack.socket import SocketModeOff as SocketModeOff
-from bot.slack.socket import open_socket as open_socket
 from bot.store import outbox, schema
 from bot.store.tables import REVISION
-from bot.versioning.detection import misfits as misfits
-from bot.versioning.other_prefixes import strays as strays
-from bot.versioning.tag_order import in_creation_order as in_creation_order
 
 
 async def examine(bot: Bot) -> AsyncIterator[Result]:
+    """Check the secrets, the database, Slack and each project, and yield each result as soon as it is known."""
     try:
         bot.settings.require_secrets()
         yield Result("secrets", "all are set")
@@ -45,7 +26,7 @@ async def examine(bot: Bot) -> AsyncIterator[Result]:
     if warning := bot.settings.unused_database_url:
         yield Result("database", warning, "Set that, if the database is meant for the bot.", is_warning=True)
     for part in (
-        _database(bot),
+        _check_database(bot),
         examine_slack(bot),
         *(examine_project(bot, project) for project in bot.config.projects),
     ):
@@ -53,7 +34,7 @@ async def examine(bot: Bot) -> AsyncIterator[Result]:
             yield result
 
 
-async def _database(bot: Bot) -> AsyncIterator[Result]:
+async def _check_database(bot: Bot) -> AsyncIterator[Result]:
     try:
         revision = await bot.db.write(schema.revision)
         stuck = await bot.db.read(outbox.stuck) if revision == REVISION else []

@@ -1,4 +1,4 @@
-"""A project's forge: which one it is, each read that the project's settings need, and what the forge does not have."""
+"""Checking a project's forge: which one it is, and whether it allows what the project's settings need."""
 
 from collections.abc import AsyncIterator, Iterator
 from contextlib import suppress
@@ -24,15 +24,20 @@ async def examine_forge(bot: Bot, project: Project) -> AsyncIterator[Result]:
             fix = f'Set `forge = "{found.forge}"`.'
             yield Result(f"{project.name}: forge", problem, fix, is_warning=not project.needs_api)
         project = found
-    for result in _lacking(project):
+    for result in _check_supported_features(project):
         yield result
     if not bot.settings.can_call_forge(project):
         if is_needed and not project.needs_api:
             fix = "Give it a token of its own, with `token_env`."
             yield Result(f"{project.name}: commit statuses", "none are set, for want of a token", fix, is_warning=True)
         return
-    if not project.known_forge:
-        return
+    if project.known_forge:
+        async for result in _check_api(bot, project, is_needed):
+            yield result
+
+
+async def _check_api(bot: Bot, project: Project, is_needed: bool) -> AsyncIterator[Result]:
+    """Check the token's access and the repository's name. An API that fails is reported only if it is needed."""
     subject = f"{project.name}: {'forge' if project.is_forge_assumed else kind_of(project).title} API"
     try:
         async with bot.forges.of(bot.settings, project) as forge:
@@ -50,12 +55,15 @@ async def examine_forge(bot: Bot, project: Project) -> AsyncIterator[Result]:
         renamed = f"{code(configured)} is now called {code(name)}, so its webhooks are ignored"
         yield Result(f"{project.name}: repository", renamed, "Put the new name in `url`, or in `repository`.")
     if head := await _head_commit(bot, project):
-        async for result in _ci_reads(bot, project, head):
+        async for result in _check_ci_access(bot, project, head):
             yield result
 
 
 async def _identify_forge(bot: Bot, project: Project) -> Project | None:
-    """Where nothing names the forge, ask each one's API on the project's own host. Returns the project with it set."""
+    """Return the project with `forge` set, found by trying each forge's API on the project's own host.
+
+    Return None if the forge is already known, or if no API answers.
+    """
     if project.forge or project.location.forge or not project.location.site:
         return None
     for forge in _SELF_HOSTED:
@@ -70,7 +78,7 @@ async def _identify_forge(bot: Bot, project: Project) -> Project | None:
 
 
 def _fits_api_url(forge: str, api_url: str | None) -> bool:
-    """Gitea and GitHub have the same route for a repository, so the address of the API has to tell them apart."""
+    """Return whether `api_url` can be this forge's. Only the address tells Gitea's API from GitHub's."""
     return api_url is None or (forge == "gitea") == api_url.rstrip("/").endswith("/api/v1")
 
 
@@ -89,7 +97,7 @@ async def _head_commit(bot: Bot, project: Project) -> str | None:
     return branches.get(branch)
 
 
-async def _ci_reads(bot: Bot, project: Project, commit: str) -> AsyncIterator[Result]:
+async def _check_ci_access(bot: Bot, project: Project, commit: str) -> AsyncIterator[Result]:
     def unreadable(what: str, error: CallFailed) -> Result:
         fix = network_fix(error) or kind_of(project).permissions
         return Result(f"{project.name}: {what}", f"cannot be read. {error}", fix)
@@ -114,7 +122,7 @@ async def _ci_reads(bot: Bot, project: Project, commit: str) -> AsyncIterator[Re
             yield Result(f"{project.name}: pipelines", "can be read")
 
 
-def _lacking(project: Project) -> Iterator[Result]:
+def _check_supported_features(project: Project) -> Iterator[Result]:
     kind = kind_of(project)
     if project.create_release and "releases" not in kind.features:
         yield Result(f"{project.name}: create_release", f"{kind.title} has no Releases", "Leave it out.")

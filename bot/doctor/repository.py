@@ -1,4 +1,4 @@
-"""A project's repository: access, tags, files, signing and its forge."""
+"""Checking a project's repository: access, tags, files, signing and its forge."""
 
 import re
 import time
@@ -20,7 +20,7 @@ from bot.versioning.tag_order import in_creation_order
 
 
 async def examine_project(bot: Bot, project: Project) -> AsyncIterator[Result]:
-    async for result in _git(bot, project):
+    async for result in _check_git(bot, project):
         yield result
     async for result in examine_forge(bot, project):
         yield result
@@ -33,14 +33,16 @@ async def examine_project(bot: Bot, project: Project) -> AsyncIterator[Result]:
             yield Result(f"{project.name}: signing key", str(error), fix)
 
 
-def _misfits(project: Project, mirror: Mirror) -> list[Result]:
+def _check_tags(project: Project, mirror: Mirror) -> list[Result]:
+    """Report the signs that the project's scheme or prefix does not fit its tags."""
     rules, names, subject = project.versioning, mirror.current.tags, f"{project.name}: tags"
     tags = mirror.describe({name: target for name, target in names.items() if rules.owns(name)})
     found = rules.without_suppressed(misfits(new_history(rules, in_creation_order(rules, tags)), strays(rules, names)))
-    return [Result(subject, each.message, each.fix) for each in found] or _unmatched_prefix(project, mirror, subject)
+    return [Result(subject, each.message, each.fix) for each in found] or _check_prefix(project, mirror, subject)
 
 
-def _unmatched_prefix(project: Project, mirror: Mirror, subject: str) -> list[Result]:
+def _check_prefix(project: Project, mirror: Mirror, subject: str) -> list[Result]:
+    """Warn if `prefix` matches no tag although there are tags that look like versions."""
     rules = project.versioning
     others = [name for name in mirror.current.tags if not rules.ignores(name) and re.search(r"[0-9]\.[0-9]", name)]
     if rules.prefix is None or not others or any(map(rules.owns, mirror.current.tags)):
@@ -49,7 +51,7 @@ def _unmatched_prefix(project: Project, mirror: Mirror, subject: str) -> list[Re
     return [Result(subject, problem, "Correct `prefix`, unless this project has had no release yet.", is_warning=True)]
 
 
-def _version_file(project: Project, path: str, mirror: Mirror, branch: str) -> Result:
+def _check_version_file(project: Project, path: str, mirror: Mirror, branch: str) -> Result:
     subject = f"{project.name}: version file"
     try:
         data = mirror.read_manifest(mirror.current.branches[branch], path)
@@ -66,7 +68,8 @@ def _version_file(project: Project, path: str, mirror: Mirror, branch: str) -> R
     return Result(subject, f"{code(path)} says {code(declared.text)}")
 
 
-async def _git(bot: Bot, project: Project) -> AsyncIterator[Result]:
+async def _check_git(bot: Bot, project: Project) -> AsyncIterator[Result]:
+    """Fetch, check the repository's contents, and try a push as a dry run."""
     subject, token = f"{project.name}: git", project.token_env or "SCALVER_GIT_TOKEN"
     credentials = (
         token if project.url.startswith("http") else "the ssh key and known_hosts, or the folder's permissions"
@@ -81,10 +84,10 @@ async def _git(bot: Bot, project: Project) -> AsyncIterator[Result]:
     if branch not in mirror.current.branches:
         yield Result(subject, f"the remote has no branch {code(branch)}", "Push it, or correct `branch`.")
         return
-    for misfit in await bot.mirrors.call(_misfits, project, mirror):
-        yield misfit
+    for result in await bot.mirrors.call(_check_tags, project, mirror):
+        yield result
     if project.version_file:
-        yield await bot.mirrors.call(_version_file, project, project.version_file, mirror, branch)
+        yield await bot.mirrors.call(_check_version_file, project, project.version_file, mirror, branch)
     for path in await bot.mirrors.call(mirror.untouched, project.versioning.paths, mirror.current.branches[branch]):
         yield Result(f"{project.name}: paths", f"no commit has touched {code(path)}", "Correct `paths`.")
     try:

@@ -14,6 +14,7 @@ class Result(NamedTuple):
 
 
 def network_fix(error: Exception) -> str | None:
+    """Return the fix for an error that a proxy, a certificate or the network caused, or None for any other."""
     if isinstance(error, Unreachable):
         return error.fix
     if "the proxy " in str(error):

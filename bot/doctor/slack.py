@@ -1,7 +1,7 @@
 """The Slack token, its scopes, the channels and the approvers."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Collection
 from contextlib import suppress
 
 from bot.basics.call_failures import Blocked, CallFailed, Unreachable
@@ -39,6 +39,7 @@ SLACK_FIXES = {
 
 
 async def examine_slack(bot: Bot) -> AsyncIterator[Result]:
+    """Check the tokens, scopes, channels and approvers. This posts a test message in each channel."""
     if (bot.settings.get("SLACK_BOT_TOKEN") or "").startswith("xoxe"):
         fix = "Rotation cannot be turned off, so create the app afresh from the manifest, and use its `xoxb-` token."
         yield Result("Slack token", "it rotates, so it expires within 12 hours, and the bot cannot renew it", fix)
@@ -48,40 +49,52 @@ async def examine_slack(bot: Bot) -> AsyncIterator[Result]:
         yield _slack_failure("Slack" if isinstance(error, Unreachable) else "Slack token", error)
         return
     yield Result("Slack token", f"works in {workspace.name}")
-    approvers = dict.fromkeys(each for project in bot.config.projects for each in project.approvers)
-    needed = needed_scopes(user_groups=any(each.startswith("S") for each in approvers))
-    if workspace.scopes is None:
-        yield Result("Slack scopes", "Slack did not list them")
-    elif lacking := [scope for scope in needed if scope not in workspace.scopes]:
-        yield Result("Slack scopes", f"missing {', '.join(map(code, lacking))}", SLACK_FIXES["missing_scope"])
-    else:
-        yield Result("Slack scopes", "all are granted")
+    yield _check_scopes(workspace.scopes, _all_approvers(bot))
     if app_token := bot.settings.get("SLACK_APP_TOKEN"):
-        yield await _socket_mode(bot, app_token)
+        yield await _check_socket_mode(bot, app_token)
     working_channels = []
     for channel in bot.config.by_channel:
         try:
-            # The least scopes cannot read a channel, so posting is the only test.
+            # The bot has no scope to read a channel, so posting is the only test.
             await bot.slack.send(channel, sentence("🩺 `scalver doctor` can post here."))
             working_channels.append(channel)
             yield Result(f"channel {channel}", "a test message was posted")
         except CallFailed as error:
             yield _slack_failure(f"channel {channel}", error)
     people = UserDirectory(bot.slack)
-    for approver in (each for each in approvers if each != WORKSPACE):
-        yield await _approver(people, approver)
-    for project in bot.config.projects:
-        with suppress(CallFailed):  # the approver's own line has said so
-            if result := await _team(people, project):
-                yield result
-    for group in dict.fromkeys(project.notify for project in bot.config.projects):
-        if group and is_group(group):
-            yield await check_notify_group(people, group)
+    async for result in _check_people(bot, people):
+        yield result
     async for result in check_channel_members(bot, people, working_channels):
         yield result
 
 
-async def _approver(people: UserDirectory, approver: str) -> Result:
+def _all_approvers(bot: Bot) -> list[str]:
+    return list(dict.fromkeys(each for project in bot.config.projects for each in project.approvers))
+
+
+def _check_scopes(granted: Collection[str] | None, approvers: list[str]) -> Result:
+    if granted is None:
+        return Result("Slack scopes", "Slack did not list them")
+    needed = needed_scopes(user_groups=any(each.startswith("S") for each in approvers))
+    if missing := [scope for scope in needed if scope not in granted]:
+        return Result("Slack scopes", f"missing {', '.join(map(code, missing))}", SLACK_FIXES["missing_scope"])
+    return Result("Slack scopes", "all are granted")
+
+
+async def _check_people(bot: Bot, people: UserDirectory) -> AsyncIterator[Result]:
+    """Check each approver, each project's quorum, and each `notify` group."""
+    for approver in (each for each in _all_approvers(bot) if each != WORKSPACE):
+        yield await _check_approver(people, approver)
+    for project in bot.config.projects:
+        with suppress(CallFailed):  # The line for that approver has reported it.
+            if result := await _check_quorum(people, project):
+                yield result
+    for group in dict.fromkeys(project.notify for project in bot.config.projects):
+        if group and is_group(group):
+            yield await check_notify_group(people, group)
+
+
+async def _check_approver(people: UserDirectory, approver: str) -> Result:
     subject = f"approver {approver}"
     try:
         if is_group(approver):
@@ -94,23 +107,24 @@ async def _approver(people: UserDirectory, approver: str) -> Result:
     return Result(subject, "known to Slack")
 
 
-async def _team(people: UserDirectory, project: Project) -> Result | None:
-    subject, rule = f"{project.name}: approvers", project.approval_policy
-    if WORKSPACE in rule.approvers:
+async def _check_quorum(people: UserDirectory, project: Project) -> Result | None:
+    """Return a result if the project has too few approvers or notifies nobody, and None if all is well."""
+    subject, policy = f"{project.name}: approvers", project.approval_policy
+    if WORKSPACE in policy.approvers:
         fix = 'Set `notify` to a user group\'s id, or to "here".'
         return None if project.notify else Result(subject, "a new card mentions nobody", fix, is_warning=True)
-    able = await people.count_able(rule._replace(needed=rule.needed + 1), requester="")
-    enough = f"{able} can approve, and a request needs {rule.needed}"
-    if able < rule.needed:
+    able = await people.count_able(policy._replace(needed=policy.needed + 1), requester="")
+    enough = f"{able} can approve, and a request needs {policy.needed}"
+    if able < policy.needed:
         return Result(subject, f"{enough}, so none can pass", "Add to `approvers`, or lower `approvals`.")
-    if able == rule.needed and not rule.allow_self:
+    if able == policy.needed and not policy.allow_self:
         who = "the sole approver" if able == 1 else "an approver"
         fix = "Add another to `approvers`, or set `allow_self_approval`."
         return Result(subject, f"{enough}, so {who} can never request a release", fix, is_warning=True)
     return None
 
 
-async def _socket_mode(bot: Bot, app_token: str) -> Result:
+async def _check_socket_mode(bot: Bot, app_token: str) -> Result:
     try:
         others, expected = await _count_other_connections(bot, app_token), await _expected_connections(bot)
         if expected is not None and others > expected:
