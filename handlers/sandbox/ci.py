@@ -17,6 +17,8 @@ SWITCH = {
 
 
 class Ci:
+    """Reports the CI results that the page's switch is set to."""
+
     def __init__(self, scratch: Scratch) -> None:
         self.position = next(iter(SWITCH))
         self._scratch = scratch

@@ -9,7 +9,7 @@ TOTAL_TEXT = 11_000
 
 
 def violation(text: str, blocks: Any, *, most_blocks: int = 50, most_text: int = 40_000) -> str | None:
-    """Slack's error code for a message, or None if it is acceptable."""
+    """Return Slack's error code for a message, or None if it is acceptable."""
     blocks = json.loads(blocks) if isinstance(blocks, str) else blocks or []
     if not text and not blocks:
         return "no_text"
@@ -26,15 +26,18 @@ def violation(text: str, blocks: Any, *, most_blocks: int = 50, most_text: int =
 
 
 def dialog_violation(view: dict[str, Any]) -> str | None:
-    needed = ["title", *(["submit"] if any(block.get("type") == "input" for block in view["blocks"]) else [])]
-    labels = [view.get(part, {}).get("text", "") for part in {*needed, *(view.keys() & {"submit", "close"})}]
-    fits = len(view.get("private_metadata", "")) <= 3000 and len(view.get("callback_id", "")) <= 255
-    sound = fits and all(1 <= len(label) <= 24 for label in labels)
-    return None if sound and not violation("", view["blocks"], most_blocks=100) else "invalid_arguments"
+    """Return Slack's error code for a modal, or None if it is acceptable."""
+    labelled_parts = {"title"} | (view.keys() & {"submit", "close"})
+    if any(block.get("type") == "input" for block in view["blocks"]):
+        labelled_parts.add("submit")
+    labels_fit = all(1 <= len(view.get(part, {}).get("text", "")) <= 24 for part in labelled_parts)
+    ids_fit = len(view.get("private_metadata", "")) <= 3000 and len(view.get("callback_id", "")) <= 255
+    is_valid = labels_fit and ids_fit and not violation("", view["blocks"], most_blocks=100)
+    return None if is_valid else "invalid_arguments"
 
 
 def _sizes(block: dict[str, Any]) -> Iterator[tuple[Any, int]]:
-    """Each text or list in a block, with its greatest length."""
+    """Yield each text or list in a block, with the greatest length that Slack allows for it."""
     match block["type"]:
         case "section" if "fields" in block:
             yield block["fields"], 10

@@ -29,27 +29,19 @@ SECRETS = ("SLACK_SIGNING_SECRET", "SCALVER_WEBHOOK_SECRET", "SCALVER_GIT_TOKEN"
 
 
 async def run_sandbox(original: str | None, port: int | None, settings_of: Callable[[str], dict[str, Any]]) -> None:
+    """Run the bot against stand-ins for Slack and CI, until a signal stops it.
+
+    The repository is a copy of `original`, or a sample. `settings_of` returns the version settings for its path.
+    """
     os.environ["no_proxy"] = f"{HOST},{os.environ.get('no_proxy', os.environ.get('NO_PROXY', ''))}"
     listener, slack_listener = _bind_page(port), bind(HOST, 0)
     port = listener.getsockname()[1]
     with tempfile.TemporaryDirectory(prefix="scalver-sandbox-") as folder:
         name = _project_name(original)
         scratch = Scratch(Path(folder, f"{name}.git"), original, port)
-        slack = SlackApi()
-        slack.url = f"http://{HOST}:{slack_listener.getsockname()[1]}"
-        slack.channels[CHANNEL] = None
-        slack.add_user(REQUESTER, "Requester")
-        slack.add_user(APPROVER, "Approver")
-        project = {"name": name, "url": scratch.path.as_uri(), "channel": CHANNEL, "approvers": [APPROVER]}
-        gated = {"require_checks": True, "follow_pipeline": True, "api_url": f"{slack.url}/github"}
-        project |= {"release_branches": ["release/*"], "repository": f"sandbox/{name}"}
+        slack = _make_slack(f"http://{HOST}:{slack_listener.getsockname()[1]}")
         ci = Ci(scratch)
-        rules = settings_of(str(scratch.path))
-        config = make_config({"poll_seconds": 30, "project": [project | gated | rules]}, Path(folder, "scalver.toml"))
-        environment = {name: secrets.token_hex(16) for name in SECRETS}
-        settings = Settings(
-            config, {**environment, "SLACK_BOT_TOKEN": slack.token, "SLACK_API_URL": f"{slack.url}/api/"}
-        )
+        settings = _make_settings(name, scratch, slack, settings_of(str(scratch.path)))
 
         stop, url = asyncio.Event(), f"http://{HOST}:{port}"
         on_signals(signal.SIGTERM, signal.SIGINT, signal.SIGHUP, do=stop.set)
@@ -66,10 +58,39 @@ async def run_sandbox(original: str | None, port: int | None, settings_of: Calla
                 flush=True,
             )
             await stop.wait()
-            slack.announce()  # ends the page's wait for news
+            slack.announce()  # Ends the page's pending request for changes.
+
+
+def _make_slack(url: str) -> SlackApi:
+    slack = SlackApi()
+    slack.url = url
+    slack.channels[CHANNEL] = None
+    slack.add_user(REQUESTER, "Requester")
+    slack.add_user(APPROVER, "Approver")
+    return slack
+
+
+def _make_settings(name: str, scratch: Scratch, slack: SlackApi, version_settings: dict[str, Any]) -> Settings:
+    """Return settings with one project and random secrets, which point the bot at the stand-ins."""
+    project = {
+        "name": name,
+        "url": scratch.path.as_uri(),
+        "repository": f"sandbox/{name}",
+        "channel": CHANNEL,
+        "approvers": [APPROVER],
+        "release_branches": ["release/*"],
+        "require_checks": True,
+        "follow_pipeline": True,
+        "api_url": f"{slack.url}/github",
+        **version_settings,
+    }
+    config = make_config({"poll_seconds": 30, "project": [project]}, scratch.path.parent / "scalver.toml")
+    environment = {variable: secrets.token_hex(16) for variable in SECRETS}
+    return Settings(config, {**environment, "SLACK_BOT_TOKEN": slack.token, "SLACK_API_URL": f"{slack.url}/api/"})
 
 
 def _bind_page(port: int | None) -> socket.socket:
+    """Listen on the given port. Without one, use the usual port, or any free one if that is taken."""
     try:
         return bind(HOST, USUAL_PORT if port is None else port)
     except InputError:

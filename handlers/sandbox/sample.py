@@ -30,7 +30,10 @@ _FIX = _Change(1, "fix: escape customers' names in XML", "Approver")
 
 
 def sample_history() -> str:
-    """For `git fast-import`. Each change is a pull request of one commit; the merge of number n has the mark n."""
+    """Return the history as input for `git fast-import`.
+
+    Each change is a pull request with one commit. Change n has the mark 100 + n, and its merge has the mark n.
+    """
     stream = []
     for number, change in enumerate(_ON_MAIN, start=1):
         stream.append(_commit("main", 100 + number, change, "wip" if number > 1 else change.title, number - 1))

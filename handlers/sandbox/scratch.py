@@ -18,7 +18,7 @@ _REPORT = (
 
 
 class Scratch:
-    """Every method blocks on git."""
+    """A temporary bare repository. Every method blocks while git runs."""
 
     def __init__(self, path: Path, original: str | None, port: int) -> None:
         self.path = path
@@ -47,7 +47,7 @@ class Scratch:
             self._git.run("symbolic-ref", "HEAD", "refs/heads/sandbox")
 
     def tags(self) -> list[list[str]]:
-        """The newest few, each with its commit."""
+        """Return the newest tags, each as its name and its commit."""
         fields = "--format=%(refname:strip=2) %(if)%(*objectname)%(then)%(*objectname)%(else)%(objectname)%(end)"
         listing = self._git.run(
             "for-each-ref", "--count=8", "--sort=-version:refname", "--sort=-creatordate", fields, "refs/tags"
@@ -64,7 +64,7 @@ class Scratch:
         self._push(f"{commit.decode().strip()}:{branch}")
 
     def push_tag(self, name: str) -> None:
-        """On a commit of its own, as a release would be."""
+        """Push a new commit, and then a tag on it."""
         if self._git.attempt("check-ref-format", f"refs/tags/{name}").status != 0:
             raise InputError(f"git does not allow a tag called {code(name)}.")
         if name in self._git.refs().tags:

@@ -15,17 +15,21 @@ ACK_SECONDS = 3
 
 
 class Signed(NamedTuple):
+    """An HTTP request that is ready to be sent to the bot."""
+
     path: str
     body: bytes
     headers: dict[str, str]
 
     async def send(self, http: aiohttp.ClientSession, bot_url: str, seconds: float = 10) -> tuple[int, str]:
+        """POST the request, and return the status and text of the answer."""
         timeout = aiohttp.ClientTimeout(total=seconds)
         async with http.post(bot_url + self.path, data=self.body, headers=self.headers, timeout=timeout) as response:
             return response.status, await response.text()
 
 
 def from_slack(secret: str, body: bytes, at: float | None = None) -> Signed:
+    """Sign a body as Slack does, at the time `at` or now."""
     timestamp = str(int(at or time.time()))
     signature = hmac.digest(secret.encode(), f"v0:{timestamp}:".encode() + body, "sha256").hex()
     kind = "json" if body.startswith(b"{") else "x-www-form-urlencoded"
@@ -38,6 +42,7 @@ def from_slack(secret: str, body: bytes, at: float | None = None) -> Signed:
 
 
 def from_github(secret: str, repository: str, ref: str, after: str, pusher: str = "dev", event: str = "push") -> Signed:
+    """Build and sign a GitHub webhook about one ref."""
     payload = {
         "ref": ref,
         "after": after,
@@ -80,7 +85,7 @@ def click_payload(slack: SlackApi, user: str, message: Posted, button: dict[str,
 
 
 def home_click_payload(slack: SlackApi, user: str, button: dict[str, Any]) -> dict[str, Any]:
-    """It has no channel and no response_url."""
+    """Return a click in App Home, which has no channel and no response_url."""
     return {
         "type": "block_actions",
         "user": {"id": user},
@@ -93,6 +98,7 @@ def home_click_payload(slack: SlackApi, user: str, button: dict[str, Any]) -> di
 
 
 def dialog_payload(user: str, view: dict[str, Any], text: str) -> dict[str, Any]:
+    """Return the submission of a modal, with `text` in each of its inputs."""
     inputs = (block for block in view["blocks"] if block["type"] == "input")
     values = {each["block_id"]: {each["element"]["action_id"]: {"value": text or None}} for each in inputs}
     filled = {**view, "state": {"values": values}}
@@ -108,7 +114,7 @@ def home_payload(user: str) -> dict[str, Any]:
 
 
 def encode(payload: dict[str, Any]) -> bytes:
-    """Commands are forms, clicks are JSON in a form, and events are JSON."""
+    """Encode a payload as Slack does: a command as a form, a click as JSON in a form, and an event as JSON."""
     if payload.get("type") == "event_callback":
         return json.dumps(payload).encode()
     return urlencode(payload if "command" in payload else {"payload": json.dumps(payload)}).encode()

@@ -32,6 +32,8 @@ _HEADERS = {
 
 
 class Site:
+    """The routes of the sandbox's page. They act as Slack and as a forge towards the bot."""
+
     def __init__(
         self, settings: Settings, slack: SlackApi, scratch: Scratch, ci: Ci, http: aiohttp.ClientSession, url: str
     ) -> None:
@@ -43,7 +45,7 @@ class Site:
         return [
             *(web.get(path, _local_only(self._file)) for path in _FILES),
             web.get("/sandbox/state", _local_only(self._state)),
-            web.post("/sandbox/do/{deed}", _local_only(self._do)),
+            web.post("/sandbox/do/{action}", _local_only(self._handle_action)),
             web.post("/sandbox/pushed", _local_only(self._pushed)),
         ]
 
@@ -53,7 +55,7 @@ class Site:
         return web.Response(text=text, content_type=kind, headers=_HEADERS)
 
     async def _state(self, request: web.Request) -> web.Response:
-        """Waits for a change, unless there has been one since the page last asked."""
+        """Return all that the page shows. If nothing has changed since it last asked, wait briefly for a change."""
         slack = self._slack
         if request.query.get("seen") == str(slack.changes):
             await wait_for(slack.news, 2)
@@ -69,13 +71,13 @@ class Site:
         }
         return web.json_response({**state, "tags": await asyncio.to_thread(self._scratch.tags)})
 
-    async def _do(self, request: web.Request) -> web.Response:
+    async def _handle_action(self, request: web.Request) -> web.Response:
         try:
             form = await request.json()
             user, text = form["user"], form["text"]
             if user not in self._slack.users or not isinstance(text, str):
                 raise KeyError(user)
-            await self._deed(request.match_info["deed"], user, one_line(text, 4000), form)
+            await self._perform(request.match_info["action"], user, one_line(text, 4000), form)
         except (InputError, GitError) as error:
             return web.json_response({"error": str(error)}, status=400)
         except (aiohttp.ClientError, TimeoutError):
@@ -84,38 +86,46 @@ class Site:
             return web.json_response({"error": "The page sent something unreadable. Reload it."}, status=400)
         return web.json_response({})
 
-    async def _deed(self, deed: str, user: str, text: str, form: dict[str, Any]) -> None:
+    async def _perform(self, action: str, user: str, text: str, form: dict[str, Any]) -> None:
+        match action:
+            case "say":
+                await self._run_command(user, text)
+            case "click":
+                await self._click(user, form["button"], form.get("ts"))
+            case "submit":
+                await self._submit_dialog(user, text)
+            case "ci" if text in SWITCH:
+                self._ci.position = text
+                self._slack.announce()
+                await self._send_webhook("check_suite")
+            case "close":
+                self._slack.close_dialog(user)
+            case "home":
+                await self._send_as_slack(senders.home_payload(user))
+            case _:
+                await self._change_repository(action, text)
+
+    async def _run_command(self, user: str, text: str) -> None:
         slack, channel = self._slack, self._project.channel
-        if deed == "say":
-            command = re.fullmatch(r"/scalver(?:\s+(.*))?", text, re.IGNORECASE)
-            if command is None:
-                raise InputError("Only `/scalver` commands work here. Try `/scalver help`.")
-            slack.post(channel, {"text": text}, only_for=user, author=user)
-            reply = await self._to_bot(senders.command_payload(slack, user, channel, command[1] or ""))
-            slack.post(channel, json.loads(reply), only_for=user)
-        elif deed == "click":
-            await self._click(user, form["button"], form.get("ts"))
-        elif deed == "submit":
-            reply = await self._to_bot(senders.dialog_payload(user, slack.dialogs[user], text))
-            for problem in json.loads(reply or "{}").get("errors", {}).values():
-                raise InputError(problem)
-            slack.close_dialog(user)
-        elif deed == "ci" and text in SWITCH:
-            self._ci.position = text
-            slack.announce()
-            await self._webhook("check_suite")
-        elif deed == "close":
-            slack.close_dialog(user)
-        elif deed == "home":
-            await self._to_bot(senders.home_payload(user))
-        elif not text:
+        command = re.fullmatch(r"/scalver(?:\s+(.*))?", text, re.IGNORECASE)
+        if command is None:
+            raise InputError("Only `/scalver` commands work here. Try `/scalver help`.")
+        slack.post(channel, {"text": text}, only_for=user, author=user)
+        reply = await self._send_as_slack(senders.command_payload(slack, user, channel, command[1] or ""))
+        slack.post(channel, json.loads(reply), only_for=user)
+
+    async def _submit_dialog(self, user: str, text: str) -> None:
+        reply = await self._send_as_slack(senders.dialog_payload(user, self._slack.dialogs[user], text))
+        for problem in json.loads(reply or "{}").get("errors", {}).values():
+            raise InputError(problem)
+        self._slack.close_dialog(user)
+
+    async def _change_repository(self, action: str, text: str) -> None:
+        if not text:
             raise InputError("Type something first.")
-        else:
-            scratch = self._scratch
-            await asyncio.to_thread(
-                {"tag": scratch.push_tag, "delete": scratch.delete_tag, "commit": scratch.push_commit}[deed],
-                text,
-            )
+        scratch = self._scratch
+        changes = {"tag": scratch.push_tag, "delete": scratch.delete_tag, "commit": scratch.push_commit}
+        await asyncio.to_thread(changes[action], text)
 
     async def _click(self, user: str, button: dict[str, Any], ts: str | None) -> None:
         slack = self._slack
@@ -123,31 +133,34 @@ class Site:
         if button not in senders.buttons_of(message or slack.homes[user]):
             raise InputError("That button has just gone.")
         if message:
-            await self._to_bot(senders.click_payload(slack, user, message, button))
+            await self._send_as_slack(senders.click_payload(slack, user, message, button))
         else:
-            await self._to_bot(senders.home_click_payload(slack, user, button))
+            await self._send_as_slack(senders.home_click_payload(slack, user, button))
 
-    async def _to_bot(self, payload: dict[str, Any]) -> str:
+    async def _send_as_slack(self, payload: dict[str, Any]) -> str:
         signed = senders.from_slack(self._settings.get("SLACK_SIGNING_SECRET") or "", senders.encode(payload))
         return (await signed.send(self._http, self._url, senders.ACK_SECONDS))[1]
 
-    async def _webhook(self, event: str, ref: str = "", after: str = "") -> None:
+    async def _send_webhook(self, event: str, ref: str = "", after: str = "") -> None:
         secret = self._settings.webhook_secret(self._project) or ""
         await senders.from_github(secret, self._project.location.repository, ref, after, "you", event).send(
             self._http, self._url
         )
 
     async def _pushed(self, request: web.Request) -> web.Response:
-        """The repository's hook calls this, and the sandbox signs the webhook, so that no secret is on disk."""
+        """Send a webhook for each ref that the repository's hook reports. Signing here keeps the secret off the disk."""
         for line in (await request.read()).decode(errors="replace").splitlines()[:100]:
             after, _, ref = line.partition(" ")[2].partition(" ")
-            await self._webhook("push", ref, after)
+            await self._send_webhook("push", ref, after)
         self._slack.announce()
         return web.Response()
 
 
 def _local_only(handler: Handler) -> Handler:
-    """Other sites can neither rebind a name to this address nor send the header that a POST needs."""
+    """Refuse requests from other websites.
+
+    The host check stops DNS rebinding, and a browser does not let another site send the X-Sandbox header.
+    """
 
     async def guarded(request: web.Request) -> web.Response:
         foreign = request.host.rpartition(":")[0] not in ("127.0.0.1", "localhost")

@@ -32,6 +32,8 @@ RESPONSE_URL_USES, RESPONSE_URL_SECONDS = 5, 1800
 
 @dataclass
 class Posted:
+    """A message that was posted."""
+
     channel: str
     ts: str
     text: str
@@ -61,7 +63,7 @@ class Trigger:
 
 
 class Refused(Exception):
-    """Carries Slack's error code."""
+    """A call that Slack would refuse. The message is Slack's error code."""
 
 
 class SlackApi:
@@ -92,17 +94,19 @@ class SlackApi:
         self.users[user] = {"id": user, "team_id": TEAM, "name": name.lower(), "real_name": name, **flags}
 
     def response_url(self, user: str, channel: str, clicked: Posted | None = None) -> str:
+        """Issue a response_url for a command, or for a click on the message `clicked`."""
         key = secrets.token_hex(12)
         self._response_urls[key] = ResponseUrl(user, channel, clicked)
         return f"{self.url}/respond/{key}"
 
     def trigger(self, user: str) -> str:
+        """Issue a trigger_id, with which the bot can open one modal for the user."""
         key = secrets.token_hex(12)
         self._triggers[key] = Trigger(user)
         return key
 
     def post(self, channel: str, content: Arguments, only_for: str | None = None, author: str | None = None) -> Posted:
-        self._vet(content)
+        self._check_limits(content)
         self._clock = max(self._clock + 1, time.time_ns() // 1000)
         ts = f"{self._clock // 10**6}.{self._clock % 10**6:06}"
         message = Posted(channel, ts, content.get("text", ""), content.get("blocks") or [], only_for, author)
@@ -147,6 +151,7 @@ class SlackApi:
         self.news = asyncio.Event()
 
     async def serve(self, request: web.Request) -> web.StreamResponse:
+        """Handle a call to the Web API."""
         method, is_json = request.match_info["method"], request.content_type == "application/json"
         arguments = {**request.query, **(await request.json() if is_json else await request.post())}
         token = request.headers.get("Authorization", "").removeprefix("Bearer ")
@@ -196,7 +201,7 @@ class SlackApi:
                 return {}
             case "views.publish":
                 view = _view(arguments)
-                self._vet(view, most_blocks=100)
+                self._check_limits(view, most_blocks=100)
                 self.homes[arguments["user_id"]] = view["blocks"]
                 self.announce()
                 return {}
@@ -228,7 +233,7 @@ class SlackApi:
         return web.Response(text="ok")
 
     def _edit(self, message: Posted, content: Arguments) -> None:
-        self._vet(content, most_text=4000)
+        self._check_limits(content, most_text=4000)
         message.text, message.blocks, message.edits = (
             content.get("text", ""),
             content.get("blocks") or [],
@@ -236,20 +241,21 @@ class SlackApi:
         )
         self.announce()
 
-    def _vet(self, content: Arguments, **limits: int) -> None:
+    def _check_limits(self, content: Arguments, **limits: int) -> None:
         if error := violation(content.get("text", ""), content.get("blocks"), **limits):
             self.violations.append(error)
             raise Refused(error)
 
     def _rate_limit(self, method: str, channel: str) -> int:
-        """Seconds until the call would be allowed; 0 if it is."""
+        """Count a call in its token bucket. Return 0 if it is allowed, or else the seconds to wait."""
         if method not in self.rates:
             return 0
         (rate, burst), now = self.rates[method], time.monotonic()
         left, then = self._allowances.get((method, channel), (burst, now))
         left = min(burst, left + (now - then) * rate)
-        self._allowances[method, channel] = (left - (left >= 1), now)
-        return 0 if left >= 1 else math.ceil((1 - left) / rate)
+        is_allowed = left >= 1
+        self._allowances[method, channel] = (left - 1 if is_allowed else left, now)
+        return 0 if is_allowed else math.ceil((1 - left) / rate)
 
 
 def _mrkdwn_texts(value: Any) -> Iterator[str]:

@@ -12,9 +12,9 @@ function complain(text) {
   find("#error").replaceChildren(...inline((text ?? "").replaceAll("&", "&amp;").replaceAll("<", "&lt;"), {}));
 }
 
-async function act(deed, text, more = {}) {
+async function act(action, text, more = {}) {
   const body = JSON.stringify({ user, text, ...more });
-  const response = await fetch(`/sandbox/do/${deed}`, { method: "POST", headers: { "X-Sandbox": "1" }, body });
+  const response = await fetch(`/sandbox/do/${action}`, { method: "POST", headers: { "X-Sandbox": "1" }, body });
   complain((await response.json()).error);
   return response.ok;
 }
@@ -105,7 +105,7 @@ function draw() {
     if (atEnd || list.childElementCount !== before) list.scrollTop = list.scrollHeight;
   }
   find("#title").textContent = place === "home" ? "App Home" : "# releases";
-  find("[data-deed=say]").hidden = place === "home";
+  find("[data-action=say]").hidden = place === "home";
   patch(find("#people"), Object.entries(state.users).map(drawPerson));
   patch(find("#tags"), state.tags.map(drawTag));
   patch(find("#ci"), state.ci.positions.map((position) => element("option", "", position)));
@@ -131,7 +131,7 @@ for (const form of document.forms) {
     const input = form.elements.text;
     const text = input.value;
     input.value = "";
-    if (!(await act(form.dataset.deed, text))) input.value ||= text;
+    if (!(await act(form.dataset.action, text))) input.value ||= text;
   };
 }
 find("#suggestions").append(
