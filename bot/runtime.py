@@ -1,4 +1,4 @@
-"""The parts of a running bot and their metrics, which its features reach through one object."""
+"""The `Bot` object, which holds the settings, clients and metrics of a running bot."""
 
 import asyncio
 from collections.abc import Coroutine
@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 
 class Metrics:
-    """What this replica has counted."""
+    """This replica's Prometheus counters."""
 
     def __init__(self) -> None:
         registry = self.registry = CollectorRegistry()
@@ -35,9 +35,11 @@ class Metrics:
 
 
 class Bot:
+    """The shared parts of a running bot. Handlers and jobs reach the outside world through it."""
+
     def __init__(self, settings: Settings, mirror_folder: Path | None = None) -> None:
         self.settings = settings
-        self.in_force: Settings | None = None  # set by `jobs.presence`
+        self.in_force: Settings | None = None  # The newest settings of any replica. `ReplicaStatus` sets them.
         keep_secret(settings.secret_values())
         self.db = connect(settings.database, settings.network)
         self.histories = HistoryCache(self.db)
@@ -57,30 +59,32 @@ class Bot:
 
     @property
     def is_current(self) -> bool:
-        """False while another replica has newer settings. This one then answers, and leaves the work to that one."""
+        """Whether this replica has the newest settings. If not, it answers requests but does no background work."""
         return self.in_force is self.settings
 
     def project(self, name: str) -> Project | None:
         return self.config.project(name)
 
     def is_config_current(self, project: Project) -> bool:
-        """Whether these settings are still in force. If not, the work is due again, and starts from the new ones."""
+        """Return whether the project's settings are still the newest. If not, work that used them must start again."""
         present = self.project(project.name)
         return self.is_current and present is not None and present.values() == project.values()
 
     def reconfigure(self, settings: Settings) -> None:
+        """Switch to new settings, and hide their secrets from the logs and from child processes."""
         keep_secret(settings.secret_values())
         self.mirrors.processes.hide(settings.secret_names)
         self.settings = settings
 
     async def access(self, project: Project) -> RemoteAccess:
+        """Return what git needs to reach the project's remote: its URL, token, timeout, proxy and certificates."""
         token = await self.forges.token(self.settings, project)
         network, timeout = self.settings.network, self.config.git_timeout_seconds
         proxy = (network.proxy_for(project.url) or "") if network.proxies else None
         return RemoteAccess(project.url, project.known_forge, token, timeout, proxy, self._ca_file)
 
     def spawn(self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
-        """Run something in the background, where shutdown waits for it and a fault is logged."""
+        """Start a background task. Shutdown waits for it, and an exception in it is logged."""
         task = asyncio.create_task(work)
         self.tasks.add(task)
         task.add_done_callback(self._finished)

@@ -1,14 +1,14 @@
-"""The ways in which a message can fail to be sent, for Slack and the forges alike."""
+"""The ways in which a call to Slack or a forge can fail."""
 
 
 class CallFailed(Exception):
-    """It may work later by itself: an outage, or a reply that was lost."""
+    """A failed call. Unless a subclass says otherwise, a retry may work, as after an outage or a lost reply."""
 
     outcome = "failed"
 
 
 class Unreachable(CallFailed):
-    """The fault is on the way there, and not in the token."""
+    """The network, a proxy or a certificate stopped the call. `fix` says what to check."""
 
     def __init__(self, what: str, fix: str) -> None:
         super().__init__(what)
@@ -16,6 +16,8 @@ class Unreachable(CallFailed):
 
 
 class Throttled(CallFailed):
+    """The call was rate limited, and may be repeated after `seconds`."""
+
     outcome = "throttled"
 
     def __init__(self, method: str, seconds: float) -> None:
@@ -24,7 +26,7 @@ class Throttled(CallFailed):
 
 
 class Blocked(CallFailed):
-    """It will work once a person mends something: a token, a permission, a channel."""
+    """The call fails until a person fixes something, such as a token, a permission or a channel."""
 
     outcome = "blocked"
 

@@ -1,4 +1,4 @@
-"""Faults whose message is written for the person who can mend them."""
+"""Exceptions whose messages are shown to users."""
 
 
 class InputError(Exception):

@@ -6,7 +6,7 @@ from typing import IO
 
 
 def try_lock(path: Path) -> IO[bytes] | None:
-    """The lock is held until the returned file is closed. None if another process has it."""
+    """Lock a file without waiting. Return it, or None if another process has the lock. Closing it unlocks it."""
     path.parent.mkdir(parents=True, exist_ok=True)
     file = path.open("ab")
     try:

@@ -20,14 +20,17 @@ _secrets: set[str] = set()
 
 
 def keep_secret(values: Iterable[str]) -> None:
+    """Register values that `redact` must hide from now on."""
     _secrets.update(value for value in values if len(value) >= _SHORTEST_SECRET)
 
 
 def forget_secret(value: str) -> None:
+    """Stop hiding a value, such as a token that has expired."""
     _secrets.discard(value)
 
 
 def redact(text: str) -> str:
+    """Replace the registered secrets, and anything that looks like a token, with `[secret]`."""
     for secret in sorted(_secrets, key=len, reverse=True):
         text = text.replace(secret, "[secret]")
     return _SECRET_SHAPES.sub("[secret]", text)
@@ -38,7 +41,7 @@ def _redact_fields(_logger: object, _method: str, event: structlog.typing.EventD
 
 
 def configure_logs(level: int = logging.INFO) -> None:
-    """JSON Lines, or aligned text on a terminal."""
+    """Send logs to stderr as JSON Lines, or as aligned text on a terminal."""
     renderer: structlog.typing.Processor = structlog.processors.JSONRenderer()
     if sys.stderr.isatty():
         renderer = structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)

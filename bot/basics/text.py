@@ -1,4 +1,4 @@
-"""Text as people save and type it."""
+"""Decoding, cleaning and formatting text."""
 
 import codecs
 import re
@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from bot.basics.errors import InputError
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -17,7 +17,7 @@ _MARKS = (
 
 def decode(data: bytes, source: str) -> str:
     """Read UTF-8, UTF-16 or UTF-32 with any line ending, and refuse to guess at a code page."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and 0 in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
@@ -46,11 +46,13 @@ def code(text: object) -> str:
 
 
 def count(number: int, noun: str) -> str:
+    """Return the number with its noun, such as `1 tag` or `2,000 tags`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
-    import difflib  # only a mistake pays for it
+    """Return the known word that is most like `word`, or None if none is close."""
+    import difflib  # Imported here to keep the command line's start fast.
 
     by_lowercase = {name.lower(): name for name in known}
     matches = difflib.get_close_matches(word.lower(), by_lowercase, n=1, cutoff=0.55)
@@ -58,7 +60,7 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A sentence that names the nearest known word, or else the first few."""
+    """Return a sentence that suggests the nearest known word, or lists the choices if none is close."""
     choices = list(known)
     if match := nearest(word, choices):
         return f"Did you mean {code(match)}?"

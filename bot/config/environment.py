@@ -4,7 +4,7 @@ import io
 import os
 import re
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -31,11 +31,14 @@ SECRETS = {
 
 @dataclass(frozen=True)
 class Settings:
+    """A configuration and the environment that it runs in. A reload makes a new one."""
+
     config: Config
     environment: Mapping[str, str] = field(repr=False)
     env_files: tuple[Path, ...] = ()
 
     def get(self, name: str) -> str | None:
+        """Return an environment variable without surrounding spaces, or None if it is unset or empty."""
         return self.environment.get(name, "").strip() or None
 
     @property
@@ -57,7 +60,7 @@ class Settings:
 
     @property
     def unused_database_url(self) -> str | None:
-        """Hosts set DATABASE_URL and wipe the disk at each start, so SQLite there loses everything."""
+        """A warning if DATABASE_URL is set but the bot uses SQLite. Hosts that set it often wipe the disk at a start."""
         if self.get("DATABASE_URL") and isinstance(self.database, Path):
             return "DATABASE_URL is set, but the bot uses SQLite. It reads only SCALVER_DATABASE_URL."
         return None
@@ -77,19 +80,26 @@ class Settings:
         return bool(self.get("GITHUB_APP_ID") and not project.token_env and on_github)
 
     def can_call_forge(self, project: Project) -> bool:
-        """The shared token may be another forge's, so a project that git reaches over ssh must ask for the API."""
+        """Return whether the bot has an address and credentials for the project's API.
+
+        The shared token may belong to another forge. So a project that git reaches over ssh uses it only if one of its
+        settings needs the API.
+        """
         has_github_statuses = project.version_file and project.known_forge in ("github", None)
-        asks = (
+        wants_api = (
             project.url.startswith("http")
             or project.token_env
             or project.needs_api
             or project.api_url
             or has_github_statuses
         )
-        return bool(self.api_url(project) and (self.uses_github_app(project) or (asks and self.git_token(project))))
+        return bool(
+            self.api_url(project) and (self.uses_github_app(project) or (wants_api and self.git_token(project)))
+        )
 
     def github_app_proof(self) -> str:
-        import jwt  # the signing libraries are large
+        """Return a short-lived JWT that authenticates the GitHub App."""
+        import jwt  # Imported here because the signing libraries are slow to load.
 
         now = int(time.time())
         claims = {"iat": now - 60, "exp": now + 540, "iss": self.get("GITHUB_APP_ID")}
@@ -103,27 +113,28 @@ class Settings:
 
     @cached_property
     def secrets_by_repository(self) -> dict[str, dict[str | None, set[str]]]:
-        """For each repository as webhooks name it, in lower case: its secrets, and the repository keys they open."""
-        doors: dict[str, dict[str | None, set[str]]] = {}
+        """The repository keys that each webhook secret is valid for, by the repository's name in lower case."""
+        repositories: dict[str, dict[str | None, set[str]]] = {}
         for project in self.config.projects:
-            by_secret = doors.setdefault(project.location.repository.lower(), {})
+            by_secret = repositories.setdefault(project.location.repository.lower(), {})
             by_secret.setdefault(self.webhook_secret(project), set()).add(project.repository_key)
-        return doors
+        return repositories
 
     @cached_property
     def repositories_by_url_path(self) -> dict[str, str]:
-        """The keys of `webhook_doors` by the path of each project's `url`, which has the forge's sub-path if any."""
+        """The names in `secrets_by_repository` by the path of each project's `url`, including any sub-path."""
         on_web = (each for each in self.config.projects if each.url.startswith("http"))
         return {locate(each.url).repository.lower(): each.location.repository.lower() for each in on_web}
 
     @cached_property
     def webhook_secrets(self) -> list[str]:
-        """The shared one first."""
+        """All distinct webhook secrets, with the shared one first."""
         secrets = [self.get("SCALVER_WEBHOOK_SECRET"), *map(self.webhook_secret, self.config.projects)]
         return list(dict.fromkeys(filter(None, secrets)))
 
     @cached_property
     def github_key(self) -> str:
+        """The GitHub App's private key as PEM text."""
         value = self.get("GITHUB_APP_PRIVATE_KEY") or ""
         if "-----BEGIN" in value:
             return value.replace("\\n", "\n")
@@ -134,10 +145,12 @@ class Settings:
 
     @cached_property
     def secret_names(self) -> set[str]:
+        """The environment variables that hold secrets, which child processes must not see."""
         named = (name for each in self.config.projects for name in (each.token_env, each.webhook_secret_env))
         return {*SECRETS, "SCALVER_DATABASE_URL", "DATABASE_URL", "PGPASSWORD", *filter(None, named)}
 
     def secret_values(self) -> set[str]:
+        """Return every secret and password, so that the logs can redact them."""
         values = {self.get(name) for name in self.secret_names - {"GITHUB_APP_ID"}}
         if isinstance(self.database, str):
             for password in re.findall(r"(?:://[^:/@]*:(.*)@|password=([^&]*))", self.database):
@@ -145,34 +158,43 @@ class Settings:
         return set(filter(None, values | self.network.passwords()))
 
     def missing(self) -> list[str]:
-        """A sentence for each secret that the bot needs and lacks."""
+        """Return a sentence for each secret or address that the bot needs and lacks."""
+        advice = self._named_secrets() | SECRETS
+        unset = [name for name in dict.fromkeys(self._needed_secrets()) if not self.get(name)]
+        sentences = [f"{name} is not set. In the environment or `.env`, give it {advice[name]}." for name in unset]
+        return sentences + [
+            f"Project {code(project.name)} needs a forge's API, and its `url` has no host. Set `api_url`."
+            for project in self.config.projects
+            if project.needs_api and not self.api_url(project)
+        ]
+
+    def _needed_secrets(self) -> Iterator[str]:
+        """Yield the variables that must be set. A name may come more than once."""
         socket_mode = self.get("SLACK_APP_TOKEN")
-        needed = ["SLACK_BOT_TOKEN", *([] if socket_mode else ["SLACK_SIGNING_SECRET"])]
+        yield "SLACK_BOT_TOKEN"
+        if not socket_mode:
+            yield "SLACK_SIGNING_SECRET"
         if self.get("GITHUB_APP_ID") or self.get("GITHUB_APP_PRIVATE_KEY"):
-            needed += ["GITHUB_APP_ID", "GITHUB_APP_PRIVATE_KEY"]
-        advice, sentences = dict(SECRETS), []
+            yield from ("GITHUB_APP_ID", "GITHUB_APP_PRIVATE_KEY")
         for project in self.config.projects:
-            for key, name in (
-                ("token_env", project.token_env),
-                ("webhook_secret_env", project.webhook_secret_env),
-            ):
-                if name:
-                    advice.setdefault(name, f"the secret that `{key}` of project {code(project.name)} names")
-                    needed.append(name)
+            yield from filter(None, (project.token_env, project.webhook_secret_env))
             if not project.webhook_secret_env and not socket_mode:
-                needed.append("SCALVER_WEBHOOK_SECRET")
-            if project.needs_api and not self.api_url(project):
-                sentences.append(
-                    f"Project {code(project.name)} needs a forge's API, and its `url` has no host. Set `api_url`."
-                )
-            elif project.needs_api and not project.token_env and not self.uses_github_app(project):
-                needed.append("SCALVER_GIT_TOKEN")
-        unset = (name for name in dict.fromkeys(needed) if not self.get(name))
-        return [
-            f"{name} is not set. In the environment or `.env`, give it {advice[name]}." for name in unset
-        ] + sentences
+                yield "SCALVER_WEBHOOK_SECRET"
+            has_own_credentials = project.token_env or self.uses_github_app(project)
+            if project.needs_api and self.api_url(project) and not has_own_credentials:
+                yield "SCALVER_GIT_TOKEN"
+
+    def _named_secrets(self) -> dict[str, str]:
+        """Return a description of each variable that a project names."""
+        described: dict[str, str] = {}
+        for project in self.config.projects:
+            for key, name in (("token_env", project.token_env), ("webhook_secret_env", project.webhook_secret_env)):
+                if name:
+                    described.setdefault(name, f"the secret that `{key}` of project {code(project.name)} names")
+        return described
 
     def require_secrets(self) -> "Settings":
+        """Return these settings. Raise InputError if a secret is missing or malformed."""
         if missing := self.missing():
             raise InputError("\n".join(missing))
         for name in self.secret_names - {"GITHUB_APP_PRIVATE_KEY"}:
@@ -192,7 +214,11 @@ class Settings:
 
 
 def load_settings(path: Path) -> Settings:
-    """The environment wins over the `.env` beside the configuration, and that over the one here."""
+    """Read the configuration and the environment.
+
+    The process's environment overrides the `.env` beside the configuration, which overrides the one in the working
+    directory.
+    """
     config = load_config(path)
     environment: dict[str, str] = {}
     places = {each.resolve(): each for each in (Path(".env"), path.parent / ".env")}.values()
@@ -210,8 +236,9 @@ def load_settings(path: Path) -> Settings:
 def _read_env(path: Path) -> dict[str, str]:
     values = {}
     for line in parse_stream(io.StringIO(decode(path.read_bytes(), str(path)))):
-        text = line.original.string
-        place = f"{path}, line {line.original.line + text[: len(text) - len(text.lstrip())].count(chr(10))}"
+        text = line.original.string  # It begins with any blank lines that come before the entry.
+        blank_lines = text.removesuffix(text.lstrip()).count("\n")
+        place = f"{path}, line {line.original.line + blank_lines}"
         if line.error or (line.key and line.value is None):
             raise InputError(f"{place}: write it as NAME=value.")
         if line.key and line.value:

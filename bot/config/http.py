@@ -1,4 +1,4 @@
-"""The one HTTP session, which follows the network's settings and never `~/.netrc`."""
+"""The HTTP client session. It uses the configured proxies and certificates, and never `~/.netrc`."""
 
 import ssl
 from typing import Any
@@ -14,13 +14,15 @@ HTTP_SECONDS = 10
 
 def open_session(network: Network) -> aiohttp.ClientSession:
     class Request(aiohttp.ClientRequest):
-        """Chooses the proxy for each address, over the Slack SDK, which knows nothing of NO_PROXY."""
+        """A request that chooses its own proxy. It overrides the Slack SDK's choice, which ignores NO_PROXY."""
 
         def __init__(self, method: str, url: URL, **options: Any) -> None:
             proxy = network.proxy_for(str(url))
             super().__init__(method, url, **{**options, "proxy": URL(proxy) if proxy else None})
 
-    async def name_the_proxy(request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType) -> aiohttp.ClientResponse:
+    async def explain_proxy_errors(
+        request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType
+    ) -> aiohttp.ClientResponse:
         if request.proxy is None:
             return await send(request)
         proxy = f"the proxy {proxy_name(str(request.proxy))}"
@@ -42,12 +44,12 @@ def open_session(network: Network) -> aiohttp.ClientSession:
         connector=aiohttp.TCPConnector(limit=0, ssl=network.tls() if network.ca_files else True),
         timeout=aiohttp.ClientTimeout(total=HTTP_SECONDS),
         request_class=Request,
-        middlewares=[name_the_proxy],
+        middlewares=[explain_proxy_errors],
     )
 
 
 def no_answer(service: str, error: Exception) -> CallFailed:
-    """Says what is known of a call that failed below HTTP. The error's own text may hold a password."""
+    """Describe a call that got no HTTP response. The error's own text is left out, as it may hold a password."""
     if isinstance(error, aiohttp.ClientConnectorCertificateError):
         cause = error.certificate_error
         why = cause.verify_message if isinstance(cause, ssl.SSLCertVerificationError) else "it does not fit"

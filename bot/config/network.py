@@ -1,4 +1,4 @@
-"""Proxies and private certificate authorities, settled once for Slack, the forges, git and PostgreSQL."""
+"""The proxies and private certificate authorities that Slack, the forges, git and PostgreSQL all use."""
 
 import ipaddress
 import ssl
@@ -25,51 +25,58 @@ class Network:
     ca_files: tuple[str, ...] = ()  # trusted besides the system's
 
     def proxy_for(self, url: str) -> str | None:
+        """Return the proxy's URL for this address, or None for a direct connection."""
         parts = urlsplit(url)
         scheme = parts.scheme.replace("ws", "http")
         if scheme not in _PORTS:
             return None
         host, port = (parts.hostname or "").rstrip("."), parts.port or _PORTS[scheme]
-        if any(_covers(entry, host, port) for entry in self.no_proxy.lower().replace(",", " ").split()):
+        if any(_no_proxy_matches(entry, host, port) for entry in self.no_proxy.lower().replace(",", " ").split()):
             return None
         return self.proxies.get(scheme) or self.proxies.get("all")
 
     def passwords(self) -> set[str]:
+        """Return the proxies' passwords, both as written and percent-decoded."""
         written = {urlsplit(proxy).password or "" for proxy in self.proxies.values()}
         return written | set(map(unquote, written))
 
     def tls(self) -> ssl.SSLContext:
+        """Return a TLS context that trusts the system's authorities and the private ones."""
         context = ssl.create_default_context()
         for file in self._trusted_files():
             context.load_verify_locations(file)
         return context
 
     def bundle(self) -> bytes | None:
-        """All the trusted certificates in one file, for git. None where git's own will do."""
+        """Return all trusted certificates as one PEM file for git, or None if there are no private ones."""
         return b"\n".join(Path(file).read_bytes() for file in self._trusted_files()) if self.ca_files else None
 
     def _trusted_files(self) -> list[str]:
-        """OpenSSL reads SSL_CERT_FILE in place of the system's file, and would then no longer trust Slack."""
+        """Return the system's bundle and the private files. With SSL_CERT_FILE set, OpenSSL omits the system's."""
         return [*_system_bundles()[:1], *self.ca_files] if self.ca_files else []
 
 
 def read_network(environment: Mapping[str, str]) -> Network:
+    """Read the proxy and certificate variables. Raise InputError if one cannot be used."""
+
     def either_case(name: str) -> str:
         return (environment.get(name.lower()) or environment.get(name) or "").strip()
 
     proxies = {
-        name.partition("_")[0].lower(): _proxy(name, either_case(name)) for name in PROXY_VARIABLES if either_case(name)
+        name.partition("_")[0].lower(): _proxy_url(name, either_case(name))
+        for name in PROXY_VARIABLES
+        if either_case(name)
     }
     named = {_ca_file(name, environment[name]) for name in CA_VARIABLES if environment.get(name)}
     return Network(proxies, either_case("NO_PROXY"), tuple(sorted(named - set(_system_bundles()))))
 
 
 def proxy_name(proxy: str) -> str:
-    """Its host and port, which are safe to show."""
+    """Return the proxy's host and port, without its credentials."""
     return urlsplit(proxy).netloc.rpartition("@")[2]
 
 
-def _proxy(name: str, value: str) -> str:
+def _proxy_url(name: str, value: str) -> str:
     url = value if "://" in value else f"http://{value}"
     with suppress(ValueError):
         parts = urlsplit(url)
@@ -81,7 +88,10 @@ def _proxy(name: str, value: str) -> str:
 
 
 def _ca_file(name: str, value: str) -> str:
-    """Only a system file is named by its real path. A link to another may be pointed elsewhere at any time."""
+    """Check a file of certificates, and return its path.
+
+    Links are resolved only for the system's bundle. A link to any other file may get a new target at any time.
+    """
     path = Path(value.strip()).expanduser().absolute()
     if str(path.resolve()) in _system_bundles():
         return str(path.resolve())
@@ -97,8 +107,8 @@ def _system_bundles() -> list[str]:
     return [str(path.resolve()) for path in usual if path.is_file()]
 
 
-def _covers(entry: str, host: str, port: int) -> bool:
-    """An entry of NO_PROXY is `*`, an address, a range of them, or a domain with all below it. It may have a port."""
+def _no_proxy_matches(entry: str, host: str, port: int) -> bool:
+    """Match an entry of NO_PROXY: `*`, an address, a range, or a domain with its subdomains. It may have a port."""
     entry = entry.removesuffix(f":{port}") if entry.count(":") == 1 or "]" in entry else entry
     with suppress(ValueError):
         return ipaddress.ip_address(host) in ipaddress.ip_network(entry.strip("[]"), strict=False)

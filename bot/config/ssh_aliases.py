@@ -9,7 +9,7 @@ from functools import cache
 
 @cache
 def host_behind(alias: str) -> str:
-    """`ssh -G` prints the settings that it would use, and connects to nothing."""
+    """Return the host name that ssh uses for an alias, or the alias itself. `ssh -G` makes no connection."""
     with suppress(OSError, ValueError, subprocess.TimeoutExpired):
         ssh = shlex.split(os.environ.get("GIT_SSH_COMMAND") or "ssh")
         environment = {name: os.environ[name] for name in ("PATH", "HOME") if name in os.environ}

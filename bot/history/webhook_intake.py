@@ -11,10 +11,10 @@ from bot.store import repositories, requests
 from bot.store.database import Transaction
 from bot.store.repositories import Push, Site
 
-# Gitea gives up after 5 seconds, and should hear a 503 before that.
-PATIENCE_SECONDS = 4
+# Gitea gives up after 5 seconds, and should get a 503 before that.
+WRITE_TIMEOUT_SECONDS = 4
 GATHER_SECONDS = 0.02
-# Of the event loop, from a socket's bytes to `store`.
+# The iterations of the event loop that a webhook needs to get from its socket to `store`.
 _TURNS_TO_ARRIVE = 3
 
 
@@ -28,7 +28,7 @@ class WebhookIntake:
         self._writing = False
 
     def store(self, repository_keys: Iterable[str], pushes: list[Push], sites: dict[str, Site]) -> asyncio.Future[bool]:
-        """Resolves to True once the pushes are on disk, and to False if that cannot be promised."""
+        """Queue the pushes. The future's result is True once they are on disk, and False if the write failed."""
         for key in repository_keys:
             self._batch.setdefault(key, []).extend(pushes)
         for key, site in sites.items():
@@ -41,8 +41,8 @@ class WebhookIntake:
             self._bot.spawn(self._write_all())
         return stored
 
-    async def _gather(self) -> None:
-        """A commit costs as much as ten webhooks, so let those that are already being read join it."""
+    async def _wait_for_arrivals(self) -> None:
+        """Wait briefly while more webhooks keep arriving, since one commit costs as much as ten webhooks."""
         seen, until = 0, time.monotonic() + GATHER_SECONDS
         while seen < len(self._waiters) and time.monotonic() < until:
             seen = len(self._waiters)
@@ -52,25 +52,29 @@ class WebhookIntake:
     async def _write_all(self) -> None:
         try:
             while self._waiters:
-                await self._gather()
-                batch, waiters, sites = self._batch, self._waiters, self._sites
-                self._batch, self._waiters, self._sites = {}, [], {}
-                written = False
-                try:
-                    async with asyncio.timeout(PATIENCE_SECONDS):
-                        self._stored_sites |= await self._bot.db.write(_store, batch, sites)
-                    written = True
-                except (StoreUnavailable, TimeoutError) as error:
-                    log.error("webhooks could not be stored", error=str(error) or "the database is too slow")
-                    # Those that queued behind this write have waited as long as they can.
-                    waiters += self._waiters
-                    self._batch, self._waiters = {}, []
-                finally:
-                    for waiter in waiters:
-                        if not waiter.done():
-                            waiter.set_result(written)
+                await self._wait_for_arrivals()
+                await self._write_batch()
         finally:
             self._writing = False
+
+    async def _write_batch(self) -> None:
+        """Commit the waiting webhooks in one transaction, and tell each caller whether that worked."""
+        batch, waiters, sites = self._batch, self._waiters, self._sites
+        self._batch, self._waiters, self._sites = {}, [], {}
+        written = False
+        try:
+            async with asyncio.timeout(WRITE_TIMEOUT_SECONDS):
+                self._stored_sites |= await self._bot.db.write(_store, batch, sites)
+            written = True
+        except (StoreUnavailable, TimeoutError) as error:
+            log.error("webhooks could not be stored", error=str(error) or "the database is too slow")
+            # The webhooks that arrived during this write cannot wait for another one, so they fail too.
+            waiters += self._waiters
+            self._batch, self._waiters = {}, []
+        finally:
+            for waiter in waiters:
+                if not waiter.done():
+                    waiter.set_result(written)
 
 
 def _store(transaction: Transaction, batch: dict[str, list[Push]], sites: dict[str, Site]) -> dict[str, Site]:

@@ -31,17 +31,20 @@ ROUTINE_DISCONNECTS = ("warning", "refresh_requested")
 
 @asynccontextmanager
 async def socket_mode(bot: Bot, app: AsyncApp, app_token: str) -> AsyncIterator[None]:
-    """A refused token stops the start. Any other failure is tried again, each time at a new address."""
-    link = _Link(bot, app, app_token)
-    if isinstance(failure := await link.connect(), Blocked):
+    """Stay connected to Slack until the block ends.
+
+    Raise InputError if Slack refuses the token at the start. Any other failure is retried with a new address.
+    """
+    client = _SocketClient(bot, app, app_token)
+    if isinstance(failure := await client.connect(), Blocked):
         raise InputError(
             f"Slack refused SLACK_APP_TOKEN ({failure}). It must be an app-level token with connections:write."
         )
-    keeper = asyncio.create_task(link.keep_connected(failure))
+    reconnecting = asyncio.create_task(client.keep_connected(failure))
     try:
         yield
     finally:
-        tasks = [keeper, *link.listeners]
+        tasks = [reconnecting, *client.listeners]
         for task in tasks:
             task.cancel()
         await asyncio.wait(tasks)
@@ -55,6 +58,7 @@ class _Connection:
     answers: set[asyncio.Task[None]] = field(default_factory=set)  # These still have to send their acknowledgement.
 
     async def close(self) -> None:
+        """Close the socket after its pending acknowledgements are sent, or after Slack has stopped waiting for them."""
         self.ending.set()
         with suppress(TimeoutError):
             async with asyncio.timeout(ACKNOWLEDGE_SECONDS):
@@ -63,7 +67,7 @@ class _Connection:
         await self.socket.close()
 
 
-class _Link:
+class _SocketClient:
     def __init__(self, bot: Bot, app: AsyncApp, app_token: str) -> None:
         self._bot, self._app, self._token = bot, app, app_token
         self._current: _Connection | None = None
@@ -90,6 +94,7 @@ class _Link:
         return None
 
     async def keep_connected(self, failure: CallFailed | None) -> None:
+        """Replace the connection whenever it ends, with a growing pause. `failure` is the first attempt's result."""
         pause = SHORTEST_PAUSE_SECONDS
         while True:
             if not failure and self._current:
@@ -130,12 +135,12 @@ class _Link:
             self._recount_at = time.monotonic() + RECOUNT_SECONDS * random.uniform(1, 1.5)
 
     async def _listen(self, connection: _Connection) -> None:
-        """Slack warns before it recycles a connection. This one serves on while the next is opened."""
+        """Handle a connection's messages until it closes. After a disconnect warning, it works until it is replaced."""
         socket = connection.socket
         try:
             async with socket:
                 async for frame in socket:
-                    envelope = _envelope(frame)
+                    envelope = _parse_envelope(frame)
                     if envelope.get("type") == "disconnect":
                         reason = envelope.get("reason")
                         report = log.info if reason in ROUTINE_DISCONNECTS else log.warning
@@ -162,7 +167,7 @@ class _Link:
                 await socket.send_json({"envelope_id": envelope["envelope_id"], **payload})
 
 
-def _envelope(frame: aiohttp.WSMessage) -> dict[str, Any]:
+def _parse_envelope(frame: aiohttp.WSMessage) -> dict[str, Any]:
     with suppress(ValueError):
         if frame.type == aiohttp.WSMsgType.TEXT and isinstance(value := frame.json(), dict):
             return value

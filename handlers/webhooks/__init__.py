@@ -11,7 +11,7 @@ from handlers.webhooks.gitlab import GitLab
 
 
 def recognise(headers: Mapping[str, str], body: bytes) -> Webhook | None:
-    """Gitea and Forgejo also send GitHub's headers, so they are tried first."""
+    """Return the webhook of the forge that the headers name, or None. Gitea is first: it sends GitHub's headers too."""
     if "X-Forgejo-Event" in headers or "X-Gitea-Event" in headers:
         return Gitea(headers, body)
     if "X-Gitlab-Event" in headers:

@@ -3,7 +3,7 @@
 from msgspec import Struct, field
 
 from bot.model.forge_addresses import Forge
-from handlers.webhooks.event import Event, Webhook, ci_change, digest, make_event, same
+from handlers.webhooks.event import Event, Webhook, ci_change, constant_time_equal, hmac_sha256, make_event
 
 
 class _Link(Struct):
@@ -47,7 +47,7 @@ class _Status(Struct):
     commit: _Target | None = None
 
 
-class _Any(Struct):
+class _AnyEvent(Struct):
     commit_status: _Status | None = None
     repository: _Repository | None = None
 
@@ -63,23 +63,26 @@ class BitbucketCloud(Webhook):
     id_headers = ("X-Request-UUID", "X-Request-Id")
 
     def signed_with(self, secret: str) -> bool:
-        return same(self.header("X-Hub-Signature"), f"sha256={digest(secret, self.body)}")
+        return constant_time_equal(self.header("X-Hub-Signature"), f"sha256={hmac_sha256(secret, self.body)}")
 
     def claimed_repository(self) -> str:
         return self.peek("repository", "full_name")
 
     def event(self) -> Event:
         if (kind := self.header("X-Event-Key")) != "repo:push":
-            outline = self.read(_Any)
-            commit = (outline.commit_status or _Status()).commit or _Target()
-            news = ci_change(commit.hash) if kind.startswith("repo:commit_status_") else []
-            return make_event((outline.repository or _Repository()).full_name, None, news)
+            summary = self.read(_AnyEvent)
+            commit = (summary.commit_status or _Status()).commit or _Target()
+            ci_changes = ci_change(commit.hash) if kind.startswith("repo:commit_status_") else []
+            return make_event((summary.repository or _Repository()).full_name, None, ci_changes)
         body = self.read(_Push)
         changes = [
-            (f"refs/{'tags' if ref.type.endswith('tag') else 'heads'}/{ref.name}", ref.target.hash if each.new else "")
-            for each in body.push.changes
-            if (ref := each.new or each.old)
+            _ref_and_target(ref, is_deleted=not each.new) for each in body.push.changes if (ref := each.new or each.old)
         ]
         actor = body.actor or _Actor()
         repository = body.repository
         return make_event(repository.full_name, actor.nickname or actor.username, changes, repository.links.html.href)
+
+
+def _ref_and_target(ref: _Ref, is_deleted: bool) -> tuple[str, str]:
+    folder = "tags" if ref.type.endswith("tag") else "heads"
+    return f"refs/{folder}/{ref.name}", "" if is_deleted else ref.target.hash

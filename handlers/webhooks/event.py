@@ -24,7 +24,7 @@ _PIECE_BYTES = 16 * 1024
 _LONGEST_NAME_BYTES = 2000
 _WEB_PAGE = re.compile(r"https?://[!#-;=?A-{}~]{1,300}")  # visible ASCII, without " < > @ |
 _NOT_BRACKETS = re.compile(rb'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
-_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
+_DEPTH_CHANGES = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 
 
 class Unreadable(Exception):
@@ -32,7 +32,7 @@ class Unreadable(Exception):
 
 
 class Event(NamedTuple):
-    """With no changes, it is authentic but of no interest."""
+    """What a webhook reports. An event with no `changes` is ignored."""
 
     repository: str
     actor: str
@@ -41,7 +41,7 @@ class Event(NamedTuple):
 
 
 def make_event(repository: str, actor: str | None, changes: list[tuple[str, str]], web_url: str | None = None) -> Event:
-    """With the forge's text made safe to store and to link to."""
+    """Build an Event, with the forge's text made safe to store and to link to."""
     if changes and not repository:
         raise Unreadable("The body names no repository.")
     kept = [(one_line(ref, 300), one_line(target) if target.strip("0") else "") for ref, target in changes[:REFS_KEPT]]
@@ -55,6 +55,8 @@ def ci_change(commit: str | None) -> list[tuple[str, str]]:
 
 
 class Webhook(ABC):
+    """A received webhook. Each forge has a subclass that checks its signature and parses its body."""
+
     forge: Forge
     id_headers: tuple[str, ...]
 
@@ -67,19 +69,20 @@ class Webhook(ABC):
 
     @abstractmethod
     def event(self) -> Event:
-        """Raises Unreadable."""
+        """Parse the body, or raise Unreadable. Call this only after `signed_with` has returned True."""
 
     @property
     def hashed_bytes(self) -> int:
-        """What it costs to try one secret."""
+        """The number of bytes that `signed_with` hashes for each secret."""
         return len(self.body)
 
     @property
     def delivery(self) -> str:
+        """The forge's id for this delivery."""
         return one_line(self.header(*self.id_headers), 100)
 
     def header(self, *names: str) -> str:
-        """The first of these that is present."""
+        """Return the first of these headers that is present, or ""."""
         for name in names:
             if name in self.headers:
                 return self.headers[name]
@@ -95,12 +98,12 @@ class Webhook(ABC):
 
     @abstractmethod
     def claimed_repository(self) -> str:
-        """The repository that an unverified body names, or "". Use `peek`, never `read`."""
+        """Return the repository that the unverified body names, or "". Use `peek` for this, never `read`."""
 
     def peek(self, *path: str) -> str:
-        """The short text at a path of keys, or "". Nothing else is built, so any body costs little memory."""
+        """Return the short string at a path of keys, or "". Nothing else is decoded, so this needs little memory."""
         try:
-            found: Any = msgspec.json.decode(self.json_bytes, type=_only(path))
+            found: Any = msgspec.json.decode(self.json_bytes, type=_struct_for_path(path))
             for key in path:
                 found = getattr(found, key)
             return msgspec.json.decode(found, type=str) if len(found) < _LONGEST_NAME_BYTES else ""
@@ -108,9 +111,9 @@ class Webhook(ABC):
             return ""
 
     def read(self, shape: type[T]) -> T:
-        """Only the fields that `shape` names are built, which for a forge's body is a small part."""
+        """Decode the fields that `shape` names, and skip the rest. Raise Unreadable if the body does not fit."""
         data = self.json_bytes
-        if data.count(b"{") + data.count(b"[") > MAX_NESTING and _nesting(data) > MAX_NESTING:
+        if data.count(b"{") + data.count(b"[") > MAX_NESTING and _nesting_depth(data) > MAX_NESTING:
             raise Unreadable(f"The body is nested more than {MAX_NESTING} levels deep.")
         try:
             return msgspec.json.decode(data, type=shape)
@@ -119,11 +122,13 @@ class Webhook(ABC):
 
 
 @cache
-def _only(path: tuple[str, ...]) -> Any:
-    return msgspec.defstruct("Only", [(path[0], _only(path[1:]))]) if path else msgspec.Raw
+def _struct_for_path(path: tuple[str, ...]) -> Any:
+    """Return a msgspec type that has only this path of keys, and leaves the value at its end undecoded."""
+    return msgspec.defstruct("Only", [(path[0], _struct_for_path(path[1:]))]) if path else msgspec.Raw
 
 
 def _form_payload(body: bytes) -> bytes:
+    """Return the decoded `payload` field of a form, or the body itself if it is not such a form."""
     start = 0 if body.startswith(b"payload=") else body.find(b"&payload=")
     if start < 0 or body.find(b"{", 0, start) >= 0:
         return body
@@ -132,7 +137,7 @@ def _form_payload(body: bytes) -> bytes:
 
 
 def _unquote(form: bytes, start: int, end: int) -> bytes:
-    """In pieces, since `unquote_to_bytes` takes some 80 bytes for each escape."""
+    """Percent-decode a part of a form in pieces, since `unquote_to_bytes` needs about 80 bytes for each escape."""
     decoded = io.BytesIO()
     while start < end:
         stop = min(start + _PIECE_BYTES, end)
@@ -143,14 +148,15 @@ def _unquote(form: bytes, start: int, end: int) -> bytes:
     return decoded.getvalue()
 
 
-def _nesting(data: bytes) -> int:
-    return max(accumulate(array("b", _NOT_BRACKETS.sub(b"", data).translate(_STEPS))), default=0)
+def _nesting_depth(data: bytes) -> int:
+    """Return how deeply the JSON is nested, by adding 1 or -1 for each bracket outside a string."""
+    return max(accumulate(array("b", _NOT_BRACKETS.sub(b"", data).translate(_DEPTH_CHANGES))), default=0)
 
 
-def same(given: str, expected: str) -> bool:
-    """In constant time, and for any text."""
+def constant_time_equal(given: str, expected: str) -> bool:
+    """Compare in constant time. Unlike `hmac.compare_digest`, this accepts text that is not ASCII."""
     return hmac.compare_digest(given.encode(errors="backslashreplace"), expected.encode(errors="backslashreplace"))
 
 
-def digest(secret: str, data: bytes) -> str:
+def hmac_sha256(secret: str, data: bytes) -> str:
     return hmac.digest(secret.encode(), data, "sha256").hex()

@@ -1,6 +1,6 @@
 """Gitea and Forgejo send GitHub's payloads, but sign the JSON inside a form rather than the form."""
 
-from handlers.webhooks.event import digest, same
+from handlers.webhooks.event import constant_time_equal, hmac_sha256
 from handlers.webhooks.github import GitHub
 
 
@@ -11,4 +11,4 @@ class Gitea(GitHub):
 
     def signed_with(self, secret: str) -> bool:
         given = self.header("X-Forgejo-Signature", "X-Gitea-Signature", "X-Hub-Signature-256")
-        return same(given.removeprefix("sha256="), digest(secret, self.json_bytes))
+        return constant_time_equal(given.removeprefix("sha256="), hmac_sha256(secret, self.json_bytes))

@@ -3,9 +3,9 @@
 from msgspec import Struct
 
 from bot.model.forge_addresses import Forge
-from handlers.webhooks.event import Event, Webhook, ci_change, digest, make_event, same
+from handlers.webhooks.event import Event, Webhook, ci_change, constant_time_equal, hmac_sha256, make_event
 
-# With Gitea's and Forgejo's own. A `check_run` is left out, since its suite reports too.
+# The CI events of GitHub, Gitea and Forgejo. `check_run` is left out, because its suite sends an event too.
 CI_EVENTS = ("check_suite", "status", "workflow_run", "action_run_success", "action_run_failure", "action_run_recover")
 
 
@@ -25,7 +25,7 @@ class _Run(Struct):
     repository: _Repository | None = None  # Forgejo's
 
 
-class _Any(Struct):
+class _AnyEvent(Struct):
     repository: _Repository | None = None
     sha: str | None = None
     check_suite: _Run | None = None
@@ -56,7 +56,7 @@ class GitHub(Webhook):
     event_headers: tuple[str, ...] = ("X-GitHub-Event",)
 
     def signed_with(self, secret: str) -> bool:
-        return same(self.header("X-Hub-Signature-256"), f"sha256={digest(secret, self.body)}")
+        return constant_time_equal(self.header("X-Hub-Signature-256"), f"sha256={hmac_sha256(secret, self.body)}")
 
     def claimed_repository(self) -> str:
         return self.peek("repository", "full_name") or self.peek("run", "repository", "full_name")
@@ -64,14 +64,15 @@ class GitHub(Webhook):
     def event(self) -> Event:
         kind = self.header(*self.event_headers)
         if kind not in ("push", "create", "delete"):
-            outline = self.read(_Any)
-            repository = outline.repository or (outline.run and outline.run.repository) or _Repository()
-            changes = ci_change(outline.commit) if kind in CI_EVENTS else []
+            summary = self.read(_AnyEvent)
+            repository = summary.repository or (summary.run and summary.run.repository) or _Repository()
+            changes = ci_change(summary.commit) if kind in CI_EVENTS else []
             return make_event(repository.full_name, None, changes, repository.html_url)
         body = self.read(_RefEvent)
         ref, target = body.ref, body.after
         if kind != "push":
             folder = "refs/tags/" if body.ref_type == "tag" else "refs/heads/"
-            ref, target = folder + ref.removeprefix(folder), "" if kind == "delete" else body.sha or "unknown"
+            ref = folder + ref.removeprefix(folder)
+            target = "" if kind == "delete" else body.sha or "unknown"
         actor = (body.sender.login if body.sender else None) or (body.pusher.name if body.pusher else None)
         return make_event(body.repository.full_name, actor, [(ref, target)], body.repository.html_url)

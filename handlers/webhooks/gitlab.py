@@ -7,7 +7,7 @@ import time
 
 from msgspec import Struct
 
-from handlers.webhooks.event import Event, Webhook, ci_change, make_event, same
+from handlers.webhooks.event import Event, Webhook, ci_change, constant_time_equal, make_event
 
 # GitLab names no window. This is Slack's, and the Standard Webhooks default.
 REPLAY_SECONDS = 300
@@ -23,7 +23,7 @@ class _Attributes(Struct):
     sha: str | None = None
 
 
-class _Any(Struct):
+class _AnyEvent(Struct):
     object_attributes: _Attributes | None = None
     object_kind: str | None = None
     project: _Project | None = None
@@ -42,14 +42,14 @@ class GitLab(Webhook):
 
     def signed_with(self, secret: str) -> bool:
         if secret.startswith("whsec_") and "webhook-signature" in self.headers:
-            return self._signature_holds(secret.removeprefix("whsec_"))
-        return same(self.header("X-Gitlab-Token"), secret)
+            return self._has_valid_signature(secret.removeprefix("whsec_"))
+        return constant_time_equal(self.header("X-Gitlab-Token"), secret)
 
     @property
     def hashed_bytes(self) -> int:
         return len(self.body) if "webhook-signature" in self.headers else 0
 
-    def _signature_holds(self, encoded_key: str) -> bool:
+    def _has_valid_signature(self, encoded_key: str) -> bool:
         timestamp = self.header("webhook-timestamp")
         if not re.fullmatch("[0-9]{1,12}", timestamp) or abs(time.time() - int(timestamp)) > REPLAY_SECONDS:
             return False
@@ -60,16 +60,16 @@ class GitLab(Webhook):
         signed = f"{self.header('webhook-id')}.{timestamp}.".encode(errors="replace") + self.body
         expected = f"v1,{base64.b64encode(hmac.digest(key, signed, 'sha256')).decode()}"
         signatures = self.header("webhook-signature").split(maxsplit=MOST_SIGNATURES)
-        return bool(key) and any(same(given, expected) for given in signatures)
+        return bool(key) and any(constant_time_equal(given, expected) for given in signatures)
 
     def claimed_repository(self) -> str:
         return self.peek("project", "path_with_namespace")
 
     def event(self) -> Event:
-        outline = self.read(_Any)
-        if outline.object_kind not in ("push", "tag_push") and not self.header("X-Gitlab-Event").endswith("Push Hook"):
-            commit, project = (outline.object_attributes or _Attributes()).sha, outline.project or _Project()
-            changes = ci_change(commit) if outline.object_kind == "pipeline" else []
+        summary = self.read(_AnyEvent)
+        if summary.object_kind not in ("push", "tag_push") and not self.header("X-Gitlab-Event").endswith("Push Hook"):
+            commit, project = (summary.object_attributes or _Attributes()).sha, summary.project or _Project()
+            changes = ci_change(commit) if summary.object_kind == "pipeline" else []
             return make_event(project.path_with_namespace, None, changes, project.web_url)
         push = self.read(_Push)
         project = push.project
