@@ -37,14 +37,18 @@ def load(config=CONFIG, env=ENV, save=str.encode):
 @pytest.mark.parametrize("saving", SAVINGS)
 def test_however_the_files_were_saved(saving):
     settings = load(save=SAVINGS[saving])
-    assert (settings.config.poll_seconds, settings.config.projects[0].location.repository) == (60, "acme/api")
-    names = ("SLACK_BOT_TOKEN", "SLACK_SIGNING_SECRET", "SCALVER_WEBHOOK_SECRET")
-    assert [settings.get(name) for name in names] == ["xoxb-1", "sign$HOME", "hook"]
+    assert settings.config.poll_seconds == 60
+    assert settings.config.projects[0].location.repository == "acme/api"
+    assert settings.get("SLACK_BOT_TOKEN") == "xoxb-1"
+    assert settings.get("SLACK_SIGNING_SECRET") == "sign$HOME"
+    assert settings.get("SCALVER_WEBHOOK_SECRET") == "hook"
 
 
 def test_stray_spaces_inside_quotes_and_letter_case():
     project = load(CONFIG.replace('"C0', '" C0').replace('"U0', '" U0') + 'scheme = " CalVer "').config.projects[0]
-    assert (project.channel, project.approvers, project.versioning.scheme) == ("C0123456789", ["U0123456789"], "calver")
+    assert project.channel == "C0123456789"
+    assert project.approvers == ["U0123456789"]
+    assert project.versioning.scheme == "calver"
 
 
 def test_a_code_page_is_not_guessed_at():

@@ -28,10 +28,13 @@ TAG_PAGES = {
     "bitbucket": "/src/",
     "bitbucket-dc": "/browse?at=refs/tags/",
 }
-WAYS = [
-    *((forge, WEBHOOK_SECRET, False) for forge in TAG_PAGES),
-    *((forge, WEBHOOK_SECRET, True) for forge in ("github", "gitea", "forgejo")),
-    ("gitlab", SIGNING_TOKEN, False),
+HOME = "https://forge.example/acme/api"
+# The forge, its secret, whether the body is a form, and the project's settings.
+DELIVERIES = [
+    *((forge, WEBHOOK_SECRET, False, {}) for forge in ("github", "gitlab", "gitea", "forgejo", "bitbucket")),
+    *((forge, WEBHOOK_SECRET, True, {}) for forge in ("github", "gitea", "forgejo")),
+    ("gitlab", SIGNING_TOKEN, False, {}),
+    ("bitbucket-dc", WEBHOOK_SECRET, False, {"web_url": HOME}),  # Its webhooks name no web address.
 ]
 
 
@@ -40,11 +43,10 @@ async def hints(world):
     return {project.name: stored[project.repository_key].hints for project in world.bot.config.projects}
 
 
-@pytest.mark.parametrize(("forge", "secret", "form"), WAYS)
-async def test_each_forge_leads_to_a_message_with_its_own_links(world, forge, secret, form):
+@pytest.mark.parametrize(("forge", "secret", "form", "settings"), DELIVERIES)
+async def test_each_forge_leads_to_a_message_with_its_own_links(world, forge, secret, form, settings):
     world.environment["SCALVER_WEBHOOK_SECRET"] = secret
-    home = "https://forge.example/acme/api"
-    await world.start("v1.2025.0", **({"web_url": home} if forge == "bitbucket-dc" else {}))
+    await world.start("v1.2025.0", **settings)
     world.work.release("v1.2025.1")
     world.push()
     event, payload = tag_push(forge, "v1.2025.1", world.remote.tags()["v1.2025.1"])
@@ -53,7 +55,7 @@ async def test_each_forge_leads_to_a_message_with_its_own_links(world, forge, se
     assert await hints(world) == {"api": 0}
     assert (await world.send(sign(forge, event, payload, secret, form)))[0] == 202
     message = words(await world.hears("is out"))
-    assert f"<{home}{TAG_PAGES[forge]}v1.2025.1|" in message
+    assert f"<{HOME}{TAG_PAGES[forge]}v1.2025.1|" in message
     assert "Pushed by dev" in message
     assert "compare" in message
 
@@ -82,8 +84,11 @@ async def test_namesakes_on_two_forges_keep_their_own_links(world):
     event, push = tag_push("gitlab", "v1.2025.0", "a" * 40)
     push["project"]["web_url"] = homes["api"]
     assert (await world.send(sign("gitlab", event, push, WEBHOOK_SECRET)))[0] == 202
-    stored = [await world.query(repositories.get, each.repository_key) for each in world.bot.config.projects]
-    assert [(each.forge, each.web_url) for each in stored] == [("gitlab", homes["api"]), (None, None)]
+    api, twin = [await world.query(repositories.get, each.repository_key) for each in world.bot.config.projects]
+    assert api.forge == "gitlab"
+    assert api.web_url == homes["api"]
+    assert twin.forge is None
+    assert twin.web_url is None
 
 
 CAPTURED = {
@@ -149,7 +154,8 @@ async def test_a_right_signature_is_never_called_wrong_for_want_of_a_check(world
     large = unwatched.body.ljust(1024 * 1024)
     assert (await world.send(sign("github", "push", large, WEBHOOK_SECRET)))[0] == 200
     status, reason = await world.send(sign("github", "push", large, "secret number 39"))
-    assert (status, "too large to try every secret" in reason) == (401, True)
+    assert status == 401
+    assert "too large to try every secret" in reason
     assert (await world.send(sign("gitlab", "Issue Hook", large, "secret number 39")))[0] == 200  # a token is no hash
 
 
@@ -194,9 +200,8 @@ async def test_bad_webhooks_get_a_4xx_and_change_nothing(world):
 async def test_a_stale_gitlab_signature_is_refused(world):
     world.environment["SCALVER_WEBHOOK_SECRET"] = SIGNING_TOKEN
     await world.start()
-    assert (await world.send(sign("gitlab", *tag_push("gitlab", "v1", "a"), SIGNING_TOKEN, at=time.time() - 400)))[
-        0
-    ] == 401
+    stale = sign("gitlab", *tag_push("gitlab", "v1", "a"), SIGNING_TOKEN, at=time.time() - 400)
+    assert (await world.send(stale))[0] == 401
 
 
 async def test_bad_slack_requests_get_a_4xx_and_change_nothing(world):
@@ -258,30 +263,38 @@ async def test_signed_nonsense_never_gets_a_500(world):
     assert {200, 202, 400} <= seen <= {200, 202, 400, 404}
 
 
-@pytest.mark.parametrize(
-    ("version", "connection", "answers"),
-    [("1.1", "keep-alive", 3), ("1.1", "close", 1), ("1.0", "keep-alive", 3), ("1.0", "close", 1)],
-)
-async def test_webhooks_on_one_connection_are_answered_in_order_while_it_stays_open(
-    world, version, connection, answers
-):
+def raw_request(webhook, version, connection):
+    headers = {**webhook.headers, "Host": "x", "Connection": connection, "Content-Length": len(webhook.body)}
+    lines = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
+    return f"POST /webhooks HTTP/{version}\r\n{lines}\r\n".encode() + webhook.body
+
+
+async def expect_answer(reader, status_line, text):
+    first_line, _, lines = (await reader.readuntil(b"\r\n\r\n")).decode().partition("\r\n")
+    headers = email.message_from_string(lines)
+    assert first_line == status_line
+    assert await reader.readexactly(int(headers["Content-Length"])) == text
+    assert email.utils.parsedate_to_datetime(headers["Date"]).tzinfo
+
+
+@pytest.mark.parametrize("version", ["1.1", "1.0"])
+async def test_webhooks_on_one_connection_are_answered_in_order(world, version):
     await world.start("v1.2025.0")
     good = world.signed_webhook()
-
-    def request(body):
-        headers = {**good.headers, "Host": "x", "Connection": connection, "Content-Length": len(body)}
-        lines = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
-        return f"POST /webhooks HTTP/{version}\r\n{lines}\r\n".encode() + body
-
+    altered = good._replace(body=good.body + b" ")
     reader, writer = await asyncio.open_connection("127.0.0.1", world.url.rpartition(":")[2])
-    writer.write(b"".join([request(good.body), request(good.body + b" "), request(good.body)][:answers]))
-    for expected in ("202 Accepted", "401 Unauthorized", "202 Accepted")[:answers]:
-        status, _, lines = (await reader.readuntil(b"\r\n\r\n")).decode().partition("\r\n")
-        headers = email.message_from_string(lines)
-        text = await reader.readexactly(int(headers["Content-Length"]))
-        assert status == f"HTTP/{version} {expected}"
-        assert (text == b"Stored.\n") == expected.startswith("202")
-        assert email.utils.parsedate_to_datetime(headers["Date"]).tzinfo
-    if connection == "close":
-        assert await reader.read() == b""
+    writer.write(b"".join(raw_request(each, version, "keep-alive") for each in (good, altered, good)))
+    await expect_answer(reader, f"HTTP/{version} 202 Accepted", b"Stored.\n")
+    await expect_answer(reader, f"HTTP/{version} 401 Unauthorized", b"The signature is missing or wrong.\n")
+    await expect_answer(reader, f"HTTP/{version} 202 Accepted", b"Stored.\n")
+    writer.close()
+
+
+@pytest.mark.parametrize("version", ["1.1", "1.0"])
+async def test_the_connection_is_closed_after_the_answer_if_the_sender_asks(world, version):
+    await world.start("v1.2025.0")
+    reader, writer = await asyncio.open_connection("127.0.0.1", world.url.rpartition(":")[2])
+    writer.write(raw_request(world.signed_webhook(), version, "close"))
+    await expect_answer(reader, f"HTTP/{version} 202 Accepted", b"Stored.\n")
+    assert await reader.read() == b""
     writer.close()

@@ -64,9 +64,8 @@ async def test_whatever_arrives_unsigned_the_bot_stays_small_and_answers(world, 
         return writer
 
     async def signed_requests_are_answered():
-        assert (await world.send(senders.from_github("secret number 999", "acme/p999", "refs/heads/main", "")))[
-            0
-        ] == 202
+        webhook = senders.from_github("secret number 999", "acme/p999", "refs/heads/main", "")
+        assert (await world.send(webhook))[0] == 202
         assert "next is" in words(await world.say("next api"))
 
     for connections, data in floods():
