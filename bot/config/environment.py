@@ -60,7 +60,7 @@ class Settings:
 
     @property
     def unused_database_url(self) -> str | None:
-        """A warning if DATABASE_URL is set but the bot uses SQLite. Hosts that set it often wipe the disk at a start."""
+        """A warning if DATABASE_URL is set but the bot uses SQLite. Hosts that set it often wipe the disk."""
         if self.get("DATABASE_URL") and isinstance(self.database, Path):
             return "DATABASE_URL is set, but the bot uses SQLite. It reads only SCALVER_DATABASE_URL."
         return None
@@ -82,8 +82,8 @@ class Settings:
     def can_call_forge(self, project: Project) -> bool:
         """Return whether the bot has an address and credentials for the project's API.
 
-        The shared token may belong to another forge. So a project that git reaches over ssh uses it only if one of its
-        settings needs the API.
+        The shared token may belong to another forge. So a project that git reaches over ssh uses it only if one
+        of its settings needs the API.
         """
         has_github_statuses = project.version_file and project.known_forge in ("github", None)
         wants_api = (

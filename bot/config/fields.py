@@ -38,7 +38,7 @@ def resolve_path(value: str, info: ValidationInfo) -> str:
 
 
 def absolute_path(value: str, info: ValidationInfo) -> str:
-    """Like `resolve_path`, but keep symbolic links. Kubernetes updates a Secret by changing a link's target."""
+    """Like `resolve_path`, but keep symbolic links. Kubernetes updates a Secret by changing a link."""
     try:
         return os.path.abspath((info.context or Path()).joinpath(Path(value).expanduser()))
     except RuntimeError as error:

@@ -14,7 +14,7 @@ HTTP_SECONDS = 10
 
 def open_session(network: Network) -> aiohttp.ClientSession:
     class Request(aiohttp.ClientRequest):
-        """A request that chooses its own proxy. It overrides the Slack SDK's choice, which ignores NO_PROXY."""
+        """A request that chooses its own proxy, because the Slack SDK's choice ignores NO_PROXY."""
 
         def __init__(self, method: str, url: URL, **options: Any) -> None:
             proxy = network.proxy_for(str(url))

@@ -52,7 +52,7 @@ class Network:
         return b"\n".join(Path(file).read_bytes() for file in self._trusted_files()) if self.ca_files else None
 
     def _trusted_files(self) -> list[str]:
-        """Return the system's bundle and the private files. With SSL_CERT_FILE set, OpenSSL omits the system's."""
+        """Return the system's bundle and the private files. SSL_CERT_FILE makes OpenSSL omit the system's."""
         return [*_system_bundles()[:1], *self.ca_files] if self.ca_files else []
 
 

@@ -59,7 +59,7 @@ class Project(Table):
     approvers: Annotated[list[Approver], Field(min_length=1)]
     versioning: SkipValidation[VersionSettings] = VersionSettings()
     branch: Branch | None = None
-    release_branches: list[Branch] = []
+    release_branches: list[Branch] = Field(default=[])
     version_file: Annotated[str, matching(r"(?!.*\.\./)[^/\n][^\n]*", "give a path inside the repository")] | None = (
         None
     )
@@ -172,12 +172,12 @@ class Project(Table):
         )
 
     def stored_version_settings(self, fingerprint: str) -> VersionSettings | None:
-        """Return the settings that chose the tags of a stored history, or None if it is another repository's."""
+        """Return the settings that chose a stored history's tags, or None if it is another repository's."""
         repository_key, _, _, prefix, ignore = json.loads(fingerprint)
         return VersionSettings(prefix=prefix, ignore=tuple(ignore)) if repository_key == self.repository_key else None
 
     def as_stored(self, fingerprint: str) -> "Project":
-        """Return this project with the version settings of a stored history, unless that is another repository's."""
+        """Return this project with a stored history's version settings, unless that is another repository's."""
         repository_key, scheme, format, prefix, ignore = json.loads(fingerprint)
         if repository_key != self.repository_key or fingerprint == self.fingerprint:
             return self

@@ -23,7 +23,7 @@ class TopLevel(Table):
     commands_per_minute: Annotated[int, Field(ge=1)] = 60
     tagger_name: OneLine = "scalver-bot"
     tagger_email: OneLine = "scalver-bot@localhost"
-    defaults: dict[str, Any] = {}
+    defaults: dict[str, Any] = Field(default={})
 
 
 CONFIG_KEYS = (*TopLevel.model_fields, "project")

@@ -148,7 +148,7 @@ class Site:
         )
 
     async def _pushed(self, request: web.Request) -> web.Response:
-        """Send a webhook for each ref that the repository's hook reports. Signing here keeps the secret off the disk."""
+        """Send a webhook for each ref that the git hook reports. Signing here keeps the secret off the disk."""
         for line in (await request.read()).decode(errors="replace").splitlines()[:100]:
             after, _, ref = line.partition(" ")[2].partition(" ")
             await self._send_webhook("push", ref, after)
