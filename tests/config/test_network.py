@@ -4,28 +4,30 @@ from bot.basics.errors import InputError
 from bot.basics.logs import redact
 from bot.config.network import read_network
 
+PROXY = "http://proxy.example:3128"
+
 
 @pytest.mark.parametrize(
-    ("no_proxy", "url", "direct"),
+    ("no_proxy", "url", "expected"),
     [
-        ("", "https://slack.com", False),
-        ("", "wss://wss.slack.com", False),
-        ("", "git@example.com:a/b", True),
-        ("*", "https://slack.com", True),
-        ("a.example, Example.com", "https://git.example.com/x", True),
-        (".example.com", "https://example.com", True),
-        ("*.example.com", "https://git.example.com", True),
-        ("example.com", "https://notexample.com", False),
-        ("example.com:8443", "https://example.com:8443", True),
-        ("example.com:8443", "https://example.com", False),
-        ("10.0.0.0/8", "https://10.1.2.3", True),
-        ("10.0.0.0/8", "https://11.1.2.3", False),
-        ("::1", "https://[::1]:8443", True),
+        ("", "https://slack.com", PROXY),
+        ("", "wss://wss.slack.com", PROXY),
+        ("", "git@example.com:a/b", None),
+        ("*", "https://slack.com", None),
+        ("a.example, Example.com", "https://git.example.com/x", None),
+        (".example.com", "https://example.com", None),
+        ("*.example.com", "https://git.example.com", None),
+        ("example.com", "https://notexample.com", PROXY),
+        ("example.com:8443", "https://example.com:8443", None),
+        ("example.com:8443", "https://example.com", PROXY),
+        ("10.0.0.0/8", "https://10.1.2.3", None),
+        ("10.0.0.0/8", "https://11.1.2.3", PROXY),
+        ("::1", "https://[::1]:8443", None),
     ],
 )
-def test_no_proxy(no_proxy, url, direct):
+def test_no_proxy(no_proxy, url, expected):
     network = read_network({"HTTPS_PROXY": "proxy.example:3128", "no_proxy": no_proxy})
-    assert network.proxy_for(url) == (None if direct else "http://proxy.example:3128")
+    assert network.proxy_for(url) == expected
 
 
 @pytest.mark.parametrize(
