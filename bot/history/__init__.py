@@ -1,1 +1,1 @@
-"""What the tags are: taking in webhooks, syncing, and answering from what is stored."""
+"""Tag history: receiving webhooks, syncing the remote's tags into storage, and answering queries from it."""

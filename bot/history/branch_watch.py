@@ -1,4 +1,4 @@
-"""Judging the version in `version_file` as branches move, before any tag exists."""
+"""Checking the version in `version_file` when a branch moves, before any tag exists."""
 
 import time
 from typing import NamedTuple
@@ -13,67 +13,86 @@ from bot.schemes.base.history import History
 from bot.store.branches import Warned
 from bot.versioning.declared_version import check_declared
 
-# A merge queue makes a branch for each attempt. It needs the status, and the pull request has had the warning.
+# A merge queue makes a branch for each attempt. It gets a status, but no second warning in Slack.
 _QUEUE_BRANCHES = ("gh-readonly-queue/", "mergify/merge-queue/", "trunk-merge/", "gtmq_")
-Found = Declared | Finding | None
+_FileVersion = Declared | Finding | None
 
 
 class BranchVerdict(NamedTuple):
+    """The result of checking the version file at the head of one branch."""
+
     branch: str
     commit: str
-    version: str  # empty if the file is unreadable, or if the branch leaves the version alone
+    version: str  # Empty if the file is unreadable, or if the branch does not change the version.
     error: Finding | None
 
     @property
     def is_queued(self) -> bool:
+        """Whether a merge queue created the branch."""
         return self.branch.startswith(_QUEUE_BRANCHES)
 
 
 class BranchWatch:
-    """Blocks on git. Lives for one sync."""
+    """Checks version files during one sync, and reads each distinct file once. Its methods block on git."""
 
-    def __init__(self, project: Project, mirror: Mirror, history: History, main: str) -> None:
+    def __init__(self, project: Project, mirror: Mirror, history: History, main_branch: str) -> None:
         assert project.version_file
         self._path = project.version_file.removeprefix("./")
-        self._mirror, self._history, self._main = mirror, history, main
-        self._read: dict[str, Found] = {}
+        self._mirror, self._history, self._main_branch = mirror, history, main_branch
+        self._version_by_file_id: dict[str, _FileVersion] = {}
 
-    def judge(self, branch: str, before: str | None, head: str, warned: set[Warned]) -> BranchVerdict | None:
-        """None for a branch with no commit of its own: a status is the commit's, and would replace the main one's."""
-        baseline = self._baseline(branch, before, head)
-        if baseline == head and branch != self._main:
+    def check(self, branch: str, previous_head: str | None, head: str, warned: set[Warned]) -> BranchVerdict | None:
+        """Check the version file at `head`. Return None if the branch has no commit of its own.
+
+        A status belongs to a commit, so such a branch would overwrite the status of the main branch.
+        """
+        baseline = self._baseline(branch, previous_head, head)
+        if baseline == head and branch != self._main_branch:
             return None
-        declared = self._declared(head)
+        declared = self._version_at(head)
         version = declared.text if isinstance(declared, Declared) else ""
-        if declared is None or (declared == self._declared(baseline) and not self._still_bad(branch, version, warned)):
-            return BranchVerdict(branch, head, "", None)
-        return BranchVerdict(
-            branch, head, version, declared if isinstance(declared, Finding) else self._error(declared, head)
-        )
+        nothing_to_report = BranchVerdict(branch, head, version="", error=None)
+        if declared is None:
+            return nothing_to_report
+        if declared == self._version_at(baseline) and not self._was_reported_on_main(branch, version, warned):
+            return nothing_to_report
+        error = declared if isinstance(declared, Finding) else self._first_error(declared, head)
+        return BranchVerdict(branch, head, version, error)
 
-    def _still_bad(self, branch: str, version: str, warned: set[Warned]) -> bool:
-        """On the main branch a bad version is its own baseline after one more push, yet stays bad."""
-        return branch == self._main and Warned(branch, version) in warned
+    def _was_reported_on_main(self, branch: str, version: str, warned: set[Warned]) -> bool:
+        """Return whether this is the main branch and the version has already had a warning there.
 
-    def _baseline(self, branch: str, before: str | None, head: str) -> str | None:
-        """A branch answers only for what it changed, and not for what it took over from the main one."""
-        main_head = self._mirror.current.branches.get(self._main)
-        return self._mirror.merge_base(main_head, head) if main_head and branch != self._main else before
+        Such a version is checked again although it is unchanged. Otherwise any later push would make it pass.
+        """
+        return branch == self._main_branch and Warned(branch, version) in warned
 
-    def _declared(self, commit: str | None) -> Found:
+    def _baseline(self, branch: str, previous_head: str | None, head: str) -> str | None:
+        """Return the commit to compare with: the merge base, or the previous head for the main branch.
+
+        This way a branch is not blamed for a version that it inherited from the main branch.
+        """
+        main_head = self._mirror.current.branches.get(self._main_branch)
+        return self._mirror.merge_base(main_head, head) if main_head and branch != self._main_branch else previous_head
+
+    def _version_at(self, commit: str | None) -> _FileVersion:
+        """Return the declared version, a finding if the file is unreadable, or None if there is no file."""
         entry = self._mirror.entry(commit, self._path) if commit else None
         if commit is None or entry is None:
             return None
         _, file_id = entry
-        if file_id not in self._read:
+        if file_id not in self._version_by_file_id:
             try:
                 data = self._mirror.read_manifest(commit, self._path) or b""
-                self._read[file_id] = declared_version(self._path, data, self._history.settings.version_pattern)
+                self._version_by_file_id[file_id] = declared_version(
+                    self._path, data, self._history.settings.version_pattern
+                )
             except InputError as error:
-                self._read[file_id] = finding("version-unreadable", str(error), "Mend the file and push again.")
-        return self._read[file_id]
+                self._version_by_file_id[file_id] = finding(
+                    "version-unreadable", str(error), "Mend the file and push again."
+                )
+        return self._version_by_file_id[file_id]
 
-    def _error(self, declared: Declared, head: str) -> Finding | None:
-        rules = self._history.settings
-        case = VersionContext(self._history, self._mirror.commit(head, rules.paths), rules.day_at(time.time()))
-        return first_error(check_declared(declared, case))
+    def _first_error(self, declared: Declared, head: str) -> Finding | None:
+        settings = self._history.settings
+        context = VersionContext(self._history, self._mirror.commit(head, settings.paths), settings.day_at(time.time()))
+        return first_error(check_declared(declared, context))

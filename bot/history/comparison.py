@@ -1,19 +1,21 @@
-"""What a fetch has changed for one project. Everything here blocks on git and writes nothing."""
+"""Finding what a fetch has changed for one project. Everything here blocks on git and writes nothing."""
 
 import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bot.basics.errors import GitError
 from bot.basics.logs import log
 from bot.basics.text import count
+from bot.config.scalver_toml import Project
 from bot.git.credentials import RemoteAccess
 from bot.git.mirror import Mirror
 from bot.git.reader import Refs
 from bot.history.branch_watch import BranchVerdict, BranchWatch
 from bot.history.recorded_commit import STRAYS, RecordedCommit
 from bot.model.options import Options
-from bot.schemes.base.context import VersionContext
+from bot.schemes.base.context import Commit, VersionContext
 from bot.schemes.base.findings import Finding
 from bot.schemes.base.history import History
 from bot.schemes.base.values import Tag
@@ -25,23 +27,25 @@ from bot.versioning.detection import misfits
 from bot.versioning.judge import propose
 from bot.versioning.name_checks import Proposal
 from bot.versioning.other_prefixes import strays
-from bot.versioning.review import Review, Verdict, audit, review_changes
+from bot.versioning.review import Verdict, audit, review_changes
 
 
 @dataclass
 class Comparison:
+    """Everything that one sync of a project has to store and report."""
+
     summary: SyncState
     history: History
-    is_first: bool
-    verdicts: list[Verdict]  # to store
-    news: list[Verdict]  # to report: on a first sync, old tags are none
-    replaced: list[Tag]
-    upcoming: Proposal
+    is_first: bool  # Whether this is the first sync with the project's current settings.
+    verdicts: list[Verdict]  # The verdicts to store.
+    news: list[Verdict]  # The verdicts to report. A first sync does not report the tags that already exist.
+    replaced: list[Tag]  # Stored tags that now point to another object.
+    upcoming: Proposal  # The next version at the head of the release branch.
     advice: list[Finding] = field(default_factory=list)
-    heads: dict[str, str | None] = field(default_factory=dict)
+    heads: dict[str, str | None] = field(default_factory=dict)  # Changed branches. None means deleted.
     branch_verdicts: list[BranchVerdict] = field(default_factory=list)
     newly_warned: set[Warned] = field(default_factory=set)
-    has_left_a_branch: bool = False
+    has_left_a_branch: bool = False  # Whether a git error postponed the check of a branch to the next sync.
 
 
 class Earlier(NamedTuple):
@@ -51,14 +55,17 @@ class Earlier(NamedTuple):
     deleted: list[Tag]
 
 
-class _Judged(NamedTuple):
+class _TagReview(NamedTuple):
+    """The part of a `Comparison` that is about tags."""
+
     history: History
     verdicts: list[Verdict]
     news: list[Verdict]
+    replaced: list[Tag]
 
 
 class _Differences(NamedTuple):
-    changed: list[Tag]  # new, or pointing elsewhere
+    changed: list[Tag]  # Tags that are new or point to another object.
     removed: list[str]
 
 
@@ -67,93 +74,143 @@ def compare(
     mirror: Mirror,
     refs: Refs,
     access: RemoteAccess,
-    earlier: Earlier,
+    former_tags: Earlier,
     watched: Watched | None,
 ) -> Comparison | None:
-    """None if there is nothing to store. `earlier` is read only where `stored` has no history."""
-    project, _, before, known = stored
-    rules = project.versioning
-    branch = project.branch or mirror.default_branch(access, before.branch if before else "")
+    """Compare the fetched refs with the stored project. Return None if there is nothing to store.
+
+    `former_tags` is used only if `stored` has no history. `watched` is None if the project has no version file.
+    """
+    project, _, previous, stored_history = stored
+    settings = project.versioning
+    branch = project.branch or mirror.default_branch(access, previous.branch if previous else "")
     head = refs.branches.get(branch, "")
-    commit_at = mirror.commits(rules.paths)
-    replaced: list[Tag] = []
-    unchanged = known is not None and before is not None and mirror.agrees_with(project.name, before.revision, refs)
-    if known is None:
-        history, verdicts, news = _start_over(stored, mirror, refs, access, head, earlier)
-    elif unchanged:
-        history, verdicts, news = known, [], []
+    commit_at = mirror.commits(settings.paths)
+
+    if stored_history is None:
+        review = _rebuild_history(stored, mirror, refs, access, head, former_tags)
+        other_prefix_tags = strays(settings, refs.tags)
+    elif previous and mirror.agrees_with(project.name, previous.revision, refs):
+        review = _TagReview(stored_history, verdicts=[], news=[], replaced=[])
+        other_prefix_tags = previous.facts.get(STRAYS, [])
     else:
-        changed, removed = _differences(known, mirror, refs, access)
-        history, verdicts = (
-            review_changes(known, changed, removed, commit_at, rules.day_at(time.time()))
-            if changed or removed
-            else Review(known, [])
-        )
-        replaced = [tag for tag in changed if tag.name in known.tags and tag.name in history.tags]
-        news = [each for each in verdicts if each.change != "aliased"]
+        review = _update_history(stored_history, _differences(stored_history, mirror, refs, access), commit_at, project)
+        other_prefix_tags = strays(settings, refs.tags)
 
-    recorder = RecordedCommit(
-        head, rules.paths, before.facts if before and before.head == head else {}, commit_at(head)
+    known_facts = previous.facts if previous and previous.head == head else {}
+    head_commit = RecordedCommit(head, settings.paths, known_facts, commit_at(head))
+    upcoming = propose(
+        Options(), VersionContext(review.history, head_commit, settings.day_at(time.time()), other_prefix_tags)
     )
-    others = before.facts.get(STRAYS, []) if before and unchanged else strays(rules, refs.tags)
-    upcoming = propose(Options(), VersionContext(history, recorder, rules.day_at(time.time()), others))
-    if latest := history.last_final():
-        recorder.gap_to(latest.tag.commit)  # for `status`
-    if others:
-        recorder.asked[STRAYS] = others
-    revision = before.revision + 1 if before else 1
-    only_added = known is not None and not replaced and all(each.change == "added" for each in verdicts)
-    rebuilt = before.rebuilt if before and only_added else revision
-    summary = SyncState(project.name, project.fingerprint, revision, rebuilt, branch, head, recorder.asked, time.time())
-    comparison = Comparison(summary, history, known is None, verdicts, news, replaced, upcoming)
-    if known is None:
-        comparison.advice = rules.without_suppressed(misfits(history, others))
+    facts = _facts_to_store(head_commit, review.history, other_prefix_tags)
+    comparison = Comparison(
+        summary=_next_sync_state(stored, review, branch, head, facts),
+        history=review.history,
+        is_first=stored_history is None,
+        verdicts=review.verdicts,
+        news=review.news,
+        replaced=review.replaced,
+        upcoming=upcoming,
+    )
+    if comparison.is_first:
+        comparison.advice = settings.without_suppressed(misfits(review.history, other_prefix_tags))
     if watched:
-        _watch_branches(comparison, BranchWatch(project, mirror, history, branch), refs.branches, watched)
-    same_head = before and (before.branch, before.head, before.facts) == (branch, head, recorder.asked)
-    is_idle = history is known and same_head and not comparison.heads and not comparison.has_left_a_branch
-    return None if is_idle else comparison
+        _watch_branches(comparison, BranchWatch(project, mirror, review.history, branch), refs.branches, watched)
+    return comparison if _has_changes(comparison, stored) else None
 
 
-def _start_over(
-    stored: StoredProject, mirror: Mirror, refs: Refs, access: RemoteAccess, head: str, earlier: Earlier
-) -> _Judged:
-    """Audit every tag. What happened on the remote while the settings changed is still news."""
-    rules, (live, deleted) = stored.project.versioning, earlier
-    commit_at = mirror.commits(rules.paths)
-    covered = stored.project.stored_version_settings(stored.summary.fingerprint) if stored.summary else None
-    carried: History = new_history(rules, (tag for tag in live if covered and rules.owns(tag.name)))
-    changed, removed = _differences(carried, mirror, refs, access)
-    moved = [tag for tag in changed if tag.name in carried.tags]
-    news = review_changes(carried, moved, removed, commit_at, rules.day_at(time.time())).verdicts
-    news = [each for each in news if each.change != "aliased"]
-    gone = [each for each in news if each.change == "deleted"]
-    tags = {name: tag for name, tag in carried.tags.items() if name in refs.tags} | {tag.name: tag for tag in changed}
-    history, verdicts = audit(
-        rules,
-        tags.values(),
-        commit_at,
-        head,
-        rules.day_at(time.time()),
-        [*deleted, *(each.tag for each in gone)],
-        carried.tags,
+def _update_history(
+    history: History, differences: _Differences, commit_at: Callable[[str], Commit], project: Project
+) -> _TagReview:
+    """Check the tags that were added, moved or deleted, and apply them to the history."""
+    changed, removed = differences
+    if not changed and not removed:
+        return _TagReview(history, verdicts=[], news=[], replaced=[])
+    updated, verdicts = review_changes(history, changed, removed, commit_at, project.versioning.day_at(time.time()))
+    replaced = [tag for tag in changed if tag.name in history.tags and tag.name in updated.tags]
+    return _TagReview(updated, verdicts, _reportable(verdicts), replaced)
+
+
+def _rebuild_history(
+    stored: StoredProject, mirror: Mirror, refs: Refs, access: RemoteAccess, head: str, former_tags: Earlier
+) -> _TagReview:
+    """Audit every tag, because the project is new or its version settings have changed.
+
+    Tags that were pushed, moved or deleted while the settings changed are still reported.
+    """
+    project, settings = stored.project, stored.project.versioning
+    commit_at = mirror.commits(settings.paths)
+    today = settings.day_at(time.time())
+    former_settings = project.stored_version_settings(stored.summary.fingerprint) if stored.summary else None
+    carried_over = new_history(
+        settings, (tag for tag in former_tags.live if former_settings and settings.owns(tag.name))
     )
-    news += [each for each in verdicts if covered and covered.owns(each.tag.name) and each.tag.name not in carried.tags]
-    return _Judged(history, [*gone, *verdicts], news)
+
+    changed, removed = _differences(carried_over, mirror, refs, access)
+    moved = [tag for tag in changed if tag.name in carried_over.tags]
+    moves_and_deletions = _reportable(review_changes(carried_over, moved, removed, commit_at, today).verdicts)
+    deletions = [each for each in moves_and_deletions if each.change == "deleted"]
+
+    live_tags = {name: tag for name, tag in carried_over.tags.items() if name in refs.tags}
+    live_tags |= {tag.name: tag for tag in changed}
+    deleted_tags = [*former_tags.deleted, *(each.tag for each in deletions)]
+    history, verdicts = audit(settings, live_tags.values(), commit_at, head, today, deleted_tags, carried_over.tags)
+
+    # A tag that the former settings covered, and that was not stored, must have been pushed since the last sync.
+    newly_pushed = [
+        each
+        for each in verdicts
+        if former_settings and former_settings.owns(each.tag.name) and each.tag.name not in carried_over.tags
+    ]
+    return _TagReview(history, [*deletions, *verdicts], news=[*moves_and_deletions, *newly_pushed], replaced=[])
 
 
-def _differences(known: History, mirror: Mirror, refs: Refs, access: RemoteAccess) -> _Differences:
-    fetched, stored = refs.tags, known.tags
+def _reportable(verdicts: list[Verdict]) -> list[Verdict]:
+    """Leave out the tags that have become floating aliases, which get no message."""
+    return [each for each in verdicts if each.change != "aliased"]
+
+
+def _facts_to_store(head_commit: RecordedCommit, history: History, other_prefix_tags: Sequence[str]) -> dict[str, Any]:
+    """Return the git results that `next` and `status` need in order to answer without a mirror."""
+    if latest := history.last_final():
+        head_commit.gap_to(latest.tag.commit)  # The call records its result, which `status` reads.
+    return {**head_commit.asked, STRAYS: other_prefix_tags} if other_prefix_tags else head_commit.asked
+
+
+def _next_sync_state(
+    stored: StoredProject, review: _TagReview, branch: str, head: str, facts: dict[str, Any]
+) -> SyncState:
+    """Return the project's next revision. `rebuilt` stays the same if tags were only added, so caches can append."""
+    project, _, previous, stored_history = stored
+    revision = previous.revision + 1 if previous else 1
+    only_added = (
+        stored_history is not None and not review.replaced and all(each.change == "added" for each in review.verdicts)
+    )
+    rebuilt = previous.rebuilt if previous and only_added else revision
+    return SyncState(project.name, project.fingerprint, revision, rebuilt, branch, head, facts, time.time())
+
+
+def _has_changes(comparison: Comparison, stored: StoredProject) -> bool:
+    old, new = stored.summary, comparison.summary
+    tags_changed = comparison.history is not stored.history
+    head_changed = old is None or (old.branch, old.head, old.facts) != (new.branch, new.head, new.facts)
+    branches_changed = bool(comparison.heads) or comparison.has_left_a_branch
+    return tags_changed or head_changed or branches_changed
+
+
+def _differences(history: History, mirror: Mirror, refs: Refs, access: RemoteAccess) -> _Differences:
+    """Return how the fetched tags differ from the history. Raise GitError if a deletion looks like a bad fetch."""
+    fetched, stored = refs.tags, history.tags
     changed = {
         name: target
         for name, target in fetched.items()
-        if (stored[name].object != target if name in stored else known.settings.owns(name))
+        if (stored[name].object != target if name in stored else history.settings.owns(name))
     }
     removed = sorted(stored.keys() - fetched.keys())
     if removed:
         if not fetched and not refs.branches:
             raise GitError(f"the remote is suddenly empty, where it had {count(len(removed), 'tag')}")
-        # A deletion is remembered for good, so the remote is asked a second time, without the mirror.
+        # A deletion is stored permanently, so confirm it with the remote directly.
         if not mirror.remote_tag_names(access).isdisjoint(removed):
             raise GitError("the fetch left out tags that the remote has")
     return _Differences(mirror.describe(changed), removed)
@@ -165,18 +222,21 @@ def _watch_branches(
     heads: dict[str, str],
     watched: Watched,
 ) -> None:
-    before, warned = watched
+    """Check the version file on each branch that has moved, and add the results to `comparison`."""
+    previous_heads, warned = watched
     comparison.heads = {
-        name: heads.get(name) for name in sorted({*heads, *before}) if heads.get(name) != before.get(name)
+        name: heads.get(name)
+        for name in sorted({*heads, *previous_heads})
+        if heads.get(name) != previous_heads.get(name)
     }
-    if not before:  # the branches that were there first are no news
+    if not previous_heads:  # The branches that exist at the first sync are not reported.
         return
     for name, head in list(comparison.heads.items()):
         if head is None:
             continue
         try:
-            verdict = watch.judge(name, before.get(name), head, warned)
-        except GitError as error:  # one branch must not keep the tags from being judged
+            verdict = watch.check(name, previous_heads.get(name), head, warned)
+        except GitError as error:  # A problem with one branch must not stop the tags from being checked.
             log.warning("a branch is left for the next sync", branch=name, error=str(error))
             del comparison.heads[name]
             comparison.has_left_a_branch = True

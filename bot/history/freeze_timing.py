@@ -27,7 +27,10 @@ class PushTiming(Enum):
 def push_timing(
     freeze: Freeze, tag: Tag, *, last_sync: float, sync_failed: bool, webhook_at: float | None, now: float
 ) -> PushTiming:
-    """`last_sync` is when the last successful sync began, and `sync_failed` is whether one has failed since."""
+    """Return whether the tag was pushed during the freeze, or that this cannot be known.
+
+    `last_sync` is when the last successful sync began, and `sync_failed` is whether one has failed since.
+    """
     is_annotated = tag.object != tag.commit
     earliest = max(last_sync, tag.created if tag.created <= now + _CLOCK_SKEW_SECONDS else 0)
     latest = webhook_at or now

@@ -1,4 +1,4 @@
-"""What git said about the head of the release branch, kept so that `next` needs no mirror."""
+"""Stored git results for the head of the release branch, so that `next` needs no mirror."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -7,16 +7,19 @@ from bot.model.shipped import Gap
 from bot.schemes.base.context import Commit
 from bot.store.json_form import from_json, to_json
 
-# Stored beside the answers: the tags under another prefix.
+# The key under which the tags with another prefix are stored beside the git results.
 STRAYS = "strays"
 
 
 class Unrecorded(Exception):
-    """The question needs git."""
+    """The result was not stored, so the caller must run git."""
 
 
 class RecordedCommit:
-    """Answers from `known`, else from `source`. `asked` collects the answers that were needed."""
+    """A `Commit` that returns stored results from `known`, and falls back to `source`.
+
+    Without a `source`, a missing result raises Unrecorded. `asked` collects every result that was used, for storing.
+    """
 
     def __init__(self, sha: str, paths: Sequence[str], known: dict[str, Any], source: Commit | None = None) -> None:
         self.sha = sha
@@ -24,21 +27,21 @@ class RecordedCommit:
         self._paths, self._known, self._source = paths, known, source
 
     def contains(self, other: str) -> bool:
-        return bool(self._answer(f"contains {other}", lambda source: source.contains(other)))
+        return bool(self._lookup(f"contains {other}", lambda source: source.contains(other)))
 
     def gap_to(self, release: str) -> Gap:
-        question = " ".join(["gap", release, *self._paths])
-        return from_json(Gap, self._answer(question, lambda source: to_json(source.gap_to(release))))
+        key = " ".join(["gap", release, *self._paths])
+        return from_json(Gap, self._lookup(key, lambda source: to_json(source.gap_to(release))))
 
     def line_of(self, path: str, start: str) -> str | None:
-        line: str | None = self._answer(f"line {path} {start}", lambda source: source.line_of(path, start))
+        line: str | None = self._lookup(f"line {path} {start}", lambda source: source.line_of(path, start))
         return line
 
-    def _answer(self, question: str, ask: Callable[[Commit], Any]) -> Any:
-        if question in self._known:
-            self.asked[question] = self._known[question]
+    def _lookup(self, key: str, compute: Callable[[Commit], Any]) -> Any:
+        if key in self._known:
+            self.asked[key] = self._known[key]
         elif self._source is None:
-            raise Unrecorded(question)
-        elif question not in self.asked:
-            self.asked[question] = ask(self._source)
-        return self.asked[question]
+            raise Unrecorded(key)
+        elif key not in self.asked:
+            self.asked[key] = compute(self._source)
+        return self.asked[key]
