@@ -1,4 +1,4 @@
-"""Running the work that rows in the database call for: one job for each key, on one replica at a time."""
+"""Running the pending work that is stored in the database: one job for each key, on one replica at a time."""
 
 import asyncio
 import math
@@ -13,20 +13,22 @@ from bot.basics.errors import StoreUnavailable
 from bot.basics.logs import log
 from bot.runtime import Bot
 
-# How often to look without being woken, in case a signal was lost.
+# How often the jobs are read without a signal, in case a signal was lost.
 LOOK_SECONDS = 5
 RETRY_SECONDS = 1
-# After a poll, the list of jobs is read again only once it is this many times as old as it took to read.
-LIST_PATIENCE = 25
-MOST_JOBS = 512
-# Jobs that are spaced out may make up for this much lost time at once.
+# After a background job, the list of jobs is reloaded only if its age is this many times what it took to load.
+# This limits the share of time that is spent on reloading a long list.
+RELOAD_COST_FACTOR = 25
+MAX_RUNNING_JOBS = 512
+# Jobs that are spaced out may start in a burst to catch up on this much delay.
 _BURST_SECONDS = 0.25
 
 
 class JobPriority(float, Enum):
-    """The share of a host's connections, and of all jobs, below which one of this kind starts.
+    """A job's priority. The value is the share of capacity that may be in use when such a job starts.
 
-    Each leaves room for those before it, and a host that hangs uses up only its own.
+    The share applies to the connections to one host and to the total number of jobs. Lower priorities therefore leave
+    capacity for higher ones, and a host that hangs uses up only its own connections.
     """
 
     APPROVAL = 1.0
@@ -35,15 +37,21 @@ class JobPriority(float, Enum):
 
 
 class Job(NamedTuple):
+    """Pending work for one key, such as a repository or a channel."""
+
     key: str
     due_at: float
-    room: JobPriority = JobPriority.ASKED_FOR
+    priority: JobPriority = JobPriority.ASKED_FOR
     host: str = ""
-    spacing: float = 0  # seconds until the next such job starts on its host
+    spacing: float = 0  # The seconds until the next job with a spacing may start on the same host.
 
 
 class Dispatcher:
-    """`find` lists jobs, the most pressing first. `work` does one, and returns how long its key should rest."""
+    """Runs jobs when they are due, and reloads them when `topic` is signalled.
+
+    `find` returns the jobs, the most urgent first. `work` does the job for one key, and returns the seconds that must
+    pass before that key runs again.
+    """
 
     def __init__(
         self,
@@ -52,22 +60,25 @@ class Dispatcher:
         find: Callable[[], Awaitable[Sequence[Job]]],
         work: Callable[[str], Awaitable[float]],
     ) -> None:
-        self._bot, self._db, self._topic, self._find, self._work = bot, bot.db, topic, find, work
+        self._bot, self._db, self._topic, self._find_jobs, self._do_job = bot, bot.db, topic, find, work
         self._running: dict[str, asyncio.Task[None]] = {}
-        self._on_host: Counter[str] = Counter()
-        self._waiting: list[deque[Job]] = []  # one for each room and host, the most pressing first
-        self._wanted_meanwhile: set[str] = set()  # running as polls, and since asked for
-        self._resting: dict[str, float] = {}
-        self._next_start: dict[str, float] = {}
-        self._list_again_at = self._list_ages_at = 0.0
-        self._woken = asyncio.Event()
+        self._running_by_host: Counter[str] = Counter()
+        self._queues: list[deque[Job]] = []  # One for each priority and host, with the highest priority first.
+        self._requested_while_running: set[str] = set()  # Running keys that have a job above background priority.
+        self._cooldown_until: dict[str, float] = {}
+        self._next_start_by_host: dict[str, float] = {}
+        self._reload_at = self._stale_at = 0.0
+        self._wakeup = asyncio.Event()
         self._loop: asyncio.Task[None] | None = None
 
     def start(self) -> None:
         self._loop = asyncio.create_task(self._run())
 
     async def drain(self, seconds: float, last_round: bool = False) -> None:
-        """Stop, and give running jobs time to finish. Whatever is cut short is still in the database."""
+        """Stop, and give running jobs `seconds` to finish. A job that is cancelled stays in the database.
+
+        With `last_round`, the jobs that are due after that are also run, within the same time limit.
+        """
         if self._loop is None:
             return
         self._loop.cancel()
@@ -75,103 +86,131 @@ class Dispatcher:
         deadline = time.monotonic() + seconds
         await self._finish_running(deadline)
         if last_round and time.monotonic() < deadline:
-            self._list_again_at = 0
-            looking = asyncio.create_task(self._look())
-            await asyncio.wait([looking], timeout=deadline - time.monotonic())
-            looking.cancel()
+            self._reload_at = 0
+            dispatching = asyncio.create_task(self._dispatch())
+            await asyncio.wait([dispatching], timeout=deadline - time.monotonic())
+            dispatching.cancel()
             await self._finish_running(deadline)
 
     async def _finish_running(self, deadline: float) -> None:
+        """Wait for the running jobs until the deadline, and then cancel the rest."""
         if tasks := list(self._running.values()):
-            _, late = await asyncio.wait(tasks, timeout=max(0, deadline - time.monotonic()))
-            for task in late:
+            _, unfinished = await asyncio.wait(tasks, timeout=max(0, deadline - time.monotonic()))
+            for task in unfinished:
                 task.cancel()
             await asyncio.wait(tasks)
 
     async def _run(self) -> None:
-        async def hear(signalled: asyncio.Event) -> None:
+        async def forward_signals(signalled: asyncio.Event) -> None:
             while await signalled.wait():
                 signalled.clear()
-                self._list_again_at = 0
-                self._woken.set()
+                self._reload_at = 0
+                self._wakeup.set()
 
         with self._db.signals.watch(self._topic) as signalled:
-            hearing = asyncio.create_task(hear(signalled))
+            forwarding = asyncio.create_task(forward_signals(signalled))
             try:
                 while True:
-                    self._woken.clear()
-                    await wait_for(self._woken, await self._look())
+                    self._wakeup.clear()
+                    await wait_for(self._wakeup, await self._dispatch())
             finally:
-                hearing.cancel()
+                forwarding.cancel()
 
-    async def _look(self) -> float:
-        """Start what is due, and return how long to wait before the next look."""
+    async def _dispatch(self) -> float:
+        """Start the jobs that are due, and return the seconds to wait before the next call."""
         if not self._bot.is_current:
-            self._list_again_at = 0
+            self._reload_at = 0
             return RETRY_SECONDS
-        if time.time() >= self._list_again_at:
+        if time.time() >= self._reload_at:
             try:
-                await self._list()
+                await self._reload_jobs()
             except Exception as error:
-                self._list_again_at = 0
-                _report(error, self._topic)
+                self._reload_at = 0
+                _log_failure(error, self._topic)
                 return RETRY_SECONDS
         now = time.time()
-        return max(0, min([self._list_again_at, *(self._start_from(queue, now) for queue in self._waiting)]) - now)
+        wake_at = self._reload_at
+        for queue in self._queues:
+            wake_at = min(wake_at, self._start_due_jobs(queue, now))
+        return max(0, wake_at - now)
 
-    async def _list(self) -> None:
-        began, began_busy = time.time(), time.process_time()
-        self._list_again_at = began + LOOK_SECONDS
-        jobs = await self._find()
-        now, queues = time.time(), defaultdict[tuple[JobPriority, str], list[Job]](list)
-        self._resting = {key: until for key, until in self._resting.items() if until > now}
+    async def _reload_jobs(self) -> None:
+        """Read the jobs from the database, and replace the queues."""
+        started_at, cpu_time_at_start = time.time(), time.process_time()
+        self._reload_at = started_at + LOOK_SECONDS
+        jobs = await self._find_jobs()
+        now = time.time()
+        self._cooldown_until = {key: until for key, until in self._cooldown_until.items() if until > now}
+        self._requested_while_running = {
+            job.key for job in jobs if job.priority > JobPriority.BACKGROUND and job.key in self._running
+        }
+        self._queues = self._build_queues(jobs, now)
+        cost_seconds = min(now - started_at, time.process_time() - cpu_time_at_start)
+        self._stale_at = now + RELOAD_COST_FACTOR * cost_seconds
+
+    def _build_queues(self, jobs: Sequence[Job], now: float) -> list[deque[Job]]:
+        """Group the jobs that are not running by priority and host. Jobs that are already due keep their order."""
+        groups = defaultdict[tuple[JobPriority, str], list[Job]](list)
         for job in jobs:
             if job.key not in self._running:
-                due_at = max(job.due_at, self._resting.get(job.key, 0))
-                queues[job.room, job.host].append(job._replace(due_at=due_at) if due_at > job.due_at else job)
-        by_room = sorted(queues.items(), key=lambda each: -each[0][0])
-        self._wanted_meanwhile = {
-            job.key for job in jobs if job.room > JobPriority.BACKGROUND and job.key in self._running
-        }
-        self._waiting = [deque(sorted(queue, key=lambda job: max(job.due_at, now))) for _, queue in by_room]
-        self._list_ages_at = now + LIST_PATIENCE * min(now - began, time.process_time() - began_busy)
+                due_at = max(job.due_at, self._cooldown_until.get(job.key, 0))
+                groups[job.priority, job.host].append(job._replace(due_at=due_at) if due_at > job.due_at else job)
+        by_priority = sorted(groups.values(), key=lambda group: -group[0].priority)
+        return [deque(sorted(group, key=lambda job: max(job.due_at, now))) for group in by_priority]
 
-    def _start_from(self, queue: deque[Job], now: float) -> float:
-        """Returns when the next of them is due. One that lacks room is looked at when a job ends."""
+    def _start_due_jobs(self, queue: deque[Job], now: float) -> float:
+        """Start jobs from the front of the queue, and return when the next one is due.
+
+        Return infinity if the queue is empty or lacks capacity. The end of a job wakes the dispatcher anyway.
+        """
         while queue:
-            key, due_at, room, host, spacing = job = queue[0]
-            if (due_at := max(due_at, self._next_start.get(host, 0) if spacing else 0)) > now:
-                return due_at
-            if (
-                self._on_host[host] >= max(1, int(room * self._bot.config.connections_per_host))
-                or len(self._running) >= room * MOST_JOBS
-            ):
+            job = queue[0]
+            if (start_at := self._earliest_start(job)) > now:
+                return start_at
+            if not self._has_capacity_for(job):
                 break
-            queue.popleft()
-            self._running[key] = asyncio.create_task(self._attempt(job))
-            self._on_host[host] += 1
-            if spacing:
-                self._next_start[host] = max(self._next_start.get(host, 0), now - _BURST_SECONDS) + spacing
+            self._start_job(queue.popleft(), now)
         return math.inf
 
-    async def _attempt(self, job: Job) -> None:
-        rest: float = RETRY_SECONDS  # also how soon a dead replica's job is picked up
+    def _earliest_start(self, job: Job) -> float:
+        spaced_until = self._next_start_by_host.get(job.host, 0) if job.spacing else 0
+        return max(job.due_at, spaced_until)
+
+    def _has_capacity_for(self, job: Job) -> bool:
+        host_limit = max(1, int(job.priority * self._bot.config.connections_per_host))
+        total_limit = job.priority * MAX_RUNNING_JOBS
+        return self._running_by_host[job.host] < host_limit and len(self._running) < total_limit
+
+    def _start_job(self, job: Job, now: float) -> None:
+        self._running[job.key] = asyncio.create_task(self._run_job(job))
+        self._running_by_host[job.host] += 1
+        if job.spacing:
+            this_slot = max(self._next_start_by_host.get(job.host, 0), now - _BURST_SECONDS)
+            self._next_start_by_host[job.host] = this_slot + job.spacing
+
+    async def _run_job(self, job: Job) -> None:
+        """Run the job, unless another replica has claimed its key."""
+        cooldown: float = RETRY_SECONDS  # This is also how soon the job of a dead replica is taken over.
         try:
-            async with self._db.claim(f"{self._topic}:{job.key}") as won:
-                if won:
-                    rest = await self._work(job.key)
+            async with self._db.claim(f"{self._topic}:{job.key}") as is_claimed:
+                if is_claimed:
+                    cooldown = await self._do_job(job.key)
         except Exception as error:
-            _report(error, job.key)
+            _log_failure(error, job.key)
         finally:
-            self._resting[job.key] = time.time() + rest
-            self._on_host[job.host] -= 1
-            del self._running[job.key]
-            was_wanted = job.room > JobPriority.BACKGROUND or job.key in self._wanted_meanwhile
-            self._list_again_at = 0 if was_wanted else min(self._list_again_at, self._list_ages_at)
-            self._woken.set()
+            self._end_job(job, cooldown)
+
+    def _end_job(self, job: Job, cooldown: float) -> None:
+        """Free the job's capacity and wake the dispatcher. Reload at once if someone may be waiting for this key."""
+        self._cooldown_until[job.key] = time.time() + cooldown
+        self._running_by_host[job.host] -= 1
+        del self._running[job.key]
+        was_requested = job.priority > JobPriority.BACKGROUND or job.key in self._requested_while_running
+        self._reload_at = 0 if was_requested else min(self._reload_at, self._stale_at)
+        self._wakeup.set()
 
 
-def _report(error: Exception, job: str) -> None:
+def _log_failure(error: Exception, job: str) -> None:
     if isinstance(error, StoreUnavailable):
         log.warning("the database is unavailable", job=job, error=str(error))
     else:

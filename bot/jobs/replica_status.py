@@ -1,4 +1,4 @@
-"""This replica among the others: putting its settings into force, or standing back while another's are newer."""
+"""Reporting this replica's settings to the others, and pausing its work while another replica has newer ones."""
 
 import asyncio
 import secrets
@@ -14,20 +14,22 @@ from bot.runtime import Bot
 from bot.store import replicas
 
 REPORT_SECONDS = 3
-SWEEP_SECONDS = 3600
+MIRROR_CLEANUP_SECONDS = 3600
 
 
 class ReplicaStatus:
+    """Sends this replica's heartbeat, keeps `bot.in_force` up to date, and removes unused mirrors."""
+
     def __init__(self, bot: Bot) -> None:
         self._bot, self._name = bot, secrets.token_hex(8)
-        self._turn = asyncio.Lock()
+        self._report_lock = asyncio.Lock()
         self._tasks: list[asyncio.Task[None]] = []
-        self._digest, self._generation, self._outdated = "", 0, False
-        self._sweep_now = asyncio.Event()
+        self._digest, self._generation, self._is_outdated = "", 0, False
+        self._cleanup_requested = asyncio.Event()
 
     async def start(self) -> None:
         await self.report()
-        self._tasks = [asyncio.create_task(self._keep_reporting()), asyncio.create_task(self._keep_sweeping())]
+        self._tasks = [asyncio.create_task(self._keep_reporting()), asyncio.create_task(self._keep_cleaning_mirrors())]
 
     async def stop(self) -> None:
         for task in self._tasks:
@@ -39,22 +41,26 @@ class ReplicaStatus:
                     await self._bot.db.write(replicas.leave, self._name)
 
     async def report(self) -> None:
-        """Tell the others of the present settings, and put them into force unless theirs are newer."""
-        async with self._turn:
+        """Report the current settings, and apply them unless another replica has newer ones."""
+        async with self._report_lock:
             bot, settings = self._bot, self._bot.settings
-            newest = not bot.db.has_replicas or await self._announce(settings.config)
-            if not newest:
+            is_newest = not bot.db.has_replicas or await self._announce(settings.config)
+            if not is_newest:
                 bot.in_force = None
             elif bot.in_force is not settings:
                 await bot.db.write(reconfiguring.take_effect, settings.config)
                 bot.in_force = settings
                 bot.db.signals.fire_all()
-                self._sweep_now.set()
-            if self._outdated == newest:
-                self._outdated = not newest
-                log.warning("this replica's settings are in force" if newest else "another replica has newer settings")
+                self._cleanup_requested.set()
+            is_outdated = not is_newest
+            if self._is_outdated != is_outdated:
+                self._is_outdated = is_outdated
+                log.warning(
+                    "this replica's settings are in force" if is_newest else "another replica has newer settings"
+                )
 
     async def _announce(self, config: Config) -> bool:
+        """Store a heartbeat with these settings, and return whether they are the newest."""
         db = self._bot.db
         if self._digest != config.digest:
             self._generation = await db.read(replicas.generation_for, config.digest, at_start=not self._digest)
@@ -62,7 +68,7 @@ class ReplicaStatus:
         return await db.write(replicas.report, self._name, config, self._generation)
 
     async def _keep_reporting(self) -> None:
-        db, heard_since = self._bot.db, time.monotonic()
+        db, reporting_since = self._bot.db, time.monotonic()
         with db.signals.watch(replicas.CHANGES) as changed:
             while True:
                 waited_from = time.monotonic()
@@ -71,17 +77,21 @@ class ReplicaStatus:
                 try:
                     await self.report()
                     if time.monotonic() - waited_from > 2 * REPORT_SECONDS:
-                        heard_since = time.monotonic()
-                    # After an outage all look silent, so only one that has been heard throughout may judge.
-                    if db.has_replicas and time.monotonic() - heard_since > replicas.SILENT_SECONDS:
-                        await db.write(replicas.forget_silent)
+                        reporting_since = time.monotonic()
+                    # After an outage every replica looks dead. So only a replica that has reported without a gap
+                    # may mark others as gone.
+                    if db.has_replicas and time.monotonic() - reporting_since > replicas.HEARTBEAT_TIMEOUT_SECONDS:
+                        await db.write(replicas.expire_unresponsive)
                 except StoreUnavailable:
-                    heard_since = time.monotonic()
+                    reporting_since = time.monotonic()
 
-    async def _keep_sweeping(self) -> None:
-        """Mirrors are each replica's own. A sync that was under way can leave one, so this comes round again."""
+    async def _keep_cleaning_mirrors(self) -> None:
+        """Remove this replica's mirrors of repositories that are no longer configured.
+
+        This repeats, because a sync that was running during a reload can create such a mirror again.
+        """
         while True:
-            await wait_for(self._sweep_now, SWEEP_SECONDS)
-            self._sweep_now.clear()
+            await wait_for(self._cleanup_requested, MIRROR_CLEANUP_SECONDS)
+            self._cleanup_requested.clear()
             with suppress(GitError):
                 await self._bot.mirrors.keep_only(self._bot.config.by_repository_key)

@@ -1,4 +1,4 @@
-"""Which settings are in force while replicas differ, as in a rolling update: the newest that a live one has."""
+"""The running replicas and their settings. While they differ, as in a rolling update, the newest settings apply."""
 
 import time
 from typing import NamedTuple
@@ -12,8 +12,8 @@ from bot.store.json_form import from_json, to_json
 from bot.store.tables import replicas
 
 CHANGES = "replicas"
-SILENT_SECONDS = 15
-REMEMBERED_SECONDS = 600
+HEARTBEAT_TIMEOUT_SECONDS = 15
+RETENTION_SECONDS = 600
 _NEWEST = select(replicas.c.digest).where(~replicas.c.gone)
 _NEWEST = _NEWEST.order_by(replicas.c.generation.desc(), replicas.c.digest).limit(1)
 
@@ -26,15 +26,19 @@ class Permissions(NamedTuple):
 
 
 def generation_for(connection: Connection, digest: str, at_start: bool) -> int:
-    """An old replica that crashed during an update takes up its old place. One that was stopped is a rollback."""
+    """Return the number that ranks these settings among the replicas. The highest number applies.
+
+    A replica that restarts after a crash gets its old number, so it does not undo an update. One that was stopped
+    cleanly has no row, so starting it again counts as a rollback and gets the highest number.
+    """
     highest = select(func.coalesce(func.max(replicas.c.generation), 0))
-    lately = (replicas.c.digest == digest) & (replicas.c.seen_at > time.time() - REMEMBERED_SECONDS)
-    former = connection.scalar(highest.where(lately)) if at_start else 0
+    recent_with_same_settings = (replicas.c.digest == digest) & (replicas.c.seen_at > time.time() - RETENTION_SECONDS)
+    former = connection.scalar(highest.where(recent_with_same_settings)) if at_start else 0
     return int(former or connection.execute(highest).scalar_one() + 1)
 
 
 def report(connection: Connection, name: str, config: Config, generation: int) -> bool:
-    """Say that a replica is alive with these settings. Returns whether they are in force."""
+    """Store a replica's heartbeat and settings. Return whether those settings are in force."""
     alive = {"seen_at": time.time(), "gone": False}
     unchanged = (replicas.c.name == name) & (replicas.c.digest == config.digest)
     if connection.execute(update(replicas).where(unchanged).values(alive)).rowcount == 0:
@@ -47,6 +51,7 @@ def report(connection: Connection, name: str, config: Config, generation: int) -
 
 
 def in_force(connection: Connection, digest: str) -> bool:
+    """Return whether the settings with this digest are the newest, or no replica is running."""
     return connection.scalar(_NEWEST) in (digest, None)
 
 
@@ -62,18 +67,25 @@ def newer_permissions(connection: Connection, digest: str) -> dict[str, Permissi
 
 def count_running(connection: Connection) -> int:
     """Return how many replicas have reported recently."""
-    return connection.scalar(select(func.count()).where(replicas.c.seen_at > time.time() - SILENT_SECONDS)) or 0
+    return (
+        connection.scalar(select(func.count()).where(replicas.c.seen_at > time.time() - HEARTBEAT_TIMEOUT_SECONDS)) or 0
+    )
 
 
-def forget_silent(connection: Connection) -> None:
-    def silent_for(seconds: float) -> ColumnElement[bool]:
+def expire_unresponsive(connection: Connection) -> None:
+    """Mark replicas whose heartbeat has stopped as gone, and delete their rows after the retention time."""
+
+    def unresponsive_for(seconds: float) -> ColumnElement[bool]:
         names = select(replicas.c.name).where(replicas.c.seen_at < time.time() - seconds)
         return replicas.c.name.in_(names.with_for_update(skip_locked=True).correlate(None))
 
-    connection.execute(update(replicas).where(~replicas.c.gone, silent_for(SILENT_SECONDS)).values(gone=True))
-    connection.execute(delete(replicas).where(silent_for(REMEMBERED_SECONDS)))
+    connection.execute(
+        update(replicas).where(~replicas.c.gone, unresponsive_for(HEARTBEAT_TIMEOUT_SECONDS)).values(gone=True)
+    )
+    connection.execute(delete(replicas).where(unresponsive_for(RETENTION_SECONDS)))
 
 
 def leave(connection: Connection, name: str) -> None:
+    """Delete the row of a replica that is stopping, and wake the others."""
     connection.execute(delete(replicas).where(replicas.c.name == name))
     signal(connection, CHANGES)
