@@ -1,4 +1,4 @@
-"""Choosing a back end. Only the one in use is imported, since each brings large libraries."""
+"""Choosing a database backend. Only the one in use is imported, because each loads large libraries."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ from bot.store.database import Database
 
 
 def connect(location: str | Path, network: Network | None = None) -> Database:
+    """Return SQLite for a path, or PostgreSQL for a URL. No connection is opened yet."""
     if isinstance(location, Path):
         from bot.store.sqlite import SQLite
 

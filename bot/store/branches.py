@@ -9,14 +9,16 @@ from bot.store.tables import branches, version_warnings
 
 
 class Warned(NamedTuple):
-    """A version that has had its warning on a branch."""
+    """A version on a branch that the bot has already warned about."""
 
     branch: str
     version: str
 
 
 class Watched(NamedTuple):
-    heads: dict[str, str]  # by branch
+    """What the last sync stored about a project's branches."""
+
+    heads: dict[str, str]  # Commits by branch name.
     warned: set[Warned]
 
 
@@ -27,7 +29,7 @@ def load(connection: Connection, project: str) -> Watched:
 
 
 def save(connection: Connection, project: str, heads: Mapping[str, str | None], warned: Collection[Warned]) -> None:
-    """`heads` holds the branches that changed, with None for one that is gone."""
+    """Store changed heads and new warnings. `heads` has only the changed branches, with None for a deleted one."""
     if heads:
         one = (branches.c.project == project) & (branches.c.name == bindparam("named"))
         connection.execute(delete(branches).where(one), [{"named": name} for name in heads])

@@ -1,4 +1,4 @@
-"""What the rest of the bot asks of a database, whichever one it is."""
+"""The interface that SQLite and PostgreSQL share, and helpers for queries that run on both."""
 
 import asyncio
 from abc import ABC, abstractmethod
@@ -11,23 +11,27 @@ from sqlalchemy.dialects import sqlite
 
 P = ParamSpec("P")
 T = TypeVar("T")
-Transaction = Connection  # for code outside the store that groups queries, and writes no SQL itself
+# The name for code outside the store, which groups queries but writes no SQL.
+Transaction = Connection
 Query = Callable[[Connection], T]
 
 
 class Written(NamedTuple, Generic[T]):
+    """What a write transaction returned, and the topics that it signalled."""
+
     result: T
-    topics: set[str]  # to signal once it is committed
+    topics: set[str]  # The topics to signal after the commit.
 
 
 class Signals:
-    """Wakes whoever watches a topic. A signal only shortens a wait; the state is in the rows."""
+    """Wakes the tasks that watch a topic. A signal only shortens a wait, because the state is in the database."""
 
     def __init__(self) -> None:
         self._watchers: dict[str, set[asyncio.Event]] = {}
 
     @contextmanager
     def watch(self, topic: str) -> Iterator[asyncio.Event]:
+        """Yield an event that is set whenever the topic fires. The watcher must clear it."""
         event = asyncio.Event()
         self._watchers.setdefault(topic, set()).add(event)
         try:
@@ -45,7 +49,7 @@ class Signals:
 
 
 class Database(ABC):
-    """Every method raises StoreUnavailable when the database is down or the disk is full."""
+    """Runs query functions. Every method raises StoreUnavailable if the database is down or the disk is full."""
 
     has_replicas = False
 
@@ -53,10 +57,11 @@ class Database(ABC):
         self.signals = Signals()
 
     async def read(self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """Call `query` with a connection and these arguments. The query must not write."""
         return await self._read(lambda connection: query(connection, *args, **kwargs))
 
     async def write(self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
-        """Run a query in a transaction, and return once it is on disk."""
+        """Call `query` in a transaction, and return its result once the commit is on disk."""
 
         def run(connection: Connection) -> Written[T]:
             topics: set[str] = set()
@@ -76,11 +81,11 @@ class Database(ABC):
 
     @abstractmethod
     async def join(self) -> None:
-        """Become one of the processes that serve from this database."""
+        """Register this process as a server. SQLite allows only one, and raises InputError for a second."""
 
     @abstractmethod
     def claim(self, name: str) -> AbstractAsyncContextManager[bool]:
-        """Try to be the only replica that works on `name`."""
+        """Try to lock `name` against other replicas, without waiting. The context's value is whether that worked."""
 
     @abstractmethod
     async def close(self) -> None: ...
@@ -92,13 +97,13 @@ def signal(connection: Connection, topic: str) -> None:
 
 
 def wait_for_locks(connection: Connection) -> None:
-    """For a transaction that must get through, even if a frozen replica holds a row until it is cut off."""
+    """Turn off the lock timeout for this transaction, so that it outlasts a frozen replica that holds a row."""
     if connection.dialect.name == "postgresql":
         connection.exec_driver_sql("SET LOCAL lock_timeout = 0")
 
 
 def upsert(connection: Connection, table: Table) -> sqlite.Insert:
-    """An INSERT that takes ON CONFLICT, which both dialects spell alike."""
+    """Return an INSERT that supports ON CONFLICT. Both dialects have the same methods for it."""
     if connection.dialect.name == "sqlite":
         return sqlite.insert(table)
     from sqlalchemy.dialects import postgresql

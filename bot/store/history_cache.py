@@ -16,12 +16,14 @@ from bot.store.database import Database
 from bot.store.projects import SyncState
 from bot.store.repositories import Repository
 
-SYNC_PATIENCE_SECONDS = 600
-LONG_HISTORY, SHORT_HISTORIES_KEPT = 2000, 300
+SYNC_TIMEOUT_SECONDS = 600
+# A history with this many tags is slow to read, so it is never evicted.
+LONG_HISTORY_TAGS = 2000
+MAX_SHORT_HISTORIES = 300
 
 
 class StoredProject(NamedTuple):
-    """`history` is None until the project has been synced with its present settings."""
+    """What is stored about a project. `history` is None until it has been synced with its current settings."""
 
     project: Project
     repository: Repository
@@ -31,40 +33,48 @@ class StoredProject(NamedTuple):
 
 @dataclass
 class _Refresh:
-    """The last sync that was waited for. It is kept only while someone is waiting for the next."""
+    """The result of the last requested sync.
 
-    turn: asyncio.Lock = field(default_factory=asyncio.Lock)
+    It is kept only while a caller is waiting, so that callers can share it.
+    """
+
+    lock: asyncio.Lock = field(default_factory=asyncio.Lock)
     began_at: float = 0
     stored: StoredProject | None = None
 
 
 class HistoryCache:
+    """Caches each project's history, and checks its revision against the database on every load."""
+
     def __init__(self, db: Database) -> None:
         self._db = db
         self._cache: dict[str, tuple[int, History]] = {}
-        self._short: dict[str, None] = {}  # the cached histories that are cheap to read again, oldest first
+        self._short_histories: dict[str, None] = {}  # The projects that may be evicted, least recently used first.
         self._loading = WeakValueDictionary[str, asyncio.Lock]()
         self._refreshing = WeakValueDictionary[str, _Refresh]()
 
     async def load(self, project: Project) -> StoredProject:
+        """Return the project's stored state with its history."""
         stored = await self.state(project)
         if stored.summary and self._cache.get(project.name, (0,))[0] > stored.summary.revision:
-            # Usually a sync has just finished. If not, the database went back in time, and it is the truth.
+            # Usually a sync has just finished. If not, a backup was restored, and the database overrides the cache.
             stored = await self.state(project)
         return await self.filled(stored)
 
     async def state(self, project: Project) -> StoredProject:
-        """Without the history, which a poll that finds nothing new does not need."""
+        """Return the stored state without the history, which a poll that finds nothing new does not need."""
         return StoredProject(project, *await self._db.read(projects.state, project.name, project.repository_key), None)
 
     async def filled(self, state: StoredProject) -> StoredProject:
+        """Return `state` with its history added, if one is stored for the project's current settings."""
         project, _, summary, _ = state
         if summary is None or summary.fingerprint != project.fingerprint:
             return state
         async with self._loading.setdefault(project.name, asyncio.Lock()):
-            return state._replace(history=await self._history(project, summary))
+            return state._replace(history=await self._load_history(project, summary))
 
-    async def _history(self, project: Project, summary: SyncState) -> History:
+    async def _load_history(self, project: Project, summary: SyncState) -> History:
+        """Return the history at this revision. If tags were only added since the cached one, read just those."""
         revision, history = self._cache.get(project.name) or (0, new_history(project.versioning))
         if history.settings != project.versioning or not summary.rebuilt <= revision <= summary.revision:
             tags = await self._db.read(projects.tags_between, project.name, 0, summary.revision)
@@ -77,30 +87,34 @@ class HistoryCache:
         return history
 
     async def refresh(self, project: Project) -> StoredProject:
-        """Ask for a sync, by whichever replica, and wait for it. All who ask during one share the next."""
-        asked_at, last = time.monotonic(), self._refreshing.setdefault(project.name, _Refresh())
-        async with last.turn:
-            if last.stored is None or last.began_at < asked_at or last.stored.project is not project:
-                last.began_at, last.stored = time.monotonic(), await self._await_sync(project)
-            return last.stored
+        """Request a sync from any replica, wait for it, and return the new state.
+
+        Callers that arrive while a sync is running share the next one.
+        """
+        asked_at, refresh = time.monotonic(), self._refreshing.setdefault(project.name, _Refresh())
+        async with refresh.lock:
+            if refresh.stored is None or refresh.began_at < asked_at or refresh.stored.project is not project:
+                refresh.began_at, refresh.stored = time.monotonic(), await self._await_sync(project)
+            return refresh.stored
 
     async def _await_sync(self, project: Project) -> StoredProject:
         key = project.repository_key
         with self._db.signals.watch(repositories.synced_topic(key)) as synced:
-            ticket = await self._db.write(repositories.hint, key)
-            deadline = time.monotonic() + SYNC_PATIENCE_SECONDS
+            hint_number = await self._db.write(repositories.hint, key)
+            deadline = time.monotonic() + SYNC_TIMEOUT_SECONDS
             while time.monotonic() < deadline:
                 await wait_for(synced, 1)
                 synced.clear()
-                if (stored := await self.load(project)).repository.served >= ticket:
+                if (stored := await self.load(project)).repository.served >= hint_number:
                     return stored
         raise GitError("the sync is still running")
 
     def remember(self, project: Project, revision: int, history: History) -> None:
+        """Cache the history, and evict the least recently used short one if there are too many."""
         self._cache[project.name] = (revision, history)
-        self._short.pop(project.name, None)
-        if len(history.tags) < LONG_HISTORY:
-            self._short[project.name] = None
-        if len(self._short) > SHORT_HISTORIES_KEPT:
-            oldest = next(iter(self._short))
-            del self._short[oldest], self._cache[oldest]
+        self._short_histories.pop(project.name, None)
+        if len(history.tags) < LONG_HISTORY_TAGS:
+            self._short_histories[project.name] = None
+        if len(self._short_histories) > MAX_SHORT_HISTORIES:
+            oldest = next(iter(self._short_histories))
+            del self._short_histories[oldest], self._cache[oldest]

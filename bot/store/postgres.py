@@ -23,22 +23,24 @@ from bot.store.postgres_url import connection_arguments
 from bot.store.schema import SESSION_NAME
 
 CHANNEL = "scalver"
-STATEMENT_SECONDS = 120
+STATEMENT_TIMEOUT_SECONDS = 120
 HEARTBEAT_SECONDS = 1
 # The server ends the sessions of a replica that is frozen or cut off, which frees its locks.
-SILENCE_ALLOWED = "30s"
+IDLE_TIMEOUT = "30s"
 # A frozen replica may hold a row until then. Waiting that long would use up the pool.
-LOCK_WAIT = "3s"
+LOCK_TIMEOUT = "3s"
 # A restart frees every lock. Their holders get this long to record what they have already done.
-SETTLE_SECONDS = 2
+RECONNECT_GRACE_SECONDS = 2
 
 
 def lock_id(name: str) -> int:
+    """Return the signed 64-bit key of the advisory lock for this name."""
     return int.from_bytes(hashlib.sha256(f"scalver:{name}".encode()).digest()[:8], signed=True)
 
 
 @contextmanager
-def _outages() -> Iterator[None]:
+def _as_store_unavailable() -> Iterator[None]:
+    """Turn driver and network errors into StoreUnavailable, with secrets removed from the text."""
     try:
         yield
     except sql.IntegrityError:
@@ -74,14 +76,16 @@ class PostgreSQL(Database):
         # cannot end a session while it is stuck writing notifications to a frozen process.
         self._session: Any = None
         self._listener: Any = None
-        self._session_turn = asyncio.Lock()
-        self._settled_at = 0.0
+        self._session_mutex = asyncio.Lock()
+        self._claims_allowed_at = 0.0
         self._heartbeat: asyncio.Task[None] | None = None
 
     async def _open(self, **settings: str) -> Any:
         try:
             connection = await asyncpg.connect(
-                **self._arguments, command_timeout=STATEMENT_SECONDS, server_settings={"application_name": SESSION_NAME}
+                **self._arguments,
+                command_timeout=STATEMENT_TIMEOUT_SECONDS,
+                server_settings={"application_name": SESSION_NAME},
             )
         except ssl.SSLCertVerificationError as error:
             raise StoreUnavailable(
@@ -90,12 +94,12 @@ class PostgreSQL(Database):
             ) from None
         except ssl.SSLError as error:
             raise StoreUnavailable(f"TLS with PostgreSQL failed: {error.reason or error}.") from None
-        except ValueError as error:  # its text may quote part of the password
+        except ValueError as error:  # Its text may quote part of the password.
             about_tls = isinstance(error, asyncpg.ClientConfigurationError) and re.match("`?ssl|root cert", str(error))
             advice = f"{one_line(str(error))}." if about_tls else "Percent-encode its password."
             raise StoreUnavailable(f"The PostgreSQL URL cannot be used. {advice}") from None
         # Set afterwards, since PgBouncer refuses them as options of the connection.
-        settings = {"idle_in_transaction_session_timeout": SILENCE_ALLOWED, "lock_timeout": LOCK_WAIT, **settings}
+        settings = {"idle_in_transaction_session_timeout": IDLE_TIMEOUT, "lock_timeout": LOCK_TIMEOUT, **settings}
         try:
             await connection.execute("".join(f"SET {name} = '{value}';" for name, value in settings.items()))
         except BaseException:
@@ -104,7 +108,7 @@ class PostgreSQL(Database):
         return connection
 
     async def _read(self, query: Query[T]) -> T:
-        with _outages():
+        with _as_store_unavailable():
             async with self._reads.connect() as connection:
                 return await connection.run_sync(query)
 
@@ -115,28 +119,28 @@ class PostgreSQL(Database):
                 connection.execute(select(func.pg_notify(CHANNEL, " ".join(topics))))
             return Written(result, topics)
 
-        with _outages():
+        with _as_store_unavailable():
             async with self._engine.begin() as connection:
                 return await connection.run_sync(run_and_notify)
 
     async def join(self) -> None:
-        await self._on_session("SELECT 1")
+        await self._run_on_session("SELECT 1")
         await self._listen()
-        self._heartbeat = asyncio.create_task(self._keep_session())
+        self._heartbeat = asyncio.create_task(self._send_heartbeats())
 
-    async def _keep_session(self) -> None:
+    async def _send_heartbeats(self) -> None:
         while True:
             await asyncio.sleep(HEARTBEAT_SECONDS)
             with suppress(StoreUnavailable):
-                await self._on_session("SELECT 1")
+                await self._run_on_session("SELECT 1")
                 await self._listen()
 
     async def _listen(self) -> None:
         try:
-            with _outages():
+            with _as_store_unavailable():
                 if self._listener is None:
                     self._listener = await self._open()
-                    await self._listener.add_listener(CHANNEL, self._notified)
+                    await self._listener.add_listener(CHANNEL, self._on_notification)
                 await self._listener.fetchval("SELECT 1", timeout=10)
         except BaseException:
             self._end_listener()
@@ -147,22 +151,23 @@ class PostgreSQL(Database):
             self._listener.terminate()
             self._listener = None
 
-    async def _on_session(self, statement: str, *args: object) -> Any:
-        async with self._session_turn:
+    async def _run_on_session(self, statement: str, *args: object) -> Any:
+        """Run a statement on the session that holds the advisory locks, and reconnect first if needed."""
+        async with self._session_mutex:
             try:
-                with _outages():
+                with _as_store_unavailable():
                     if self._session is None:
-                        self._session = await self._open(idle_session_timeout=SILENCE_ALLOWED)
-                        if self._heartbeat:  # so this replaces a session, and the pool probably died with it
-                            self._settled_at = time.monotonic() + SETTLE_SECONDS
+                        self._session = await self._open(idle_session_timeout=IDLE_TIMEOUT)
+                        if self._heartbeat:  # This is a reconnection, so the pool is probably broken too.
+                            self._claims_allowed_at = time.monotonic() + RECONNECT_GRACE_SECONDS
                             await self._engine.dispose()
                     return await self._session.fetchval(statement, *args, timeout=10)
             except BaseException:
-                # Which locks it holds is now unknown, so it must hold none.
+                # It is now unknown which locks the session holds. Closing it releases all of them.
                 self._end_session()
                 raise
 
-    def _notified(self, _connection: object, _process: int, _channel: str, topics: str) -> None:
+    def _on_notification(self, _connection: object, _process: int, _channel: str, topics: str) -> None:
         for topic in topics.split():
             self.signals.fire(topic)
 
@@ -173,14 +178,14 @@ class PostgreSQL(Database):
 
     @asynccontextmanager
     async def claim(self, name: str) -> AsyncIterator[bool]:
-        won = await self._on_session("SELECT pg_try_advisory_lock($1)", lock_id(name))
+        is_locked = await self._run_on_session("SELECT pg_try_advisory_lock($1)", lock_id(name))
         session = self._session
         try:
-            yield won and time.monotonic() >= self._settled_at
+            yield is_locked and time.monotonic() >= self._claims_allowed_at
         finally:
-            if won and session is self._session:
+            if is_locked and session is self._session:
                 with suppress(StoreUnavailable):
-                    await self._on_session("SELECT pg_advisory_unlock($1)", lock_id(name))
+                    await self._run_on_session("SELECT pg_advisory_unlock($1)", lock_id(name))
 
     async def close(self) -> None:
         if self._heartbeat:

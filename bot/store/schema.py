@@ -10,21 +10,24 @@ from bot.store.database import wait_for_locks
 from bot.store.tables import REVISION, metadata
 
 _MIGRATION_LOCK = 0x5CA1_7E12
-_OUR_MARKS = {"version_warnings", "deleted_tags", "outbox"}
-_SPARE_VERSION_TABLE = "alembic_version_scalver"
-# What PostgreSQL calls our sessions. Format 0001's release called its own "scalver".
+_IDENTIFYING_TABLES = {"version_warnings", "deleted_tags", "outbox"}
+_FALLBACK_VERSION_TABLE = "alembic_version_scalver"
+# The `application_name` of our PostgreSQL sessions. The release with format 0001 used "scalver".
 SESSION_NAME = f"scalver {REVISION}"
 
 
 def _version_table(connection: Connection) -> str:
-    """Alembic's usual one, unless another application in the same database has taken it."""
+    """Return Alembic's default table name, or our own if another application in this database uses the default."""
     tables = set(inspect(connection).get_table_names())
-    taken = "alembic_version" in tables and not tables >= _OUR_MARKS
-    return _SPARE_VERSION_TABLE if taken or _SPARE_VERSION_TABLE in tables else "alembic_version"
+    taken = "alembic_version" in tables and not tables >= _IDENTIFYING_TABLES
+    return _FALLBACK_VERSION_TABLE if taken or _FALLBACK_VERSION_TABLE in tables else "alembic_version"
 
 
 def revision(connection: Connection) -> str | None:
-    """None for a database that has none of our data."""
+    """Return the schema revision, or None if the database has none of our data.
+
+    Raise InputError if the schema is from a later release, or if another application uses our table names.
+    """
     name = _version_table(connection)
     if not inspect(connection).has_table(name):
         if clashing := sorted(metadata.tables.keys() & inspect(connection).get_table_names()):
@@ -40,7 +43,7 @@ def revision(connection: Connection) -> str | None:
 
 
 def migrate(connection: Connection, to: str = REVISION) -> bool:
-    """Returns whether there was anything to do. Replicas that start together take turns."""
+    """Upgrade the schema, and return whether anything changed. Replicas that start together migrate one at a time."""
     if connection.dialect.name == "postgresql":
         wait_for_locks(connection)
         connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
@@ -48,7 +51,7 @@ def migrate(connection: Connection, to: str = REVISION) -> bool:
         return False
     if connection.dialect.name == "postgresql":
         _require_no_other_release(connection)
-    from alembic import command  # large, and most starts need none of it
+    from alembic import command  # It is slow to import, and most starts do not need it.
     from alembic.config import Config
 
     config = Config(attributes={"connection": connection, "version_table": _version_table(connection)})
@@ -58,7 +61,10 @@ def migrate(connection: Connection, to: str = REVISION) -> bool:
 
 
 def _require_no_other_release(connection: Connection) -> None:
-    """A replica looks at the revision only when it starts, so one that is running would misread what we store."""
+    """Raise InputError if another release is connected.
+
+    A replica checks the revision only when it starts, so a running one would misread the migrated data.
+    """
     name, database = column("application_name", Text), column("datname", Text)
     others = select(func.count()).select_from(table("pg_stat_activity"))
     others = others.where(database == func.current_database(), name.regexp_match("^scalver( [0-9]+)?$"))

@@ -1,6 +1,6 @@
-"""SQLite, for one process: one thread writes, and others read beside it.
+"""SQLite, for one process. One thread writes, and other threads read at the same time.
 
-A whole transaction crosses to its thread once, where an async driver would cross for each statement.
+A whole transaction is handed to its thread at once. An async driver would switch threads for each statement.
 """
 
 import asyncio
@@ -43,6 +43,7 @@ class SQLite(Database):
         return await asyncio.get_running_loop().run_in_executor(self._writer, self._run, query, "BEGIN IMMEDIATE")
 
     def _run(self, query: Query[T], begin: str) -> T:
+        """Run the query in a transaction on this thread's connection. After an outage, the next call reconnects."""
         thread = threading.get_ident()
         try:
             if thread not in self._connections:
