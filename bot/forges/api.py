@@ -1,4 +1,4 @@
-"""Calls to one API. Its token goes to no other host, and its rate limits are kept."""
+"""An HTTP client for one forge API. It sends the token to no other host, and respects rate limits."""
 
 import json
 import time
@@ -17,39 +17,46 @@ from bot.basics.text import one_line
 from bot.config.http import no_answer
 from bot.forges.response_cache import CachedResponse, ResponseCache
 
-MOST_REDIRECTS, MOST_PAGES = 3, 100
+MAX_REDIRECTS = 3
+MAX_PAGES = 100
 # GitHub asks for a minute where a reply names no time.
-USUAL_WAIT_SECONDS, LONGEST_WAIT_SECONDS = 60, 3600
+DEFAULT_WAIT_SECONDS = 60
+MAX_WAIT_SECONDS = 3600
 
 
 class Refused(Blocked):
+    """The forge answered with an error status that a retry will not fix."""
+
     def __init__(self, text: str, status: int) -> None:
         super().__init__(text)
         self.status = status
 
 
 @dataclass
-class Allowance:
-    """Shared by all who use one token on one API."""
+class RateLimit:
+    """The state of one token's rate limit on one API. All clients with that token share it."""
 
-    spent_until: float = 0
+    exhausted_until: float = 0
 
 
 class Page(NamedTuple):
     url: URL
     body: Any
-    linked: URL | None  # the next page, by the Link header
+    next_link: URL | None  # The next page, according to the Link header.
 
 
 NextPage = Callable[[Page], URL | None]
 
 
 def _linked_page(page: Page) -> URL | None:
-    return page.linked
+    return page.next_link
 
 
 class Api:
-    """With a `cache`, reads are conditional. `counted_calls` says how many calls have used up the rate limit."""
+    """Calls a forge's JSON API. With a `cache`, GET requests are conditional.
+
+    `counted_calls` is the number of calls that counted against the rate limit.
+    """
 
     def __init__(
         self,
@@ -57,10 +64,10 @@ class Api:
         title: str,
         base: str,
         authorization: str,
-        allowance: Allowance,
+        rate_limit: RateLimit,
         cache: ResponseCache | None = None,
     ) -> None:
-        self._http, self._title, self.base, self._allowance, self._cache = http, title, base, allowance, cache
+        self._http, self._title, self.base, self._rate_limit, self._cache = http, title, base, rate_limit, cache
         self._headers = {"Authorization": authorization, "Accept": "application/json", "User-Agent": "scalver-bot"}
         self.counted_calls = 0
 
@@ -74,40 +81,40 @@ class Api:
         return (await self._call("PATCH", self._url(path, {}), body)).body
 
     async def get_all(
-        self, path: str, key: str | None = None, following: NextPage = _linked_page, /, **query: str | int
+        self, path: str, key: str | None = None, next_page: NextPage = _linked_page, /, **query: str | int
     ) -> list[Any]:
         """Return every entry of every page."""
-        return [item async for item in self.items(path, key, following, **query)]
+        return [item async for item in self.items(path, key, next_page, **query)]
 
     async def items(
         self,
         path: str,
         key: str | None = None,
-        following: NextPage = _linked_page,
+        next_page: NextPage = _linked_page,
         /,
         **query: str | int,
     ) -> AsyncIterator[Any]:
-        """Every entry of every page. `key` names the list where a page is an object."""
+        """Yield every entry of every page. If a page is a JSON object, `key` names the list in it."""
         url: URL | None = self._url(path, query)
-        for _ in range(MOST_PAGES):
+        for _ in range(MAX_PAGES):
             if url is None:
                 return
             page = await self._call("GET", url)
             for item in (page.body[key] if key else page.body) or ():
                 yield item
-            url = following(page)
+            url = next_page(page)
             if url and url.query_string and not _same_origin(url, page.url):
                 # A forge links to its public address, which need not be the one that the bot calls.
                 url = URL(f"{page.url.with_query(None)}?{url.raw_query_string}", encoded=True)
-        raise CallFailed(f"{self._title} gave more than {MOST_PAGES} pages")
+        raise CallFailed(f"{self._title} gave more than {MAX_PAGES} pages")
 
     def _url(self, path: str, query: Mapping[str, str | int]) -> URL:
         return URL(self.base + path, encoded=True).with_query(query)  # GitLab's %2F must stay as it is
 
     async def _call(self, method: str, url: URL, body: object = None) -> Page:
-        if (wait := self._allowance.spent_until - time.time()) > 0:
+        if (wait := self._rate_limit.exhausted_until - time.time()) > 0:
             raise Throttled(self._title, round(wait + 0.5))
-        for _ in range(MOST_REDIRECTS + 1):
+        for _ in range(MAX_REDIRECTS + 1):
             if not _same_origin(url, URL(self.base)):
                 raise Blocked(f"{self._title} pointed to {url.host}, which is not given the token. Check `api_url`")
             cached = self._cache.get(url) if self._cache and method == "GET" else None
@@ -123,26 +130,27 @@ class Api:
                     if response.status in (301, 302, 307, 308):
                         url = url.join(URL(response.headers["Location"], encoded=True))
                         continue
-                    self._raise_for(response, data)
+                    self._check_response(response, data)
                     page = Page(url, json.loads(data or b"null"), _next_link(response))
                     if self._cache and method == "GET" and data and (etag := response.headers.get("ETag")):
-                        self._cache.put(url, CachedResponse(etag, data, page.linked))
+                        self._cache.put(url, CachedResponse(etag, data, page.next_link))
                     return page
             except (aiohttp.ClientError, TimeoutError) as error:
                 raise no_answer(self._title, error) from None
         raise Blocked(f"{self._title} redirects without end")
 
-    def _raise_for(self, response: aiohttp.ClientResponse, data: bytes) -> None:
-        status, wait = response.status, _asked_to_wait(response.headers)
-        said = f"{self._title} answered {status}: {_complaint(data) or response.reason}" if status >= 300 else ""
-        if status == 429 or (status == 403 and "rate limit" in said.lower()):
-            wait = wait or USUAL_WAIT_SECONDS
+    def _check_response(self, response: aiohttp.ClientResponse, data: bytes) -> None:
+        """Record any wait that the forge asks for, and raise the matching exception for an error status."""
+        status, wait = response.status, _requested_wait(response.headers)
+        error = f"{self._title} answered {status}: {_error_message(data) or response.reason}" if status >= 300 else ""
+        if status == 429 or (status == 403 and "rate limit" in error.lower()):
+            wait = wait or DEFAULT_WAIT_SECONDS
         if wait:
-            self._allowance.spent_until = time.time() + wait
-        if said and wait:
+            self._rate_limit.exhausted_until = time.time() + wait
+        if error and wait:
             raise Throttled(self._title, round(wait))
-        if said:
-            raise CallFailed(said) if status >= 500 or status == 408 else Refused(said, status)
+        if error:
+            raise CallFailed(error) if status >= 500 or status == 408 else Refused(error, status)
 
 
 def _next_link(response: aiohttp.ClientResponse) -> URL | None:
@@ -153,20 +161,21 @@ def _same_origin(one: URL, other: URL) -> bool:
     return (one.scheme, one.host, one.port) == (other.scheme, other.host, other.port)
 
 
-def _asked_to_wait(headers: Mapping[str, str]) -> float:
+def _requested_wait(headers: Mapping[str, str]) -> float:
+    """Return the seconds to wait according to the rate limit headers, or 0 if they ask for no wait."""
     until = 0.0
     with suppress(ValueError):
         if after := headers.get("Retry-After"):
             until = time.time() + int(after) if after.isdecimal() else parsedate_to_datetime(after).timestamp()
         for name in ("X-RateLimit", "RateLimit"):
             if not until and headers.get(f"{name}-Remaining") == "0":
-                reset = float(headers.get(f"{name}-Reset", USUAL_WAIT_SECONDS))
-                until = reset if reset > 10**9 else time.time() + reset  # a time, or else seconds from now
-    return max(0, min(until - time.time(), LONGEST_WAIT_SECONDS))
+                reset = float(headers.get(f"{name}-Reset", DEFAULT_WAIT_SECONDS))
+                until = reset if reset > 10**9 else time.time() + reset  # It is a Unix time or a duration.
+    return max(0, min(until - time.time(), MAX_WAIT_SECONDS))
 
 
-def _complaint(data: bytes) -> str:
-    """Each forge has its own place for the message and for the details."""
+def _error_message(data: bytes) -> str:
+    """Return the error text in a response body, without secrets. Each forge uses different keys for it."""
 
     def texts(value: object) -> list[str]:
         if isinstance(value, dict):

@@ -68,6 +68,7 @@ def build_runs(statuses: list[Any], order: str) -> list[Run]:
 
 
 def build_status(status: Status) -> dict[str, str]:
+    """Return the request body for a build status. A name that is too long for a key is hashed."""
     fits = len(status.name) <= _KEY_LENGTH
     return {
         "key": status.name if fits else hashlib.sha256(status.name.encode()).hexdigest()[:_KEY_LENGTH],

@@ -1,4 +1,4 @@
-"""Each project's forge, with its credentials."""
+"""Creating the client for each project's forge, with its credentials."""
 
 from collections import defaultdict
 from collections.abc import AsyncIterator
@@ -11,7 +11,7 @@ from bot.basics.errors import GitError
 from bot.basics.logs import forget_secret
 from bot.config.environment import Settings
 from bot.config.scalver_toml import Project
-from bot.forges.api import Allowance, Api, Refused
+from bot.forges.api import Api, RateLimit, Refused
 from bot.forges.bitbucket import BitbucketCloud
 from bot.forges.bitbucket_dc import BitbucketDataCenter
 from bot.forges.gitea import Gitea
@@ -30,46 +30,51 @@ FORGES: dict[str, type[Forge]] = {
     "bitbucket": BitbucketCloud,
     "bitbucket-dc": BitbucketDataCenter,
 }
-_UNEXPECTED = (ValueError, LookupError, TypeError, AttributeError)
+_MALFORMED_RESPONSE_ERRORS = (ValueError, LookupError, TypeError, AttributeError)
 
 
 def kind_of(project: Project) -> type[Forge]:
+    """Return the client class for the project's forge. An unknown forge is assumed to be GitHub."""
     return FORGES[project.known_forge or "github"]
 
 
 class Forges:
+    """Creates forge clients, and keeps what they share: App tokens, rate limits and cached responses."""
+
     def __init__(self, http: aiohttp.ClientSession) -> None:
         self._http = http
-        self._grants: dict[str, AppToken] = {}
-        self._allowances: dict[tuple[str, str], Allowance] = defaultdict(Allowance)
+        self._app_tokens: dict[str, AppToken] = {}
+        self._rate_limits: dict[tuple[str, str], RateLimit] = defaultdict(RateLimit)
         self._responses = ResponseCache()
         self._installations: dict[str, Location] = {}  # by repository key
 
     async def token(self, settings: Settings, project: Project) -> str | None:
-        """The token for git and for the API: the GitHub App's where there is one."""
+        """Return the token for git and the API. If the project uses a GitHub App, it is the App's token."""
         try:
             return await self._token(settings, project)
-        except (CallFailed, *_UNEXPECTED) as error:
+        except (CallFailed, *_MALFORMED_RESPONSE_ERRORS) as error:
             raise GitError(f"the GitHub App got no token for {project.location.repository}: {error}") from None
 
     async def _token(self, settings: Settings, project: Project) -> str | None:
         if not settings.uses_github_app(project):
             return settings.git_token(project)
-        grant = self._grants.get(project.repository_key, AppToken())
-        if not grant.is_fresh:
-            old, as_app = grant, self._api(settings, project, settings.github_app_proof())
-            grant = self._grants[project.repository_key] = await request_app_token(as_app, project.location.repository)
+        app_token = self._app_tokens.get(project.repository_key, AppToken())
+        if not app_token.is_fresh:
+            old, app_api = app_token, self._api(settings, project, settings.github_app_proof())
+            app_token = self._app_tokens[project.repository_key] = await request_app_token(
+                app_api, project.location.repository
+            )
             forget_secret(old.token)
-        return grant.token
+        return app_token.token
 
     def forget_token(self, project: Project) -> None:
-        """After a refusal: the token may have been revoked before its time."""
-        if grant := self._grants.get(project.repository_key):
-            self._grants[project.repository_key] = grant._replace(expires_at=0)
+        """Make the next call fetch a new App token. Use it after a refusal, as the token may have been revoked."""
+        if app_token := self._app_tokens.get(project.repository_key):
+            self._app_tokens[project.repository_key] = app_token._replace(expires_at=0)
 
     @asynccontextmanager
     async def of(self, settings: Settings, project: Project) -> AsyncIterator[Forge]:
-        """Any failure inside comes out as a NotSent."""
+        """Yield a client for the project's forge. Errors from a malformed response in the block become CallFailed."""
         kind = kind_of(project)
         try:
             yield await self._connect(settings, project)
@@ -79,7 +84,7 @@ class Forges:
             if refusal.status == 404 and project.is_forge_assumed:
                 raise Refused(f"{refusal}. If the repository is not on GitHub, set `forge`", 404) from None
             raise
-        except _UNEXPECTED as error:
+        except _MALFORMED_RESPONSE_ERRORS as error:
             raise CallFailed(f"{kind.title} gave no usable answer ({type(error).__name__})") from None
 
     async def _connect(self, settings: Settings, project: Project) -> Forge:
@@ -99,6 +104,8 @@ class Forges:
         if not base or not token:
             raise Blocked("The project has no token, or no address for its forge's API")
         # An App's tokens share the limit of its installation, which is the owner's.
-        payer = project.location.repository.partition("/")[0] if settings.uses_github_app(project) else token
+        limit_owner = project.location.repository.partition("/")[0] if settings.uses_github_app(project) else token
         cache = self._responses if kind.has_free_revalidation else None
-        return Api(self._http, kind.title, base, f"{kind.token_scheme} {token}", self._allowances[base, payer], cache)
+        return Api(
+            self._http, kind.title, base, f"{kind.token_scheme} {token}", self._rate_limits[base, limit_owner], cache
+        )

@@ -45,7 +45,7 @@ class Gitea(Forge):
         return ((await self.api.get(self.path)).get("permissions") or {}).get("push") is False
 
     async def commit_runs(self, commit: str) -> list[Run]:
-        """Actions reports each job as a status, whose link names the run that it belongs to."""
+        """Return the commit's runs. Actions reports each job as a status, and its link identifies the run."""
         statuses = await self.api.get_all(f"{self.path}/commits/{commit}/statuses", limit=50)
         latest = {each["context"]: each for each in newest(statuses, _context)}
         other_statuses, by_run = [], defaultdict(list)
@@ -133,12 +133,12 @@ class Gitea(Forge):
                     await self.api.patch(path, {"draft": True})
                 return
             except CallFailed as error:
-                if not attempts_left:  # any later, the bot could not tell the queue's work from a person's
+                if not attempts_left:  # A later attempt could undo a person's decision to publish.
                     raise Rejected(f"The Release exists, and may have been published. {error}") from None
 
 
 def _next_page(page: Page) -> URL | None:
-    """This list may come with no Link header, and the server may cut `limit`."""
+    """Return the next page of runs. This list may have no Link header, and the server may lower `limit`."""
     number, size = int(page.url.query["page"]), len(page.body["workflow_runs"] or ())
     return page.url.update_query(page=number + 1) if size and number * size < page.body["total_count"] else None
 

@@ -68,7 +68,7 @@ class GitHub(Forge):
         return [run for run in runs if run["head_sha"] == commit]
 
     async def _waits_only_for_a_timer(self, run_id: int) -> bool:
-        """An environment can hold a run for its reviewers or for a fixed time, and the run's status is the same."""
+        """Return whether the run waits for a timer and not for reviewers. Its status is `waiting` in both cases."""
         with suppress(Refused):
             deployments = await self.api.get(f"{self.path}/actions/runs/{run_id}/pending_deployments")
             return bool(deployments) and not any(each["reviewers"] for each in deployments)

@@ -20,9 +20,10 @@ class AppToken(NamedTuple):
         return time.time() < self.expires_at - RENEW_MARGIN_SECONDS
 
 
-async def request_app_token(as_app: Api, repository: str) -> AppToken:
-    installation = await as_app.get(f"/repos/{quote(repository)}/installation")
-    only = {"repositories": [repository.rpartition("/")[2]]}
-    grant = await as_app.post(f"/app/installations/{installation['id']}/access_tokens", only)
+async def request_app_token(app_api: Api, repository: str) -> AppToken:
+    """Return a new installation token for this repository only. `app_api` must authenticate as the App."""
+    installation = await app_api.get(f"/repos/{quote(repository)}/installation")
+    scope = {"repositories": [repository.rpartition("/")[2]]}
+    grant = await app_api.post(f"/app/installations/{installation['id']}/access_tokens", scope)
     keep_secret([grant["token"]])
     return AppToken(grant["token"], datetime.fromisoformat(grant["expires_at"]).timestamp())

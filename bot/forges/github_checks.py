@@ -26,7 +26,10 @@ _TRIGGERS = {
 
 
 def read_runs(workflow_runs: list[Any], suites: list[Any], check_runs: list[Any]) -> list[Run]:
-    """Put each check run with its workflow run. Without one, its suite gives the state, or else the check runs do."""
+    """Group the check runs into runs.
+
+    A group takes its result from its workflow run, or else from its suite, or else from the check runs themselves.
+    """
     by_suite = defaultdict(list)
     for check_run in check_runs:
         by_suite[(check_run.get("check_suite") or {}).get("id")].append(check_run)
@@ -59,7 +62,10 @@ def _read_workflow_run(entry: Any, check_runs: list[Any]) -> Run:
 
 
 def _jobs_of_latest_attempt(check_runs: list[Any], attempt_started_at: float, result: Result) -> tuple[Job, ...]:
-    """During a rerun, a job that did not pass is listed with its old result until it starts again."""
+    """Return the jobs of a run's latest attempt.
+
+    During a rerun, GitHub lists a job that did not pass with its old result until it starts again. It counts as queued.
+    """
 
     def is_outdated(check_run: Any) -> bool:
         ended_at = moment(check_run.get("completed_at"))
@@ -74,7 +80,7 @@ def _jobs_of_latest_attempt(check_runs: list[Any], attempt_started_at: float, re
 
 
 def _read_suite(suite: Any, check_runs: list[Any]) -> Run:
-    """A suite names its branch, but neither its workflow nor what started it."""
+    """Convert a check suite to a run. A suite names its branch, but not its workflow or its trigger."""
     return Run(
         name="GitHub Actions",
         result=_result(suite),

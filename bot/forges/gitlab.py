@@ -28,7 +28,7 @@ _TRIGGERS = {
 # Pipelines from any other source, such as security scans and child pipelines, can hold no commit statuses.
 _SOURCES_WITH_STATUSES = (*_TRIGGERS, "schedule", "api", "trigger", "pipeline", "chat")
 # GitLab allows a child pipeline to have children, and those to have none.
-_DEEPEST_CHILD = 2
+_MAX_CHILD_DEPTH = 2
 
 
 class GitLab(Forge):
@@ -55,7 +55,7 @@ class GitLab(Forge):
     async def _runs(self, pipelines: list[Any]) -> list[Run]:
         """Read the pipelines that can matter. The bot's own statuses come out as separate runs."""
         runs, our_statuses = [], dict[str, Run]()
-        for pipeline in sorted(newest(pipelines, _series), key=_number):
+        for pipeline in sorted(newest(pipelines, _grouping_key), key=_number):
             entries = await self._job_entries(pipeline)
             our_jobs = [_read_job(each) for each in entries if _is_our_status(each)]
             run = await self._with_children(pipeline, [each for each in entries if not _is_our_status(each)], our_jobs)
@@ -74,11 +74,14 @@ class GitLab(Forge):
         return newest((each for each in entries if each.get("pipeline_id", number) == number), _name)
 
     async def _with_children(self, pipeline: Any, entries: list[Any], our_jobs: list[Job], depth: int = 0) -> Run:
-        """A pipeline's own state covers its child pipelines only with `strategy: depend`, so they are read too."""
+        """Convert a pipeline and its child pipelines to one run.
+
+        The children must be read, because a pipeline's own state covers them only with `strategy: depend`.
+        """
         jobs = {each["name"]: _read_job(each) for each in entries}
         child_jobs: list[Job] = []
         child_results: list[Result] = []
-        for bridge in await self._bridges(pipeline) if depth < _DEEPEST_CHILD else ():
+        for bridge in await self._bridges(pipeline) if depth < _MAX_CHILD_DEPTH else ():
             job = jobs[bridge["name"]] = _read_job(bridge)
             downstream = bridge.get("downstream_pipeline")
             if downstream and downstream.get("sha") == pipeline["sha"]:  # else it is in another project
@@ -131,7 +134,10 @@ class GitLab(Forge):
                 raise
 
     async def _pipeline_to_join(self, status: Status) -> Any:
-        """Without one, GitLab makes a new pipeline, which takes the real one's place on the merge request."""
+        """Return the pipeline that the status should be added to, or None.
+
+        If none is named, GitLab creates a new pipeline, which replaces the real one on the merge request.
+        """
         pipelines = [each for each in await self._pipelines(status.commit) if _source(each) in _SOURCES_WITH_STATUSES]
         on_branch = [each for each in pipelines if each["ref"] == status.branch]
         for_merge_request = [each for each in pipelines if _source(each) == "merge_request_event"]
@@ -155,7 +161,7 @@ class GitLab(Forge):
 
 
 def _result_without_our_statuses(pipeline: Any, jobs: list[Job], our_jobs: list[Job]) -> Result:
-    """The bot's own status is a job of the pipeline, so it can be what has made the pipeline fail or pass."""
+    """Return the result that the pipeline would have without the bot's statuses, which GitLab counts as jobs."""
     result = read_result(pipeline["status"], _RESULTS)
     if our_jobs and not jobs:
         return Result.SKIPPED if _source(pipeline) == "external" else Result.FAILED
@@ -177,8 +183,8 @@ def _source(pipeline: Any) -> str:
     return str(pipeline.get("source") or "push")
 
 
-def _series(pipeline: Any) -> tuple[object, ...]:
-    """Of the pipelines for one source and ref only the newest matters, except that each manual one may differ."""
+def _grouping_key(pipeline: Any) -> tuple[object, ...]:
+    """Return a key for pipelines of which only the newest matters. Each manual pipeline has its own key."""
     return _source(pipeline), pipeline["ref"], pipeline["id"] if _source(pipeline) == "web" else None
 
 

@@ -1,4 +1,4 @@
-"""What the bot asks of a forge. A module for each says how, and which of it the forge has."""
+"""The interface that each forge's module implements, and helpers for reading their responses."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -13,6 +13,8 @@ Feature = Literal["releases", "drafts", "pipelines"]
 
 
 class Status(NamedTuple):
+    """A commit status to set. `name` is what most forges call its context."""
+
     commit: str
     branch: str
     name: str
@@ -22,6 +24,8 @@ class Status(NamedTuple):
 
 
 class Release(NamedTuple):
+    """A Release to create for an existing tag."""
+
     tag: str
     body: str
     prerelease: bool
@@ -30,7 +34,7 @@ class Release(NamedTuple):
 
 
 class Forge(ABC):
-    """Every forge has checks and statuses."""
+    """A client for one repository. Every forge has checks and statuses, and `features` lists what else it has."""
 
     title: ClassVar[str]
     features: ClassVar[tuple[Feature, ...]] = ()
@@ -44,7 +48,8 @@ class Forge(ABC):
         self.api, self.repository, self.path = api, repository, self.path_of(repository)
 
     @abstractmethod
-    def path_of(self, repository: str) -> str: ...
+    def path_of(self, repository: str) -> str:
+        """Return the repository's path under the API's base URL."""
 
     async def present_name(self) -> str:
         """Return the repository's name, which differs from the configured one after a rename."""
@@ -70,19 +75,20 @@ class Forge(ABC):
         raise Rejected(f"{self.title} has no pipelines of its own")
 
     async def create_release(self, release: Release) -> None:
-        """One that exists is no error: a reply may have been lost, or CI may have made it."""
+        """Create a Release. An existing one is not an error, because CI or an earlier attempt may have made it."""
         raise Rejected(f"{self.title} has no Releases")
 
 
 def read_result(word: str | None, results: Mapping[str, Result]) -> Result:
-    """Translate a forge's word. An unknown one counts as running, which neither passes nor raises an alarm."""
+    """Convert a forge's status to a Result. An unknown one counts as running, so it neither passes nor fails."""
     return results.get(word or "", Result.RUNNING)
 
 
 def newest(items: Iterable[Any], key: Callable[[Any], Hashable], order: str = "id") -> list[Any]:
+    """Return one item for each key: the one with the highest value in the field that `order` names."""
     return list({key(each): each for each in sorted(items, key=lambda each: each.get(order) or 0)}.values())
 
 
 def moment(text: str | None) -> float | None:
-    """Gitea gives the start of time for a run that has not started."""
+    """Convert an ISO timestamp to Unix time. Return None for the zero date that Gitea gives a run before it starts."""
     return datetime.fromisoformat(text).timestamp() if text and text > "2000" else None

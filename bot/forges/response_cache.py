@@ -1,11 +1,11 @@
-"""Responses kept with their ETags, so that asking again costs nothing while they have not changed."""
+"""Responses cached with their ETags, so that reading an unchanged one does not count against the rate limit."""
 
 from typing import NamedTuple
 
 from yarl import URL
 
-MOST_BYTES = 16 * 1024 * 1024
-_BYTES_FOR_EACH_ENTRY = 1024
+MAX_BYTES = 16 * 1024 * 1024
+_ENTRY_OVERHEAD_BYTES = 1024
 
 
 class CachedResponse(NamedTuple):
@@ -15,7 +15,7 @@ class CachedResponse(NamedTuple):
 
 
 class ResponseCache:
-    """Drops the entries that were used least recently. The forge checks the token before it confirms an entry."""
+    """A least-recently-used cache. Tokens can share it, because the forge checks the token before it answers 304."""
 
     def __init__(self) -> None:
         self._entries: dict[URL, CachedResponse] = {}
@@ -29,10 +29,10 @@ class ResponseCache:
     def put(self, url: URL, response: CachedResponse) -> None:
         self._remove(url)
         self._entries[url] = response
-        self._bytes += len(response.data) + _BYTES_FOR_EACH_ENTRY
-        while self._bytes > MOST_BYTES:
+        self._bytes += len(response.data) + _ENTRY_OVERHEAD_BYTES
+        while self._bytes > MAX_BYTES:
             self._remove(next(iter(self._entries)))
 
     def _remove(self, url: URL) -> None:
         if entry := self._entries.pop(url, None):
-            self._bytes -= len(entry.data) + _BYTES_FOR_EACH_ENTRY
+            self._bytes -= len(entry.data) + _ENTRY_OVERHEAD_BYTES

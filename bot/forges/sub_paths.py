@@ -26,7 +26,7 @@ async def find_installation(location: Location, connect: Callable[[Location], Fo
 
 
 def _relevance_rank(failure: CallFailed) -> int:
-    """A refused token or an outage is the likelier cause than a missing page at one of the wrong addresses."""
+    """Rank failures, lowest first. A refused token or an outage explains more than a 404 from a wrong address."""
     if isinstance(failure, Refused) and failure.status == 401:
         return 0
     return 2 if isinstance(failure, Blocked) else 1

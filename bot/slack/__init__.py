@@ -1,1 +1,1 @@
-"""Slack's Web API: the client, Block Kit, who someone is, and the app's manifest."""
+"""Slack's Web API: the client, Block Kit, user lookups, Socket Mode and the app's manifest."""

@@ -1,4 +1,4 @@
-"""Block Kit within Slack's limits, with other people's text kept as text."""
+"""Building Block Kit messages within Slack's limits. Text from outside is escaped, so it cannot act as markup."""
 
 import re
 from collections.abc import Sequence
@@ -31,17 +31,17 @@ def escape(text: str) -> str:
 
 
 def name(text: str, url: str | None = None) -> str:
-    """A tag, branch or commit as code, linked if there is a page for it."""
+    """Format a tag, branch or commit as code, with a link if `url` is given."""
     return link(escape(code(text)), url)
 
 
 def link(label: str, url: str | None) -> str:
-    """`label` is already escaped."""
+    """Return a link, or only the label if the URL is missing or unusable. `label` must already be escaped."""
     return f"<{escape(url).replace('|', '%7C')}|{label}>" if url and re.fullmatch(r"https?://\S{1,490}", url) else label
 
 
 def literal(text: str) -> str:
-    """Someone's words on one line. Slack has no escape for its markers, so words that use them are shown as code."""
+    """Escape one line of a user's text. Text with formatting characters is shown as code, since Slack has no escape."""
     shown = prose(text)
     return f"`{shown.replace('`', 'ˋ')}`" if _MARKERS.search(_LINK.sub(" ", shown)) else shown
 
@@ -73,30 +73,34 @@ def mention(who: str) -> str:
 
 
 def moment(time: float, style: str = "{date_short_pretty} at {time}") -> str:
-    """Shown in each reader's own time zone."""
+    """Format a Unix time so that Slack shows it in each reader's time zone."""
     return f"<!date^{int(time)}^{style}|{datetime.fromtimestamp(time, UTC):%Y-%m-%d %H:%M} UTC>"
 
 
 def fit(text: str, limit: int = TEXT_LIMIT) -> str:
-    """Cut escaped text without leaving half a link or entity."""
+    """Shorten escaped text to the limit, without leaving half a link or entity."""
     return text if len(text) <= limit else _UNFINISHED_MARKUP.sub("", text[: limit - 1]) + "…"
 
 
 def markup(text: str, limit: int = TEXT_LIMIT + 100) -> Block:
+    """Return a `mrkdwn` text object. `text` must already be escaped."""
     # Without `verbatim`, Slack would turn a bare @everyone into a mention even in escaped text.
     return {"type": "mrkdwn", "text": fit(text, limit), "verbatim": True}
 
 
 def plain(text: str, limit: int) -> Block:
+    """Return a `plain_text` object, which needs no escaping."""
     return {"type": "plain_text", "text": shorten(text, limit)}
 
 
 def section(*lines: str | None) -> Block:
+    """Return a section with these escaped lines. Empty ones are left out."""
     # Without `expand`, Slack may fold a warning or a next step behind "Show more".
     return {"type": "section", "text": markup("\n".join(filter(None, lines))), "expand": True}
 
 
 def facts(pairs: dict[str, str]) -> Block:
+    """Return a section that shows each label in bold above its value. Both must already be escaped."""
     return {
         "type": "section",
         "fields": [markup(f"*{label}*\n{value}", 1000) for label, value in pairs.items()],
@@ -104,11 +108,12 @@ def facts(pairs: dict[str, str]) -> Block:
 
 
 def context(*parts: str | None) -> Block:
+    """Return a line of small text with these escaped parts. Empty ones are left out."""
     return {"type": "context", "elements": [markup(" · ".join(filter(None, parts)))]}
 
 
 def listing(lines: Sequence[str], total: int | None = None) -> Block:
-    """As many escaped lines as fit, and a count of the rest."""
+    """Return a section with as many of the escaped lines as fit, and a count of the rest."""
     shown: list[str] = []
     length = 0
     for line in lines:
@@ -122,7 +127,7 @@ def listing(lines: Sequence[str], total: int | None = None) -> Block:
 
 
 def listings(lines: Sequence[str], total: int, sections: int = 3) -> list[Block]:
-    """A longer `listing`. More sections than these would pass Slack's limit for a whole message."""
+    """Like `listing`, but over several sections. More than three could exceed Slack's limit for a message."""
     fitting = sum(length <= TEXT_LIMIT for length in accumulate(len(line) + 1 for line in lines))
     if sections == 1 or fitting in (0, len(lines)):
         return [listing(lines, total)]
@@ -140,7 +145,7 @@ def button(label: str, action: str, value: str, style: str | None = None) -> Blo
 
 
 def confirmed(element: Block, title: str, text: str, yes: str) -> Block:
-    """A button that asks before it acts."""
+    """Return the button with a confirmation dialog. `yes` is the label of the dialog's confirm button."""
     dialog = {
         "title": plain(title, 100),
         "text": plain(text, 300),
@@ -151,7 +156,7 @@ def confirmed(element: Block, title: str, text: str, yes: str) -> Block:
 
 
 def actions(*buttons: Block) -> Block:
-    """Slack wants each action named once in a block, so repeats get a number: `request`, `request:1`."""
+    """Return a row of buttons. Action ids must be unique in a block, so repeats get a suffix, as in `request:1`."""
     names = [each["action_id"] for each in buttons]
     numbered = [
         {**each, "action_id": f"{names[index]}:{index}"} if names[index] in names[:index] else each
@@ -161,10 +166,10 @@ def actions(*buttons: Block) -> Block:
 
 
 def message(headline: str, *blocks: Block | None) -> Message:
-    """The escaped `headline` is what notifications and screen readers give. Only its mentions notify people."""
+    """Return a message. Notifications and screen readers use the escaped `headline`, and only its mentions notify."""
     return {"text": fit(headline, HEADLINE_LIMIT), "blocks": [block for block in blocks if block]}
 
 
 def sentence(text: str) -> Message:
-    """A message of one escaped paragraph."""
+    """Return a message that consists of one escaped paragraph."""
     return message(text, section(text))

@@ -1,4 +1,4 @@
-"""Slack's Web API, with each failure sorted by what can be done about it."""
+"""A client for Slack's Web API. The type of each failure tells the caller whether a retry can help."""
 
 import asyncio
 from contextlib import suppress
@@ -14,16 +14,16 @@ from bot.basics.logs import log
 from bot.config.http import no_answer
 from bot.slack.blocks import Message
 
-_PASSING = {"service_unavailable", "fatal_error", "internal_error", "request_timeout", "team_added_to_org"}
-_BAD_CONTENT = {"invalid_blocks", "invalid_blocks_format", "msg_blocks_too_long", "msg_too_long", "no_text"}
-_CARD_GONE = {"message_not_found", "cant_update_message", "edit_window_closed"}
-_NO_THREAD = {
+_TRANSIENT_ERRORS = {"service_unavailable", "fatal_error", "internal_error", "request_timeout", "team_added_to_org"}
+_CONTENT_ERRORS = {"invalid_blocks", "invalid_blocks_format", "msg_blocks_too_long", "msg_too_long", "no_text"}
+_EDIT_ERRORS = {"message_not_found", "cant_update_message", "edit_window_closed"}
+_THREAD_ERRORS = {
     "thread_not_found",
     "cannot_reply_to_message",
     "restricted_action_non_threadable_channel",
     "restricted_action_thread_locked",
 }
-# A private channel that the bot is not in does not exist for it.
+# Slack answers `channel_not_found` for a private channel that the bot has not been invited to.
 NOT_INVITED = {"not_in_channel", "channel_not_found"}
 # These errors are about the channel, the token or the workspace, so they would stop every other message too.
 _BLOCKS_EVERY_MESSAGE = {
@@ -53,7 +53,7 @@ _BLOCKS_EVERY_MESSAGE = {
     "two_factor_setup_required",
 }
 _NO_PREVIEWS = {"unfurl_links": False, "unfurl_media": False}
-_RESPOND_PAUSES = (0, 1, 4)
+_RESPOND_DELAYS_SECONDS = (0, 1, 4)
 
 
 class CannotEdit(CallFailed):
@@ -65,6 +65,8 @@ class UnknownRefusal(CallFailed):
 
 
 class Workspace(NamedTuple):
+    """The workspace that the bot's token belongs to. `scopes` is None if Slack did not list them."""
+
     name: str
     team: str
     enterprise: str | None
@@ -80,16 +82,17 @@ class Slack:
         self._workspace: Workspace | None = None
 
     async def call(self, method: str, **arguments: Any) -> AsyncSlackResponse:
-        """Raises a NotSent whose text is Slack's error code, where there is one."""
+        """Call a Web API method. On failure, raise CallFailed with Slack's error code as its text, if there is one."""
         try:
             response: AsyncSlackResponse = await getattr(self.web, method.replace(".", "_"))(**arguments)
         except SlackApiError as error:
-            raise _sorted(method, error.response) from None
+            raise _classify_error(method, error.response) from None
         except (aiohttp.ClientError, TimeoutError, ValueError) as error:
             raise no_answer("Slack", error) from None
         return response
 
     async def workspace(self) -> Workspace:
+        """Return the token's workspace. Slack is asked only once."""
         if self._workspace is None:
             reply = await self.call("auth.test")
             scopes = _header(reply, "x-oauth-scopes")
@@ -100,14 +103,18 @@ class Slack:
         return self._workspace
 
     async def archives(self) -> str:
-        """Where links to messages start."""
+        """Return the base URL for links to messages."""
         url = None
         with suppress(CallFailed):
             url = (await self.workspace()).url
         return f"{(url or 'https://slack.com').rstrip('/')}/archives"
 
     async def send(self, channel: str, message: Message, ts: str | None = None, thread_ts: str | None = None) -> str:
-        """Post, or edit the message at `ts`. Returns where the message now is."""
+        """Post a message, or edit the one at `ts`. Return the message's timestamp.
+
+        A reply to a missing or locked thread is posted to the channel. If Slack refuses the blocks, only the headline
+        is sent.
+        """
         try:
             if ts is None:
                 posted = await self.call(
@@ -117,11 +124,11 @@ class Slack:
             await self.call("chat.update", channel=channel, ts=ts, **message)
             return ts
         except CallFailed as error:
-            if ts and str(error) in _CARD_GONE:
+            if ts and str(error) in _EDIT_ERRORS:
                 raise CannotEdit(str(error)) from None
-            if thread_ts and str(error) in _NO_THREAD:
+            if thread_ts and str(error) in _THREAD_ERRORS:
                 return await self.send(channel, message)
-            if str(error) in _BAD_CONTENT and message["blocks"]:
+            if str(error) in _CONTENT_ERRORS and message["blocks"]:
                 log.error("Slack refused a message's layout; sending its headline alone", error=str(error))
                 return await self.send(channel, {"text": message["text"], "blocks": []}, ts, thread_ts)
             if isinstance(error, Blocked) and not _blocks_every_message(str(error)):
@@ -129,10 +136,13 @@ class Slack:
             raise
 
     async def respond(self, response_url: str, message: Message) -> None:
-        """Reply privately. Without `replace_original: false`, this would overwrite a clicked card."""
+        """Reply privately to a command or a click. A failure is logged, and not raised.
+
+        Without `replace_original: false`, the reply would overwrite the card that was clicked.
+        """
         body = {**message, "response_type": "ephemeral", "replace_original": False}
-        for pause in _RESPOND_PAUSES:
-            await asyncio.sleep(pause)
+        for delay in _RESPOND_DELAYS_SECONDS:
+            await asyncio.sleep(delay)
             try:
                 async with self._http.post(response_url, json=body) as response:
                     outcome = str(response.status)
@@ -153,7 +163,7 @@ def _header(response: Any, wanted: str) -> str | None:
     return next((value for name, value in response.headers.items() if name.lower() == wanted), None)
 
 
-def _sorted(method: str, response: Any) -> CallFailed:
+def _classify_error(method: str, response: Any) -> CallFailed:
     # For a body that is not JSON, the SDK hands over aiohttp's response instead of its own.
     status = getattr(response, "status_code", None) or getattr(response, "status", 0)
     data = getattr(response, "data", None)
@@ -161,6 +171,6 @@ def _sorted(method: str, response: Any) -> CallFailed:
     if status == 429 or error in ("ratelimited", "rate_limited"):
         seconds = _header(response, "retry-after") or ""
         return Throttled(method, int(seconds) if seconds.isdecimal() else 5)
-    if not error or status >= 500 or error in _PASSING:
+    if not error or status >= 500 or error in _TRANSIENT_ERRORS:
         return CallFailed(error or f"Slack answered {status}")
-    return Rejected(error) if error in _BAD_CONTENT else Blocked(error)
+    return Rejected(error) if error in _CONTENT_ERRORS else Blocked(error)

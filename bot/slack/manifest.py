@@ -1,8 +1,8 @@
-"""The Slack app's manifest, with the least scopes that the bot needs."""
+"""The Slack app's manifest, with only the scopes that the bot needs."""
 
 from typing import Any
 
-# scope: the API methods that it opens
+# Each scope, with the API methods that need it.
 SCOPES = {
     "commands": (),
     "chat:write": ("chat.postMessage", "chat.update", "chat.postEphemeral"),
@@ -12,11 +12,12 @@ SCOPES = {
 
 
 def needed_scopes(user_groups: bool) -> list[str]:
+    """Return the bot's scopes. `user_groups` is whether the scope for reading user groups is needed."""
     return [scope for scope in SCOPES if user_groups or scope != "usergroups:read"]
 
 
 def manifest(public_url: str | None, user_groups: bool) -> dict[str, Any]:
-    """With no public address, the app uses Socket Mode."""
+    """Return the manifest. Without a public URL, the app uses Socket Mode."""
     url = public_url and f"{public_url.rstrip('/')}/slack/events"
     requests = {"request_url": url} if url else {}
     command = {

@@ -1,4 +1,4 @@
-"""Opening a Socket Mode connection. The SDK's client would retry one spent address for ever."""
+"""Opening a Socket Mode connection. The SDK's client is not used, because it retries an expired URL for ever."""
 
 import asyncio
 from typing import NamedTuple
@@ -23,7 +23,7 @@ class OpenedSocket(NamedTuple):
 
 
 async def open_socket(slack: Slack, http: aiohttp.ClientSession, app_token: str) -> OpenedSocket:
-    """A connection on which Slack has said hello. Raises Blocked only for the token."""
+    """Open a connection and wait for Slack's `hello` message. Blocked is raised only for a problem with the token."""
     reply = await slack.call("apps.connections.open", app_token=app_token)
     # With Socket Mode off, Slack still gives an address, and then sends nothing to it.
     if any("socket mode" in str(each).lower() for each in (reply.get("response_metadata") or {}).get("messages", ())):
