@@ -27,7 +27,7 @@ class BranchVerdict(NamedTuple):
     error: Finding | None
 
     @property
-    def is_queued(self) -> bool:
+    def is_merge_queue(self) -> bool:
         """Whether a merge queue created the branch."""
         return self.branch.startswith(_QUEUE_BRANCHES)
 

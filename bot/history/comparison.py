@@ -13,14 +13,14 @@ from bot.git.credentials import RemoteAccess
 from bot.git.mirror import Mirror
 from bot.git.reader import Refs
 from bot.history.branch_watch import BranchVerdict, BranchWatch
-from bot.history.recorded_commit import STRAYS, RecordedCommit
+from bot.history.recorded_commit import OTHER_PREFIX_TAGS_KEY, RecordedCommit
 from bot.model.options import Options
 from bot.schemes.base.context import Commit, VersionContext
 from bot.schemes.base.findings import Finding
 from bot.schemes.base.history import History
 from bot.schemes.base.values import Tag
 from bot.schemes.registry import new_history
-from bot.store.branches import Warned, Watched
+from bot.store.branches import StoredBranches, Warned
 from bot.store.history_cache import StoredProject
 from bot.store.projects import SyncState
 from bot.versioning.detection import misfits
@@ -75,7 +75,7 @@ def compare(
     refs: Refs,
     access: RemoteAccess,
     former_tags: Earlier,
-    watched: Watched | None,
+    watched: StoredBranches | None,
 ) -> Comparison | None:
     """Compare the fetched refs with the stored project. Return None if there is nothing to store.
 
@@ -92,7 +92,7 @@ def compare(
         other_prefix_tags = strays(settings, refs.tags)
     elif previous and mirror.agrees_with(project.name, previous.revision, refs):
         review = _TagReview(stored_history, verdicts=[], news=[], replaced=[])
-        other_prefix_tags = previous.facts.get(STRAYS, [])
+        other_prefix_tags = previous.facts.get(OTHER_PREFIX_TAGS_KEY, [])
     else:
         review = _update_history(stored_history, _differences(stored_history, mirror, refs, access), commit_at, project)
         other_prefix_tags = strays(settings, refs.tags)
@@ -174,7 +174,7 @@ def _facts_to_store(head_commit: RecordedCommit, history: History, other_prefix_
     """Return the git results that `next` and `status` need in order to answer without a mirror."""
     if latest := history.last_final():
         head_commit.gap_to(latest.tag.commit)  # The call records its result, which `status` reads.
-    return {**head_commit.asked, STRAYS: other_prefix_tags} if other_prefix_tags else head_commit.asked
+    return {**head_commit.asked, OTHER_PREFIX_TAGS_KEY: other_prefix_tags} if other_prefix_tags else head_commit.asked
 
 
 def _next_sync_state(
@@ -220,7 +220,7 @@ def _watch_branches(
     comparison: Comparison,
     watch: BranchWatch,
     heads: dict[str, str],
-    watched: Watched,
+    watched: StoredBranches,
 ) -> None:
     """Check the version file on each branch that has moved, and add the results to `comparison`."""
     previous_heads, warned = watched
@@ -244,5 +244,5 @@ def _watch_branches(
         if verdict is None:
             continue
         comparison.branch_verdicts.append(verdict)
-        if verdict.error and not verdict.is_queued and Warned(name, verdict.version) not in warned:
+        if verdict.error and not verdict.is_merge_queue and Warned(name, verdict.version) not in warned:
             comparison.newly_warned.add(Warned(name, verdict.version))

@@ -8,7 +8,7 @@ from bot.schemes.base.context import Commit
 from bot.store.json_form import from_json, to_json
 
 # The key under which the tags with another prefix are stored beside the git results.
-STRAYS = "strays"
+OTHER_PREFIX_TAGS_KEY = "strays"
 
 
 class Unrecorded(Exception):

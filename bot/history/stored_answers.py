@@ -10,7 +10,7 @@ from bot.basics.errors import GitError, InputError
 from bot.basics.text import code, did_you_mean
 from bot.config.scalver_toml import Project
 from bot.git.mirror import Mirror
-from bot.history.recorded_commit import STRAYS, RecordedCommit, Unrecorded
+from bot.history.recorded_commit import OTHER_PREFIX_TAGS_KEY, RecordedCommit, Unrecorded
 from bot.runtime import Bot
 from bot.schemes.base.context import Commit, VersionContext
 from bot.schemes.base.history import History
@@ -36,7 +36,10 @@ class ProjectView(NamedTuple):
     def case(self, commit: Commit) -> VersionContext:
         """Return the context for choosing or checking a version at this commit today."""
         return VersionContext(
-            self.history, commit, self.project.versioning.day_at(time.time()), self.summary.facts.get(STRAYS, ())
+            self.history,
+            commit,
+            self.project.versioning.day_at(time.time()),
+            self.summary.facts.get(OTHER_PREFIX_TAGS_KEY, ()),
         )
 
     @property

@@ -15,17 +15,17 @@ class Warned(NamedTuple):
     version: str
 
 
-class Watched(NamedTuple):
+class StoredBranches(NamedTuple):
     """What the last sync stored about a project's branches."""
 
     heads: dict[str, str]  # Commits by branch name.
     warned: set[Warned]
 
 
-def load(connection: Connection, project: str) -> Watched:
+def load(connection: Connection, project: str) -> StoredBranches:
     heads = connection.execute(select(branches.c.name, branches.c.commit).where(branches.c.project == project))
     warned = connection.execute(select(version_warnings).where(version_warnings.c.project == project))
-    return Watched({row.name: row.commit for row in heads}, {Warned(row.branch, row.version) for row in warned})
+    return StoredBranches({row.name: row.commit for row in heads}, {Warned(row.branch, row.version) for row in warned})
 
 
 def save(connection: Connection, project: str, heads: Mapping[str, str | None], warned: Collection[Warned]) -> None:
