@@ -91,13 +91,14 @@ async def test_statuses_keep_to_the_limits(server):
     server.jobs, name = [Job("unit", "passed")], "scalver/" + "long-name-" * 6
     for passed in (False, True):
         await server.call("set_status", Status(COMMIT, "main", name, passed, "words " * 99, "https://forge.test"))
-    assert (server.statuses, await server.call("present_name")) == ([(name, False), (name, True)], "acme/api")
+    assert server.statuses == [(name, False), (name, True)]
+    assert await server.call("present_name") == "acme/api"
 
 
-@pytest.mark.parametrize("draft", [False, True])
-async def test_a_release_is_made_once_and_never_published_in_place_of_a_draft(server, draft):
+@pytest.mark.parametrize(("draft", "feature"), [(False, "releases"), (True, "drafts")])
+async def test_a_release_is_made_once_and_never_published_in_place_of_a_draft(server, draft, feature):
     release = Release(TAG, "Notes", prerelease=False, latest=True, draft=draft)
-    if ("drafts" if draft else "releases") not in server.features:
+    if feature not in server.features:
         with pytest.raises(Rejected):
             await server.call("create_release", release)
         assert server.releases == []
@@ -105,11 +106,9 @@ async def test_a_release_is_made_once_and_never_published_in_place_of_a_draft(se
     await server.call("create_release", release)
     await server.call("create_release", release)
     (made,) = server.releases
-    assert (made["tag_name"], made.get("draft", False), made.keys() & {"target_commitish", "ref"}) == (
-        TAG,
-        draft,
-        set(),
-    )
+    assert made["tag_name"] == TAG
+    assert made.get("draft", False) == draft
+    assert made.keys() & {"target_commitish", "ref"} == set()
 
 
 async def test_refusals_need_a_person_and_outages_do_not(server):
@@ -123,16 +122,23 @@ async def test_refusals_need_a_person_and_outages_do_not(server):
         await checks(server)
 
 
-@pytest.mark.parametrize("status", [429, 403])
-async def test_a_rate_limit_is_waited_out_without_another_call(server, status):
-    spent = {"X-RateLimit-Remaining": "0", "X-RateLimit-Reset": str(int(time.time()) + 90)}
-    server.refuse = lambda request: web.Response(
-        status=status, headers={"Retry-After": "90"} if status == 429 else spent
-    )
+async def assert_throttled_with_one_call(server):
     for _ in range(2):
         with pytest.raises(Throttled) as raised:
             await checks(server)
-        assert (60 < raised.value.seconds <= 91, server.calls) == (True, 1)
+        assert 60 < raised.value.seconds <= 91
+        assert server.calls == 1
+
+
+async def test_a_retry_after_header_is_waited_out_without_another_call(server):
+    server.refuse = lambda request: web.Response(status=429, headers={"Retry-After": "90"})
+    await assert_throttled_with_one_call(server)
+
+
+async def test_a_rate_limit_is_waited_out_without_another_call(server):
+    exhausted = {"X-RateLimit-Remaining": "0", "X-RateLimit-Reset": str(int(time.time()) + 90)}
+    server.refuse = lambda request: web.Response(status=403, headers=exhausted)
+    await assert_throttled_with_one_call(server)
 
 
 async def test_the_token_follows_no_redirect_or_paging_link_to_another_host(server):

@@ -66,7 +66,8 @@ async def test_anyone_but_an_approver_gets_a_private_no_and_the_card_stays(world
         await world.hears(reason, private_to=user)
     assert "not an approver" in words(await world.say("cancel 1", MEMBER))
     await world.settle()
-    assert (card.edits, list(world.remote.tags())) == (0, [FIRST])
+    assert card.edits == 0
+    assert list(world.remote.tags()) == [FIRST]
 
 
 async def test_self_approval_where_it_is_allowed(world):
@@ -321,20 +322,28 @@ async def test_git_verifies_a_signed_tag(world):
     await world.click(card, "Approve")
     await world.shows(card, "is tagged")
     verified = world.remote.attempt("-c", f"gpg.ssh.allowedSignersFile={signers}", "verify-tag", NEXT)
-    assert (verified.returncode, 'Good "git" signature' in verified.stderr) == (0, True)
+    assert verified.returncode == 0
+    assert 'Good "git" signature' in verified.stderr
 
 
-@pytest.mark.parametrize("fault", ["missing", "readable by all", "passphrase"])
-async def test_an_unusable_key_pushes_nothing(world, fault):
-    if fault != "missing":
-        make_key(world.folder / "key", "a passphrase" * (fault == "passphrase")).chmod(
-            0o644 if "all" in fault else 0o600
-        )
+async def assert_signing_fails(world):
     await world.start(FIRST, signing_key="key")
     card = await world.request()
     await world.click(card, "Approve")
     await world.shows(card, "`signing_key` could not sign")
     assert list(world.remote.tags()) == [FIRST]
+
+
+async def test_a_missing_key_pushes_nothing(world):
+    await assert_signing_fails(world)
+
+
+@pytest.mark.parametrize(
+    ("passphrase", "mode"), [("", 0o644), ("a passphrase", 0o600)], ids=["readable by all", "passphrase"]
+)
+async def test_an_unusable_key_pushes_nothing(world, passphrase, mode):
+    make_key(world.folder / "key", passphrase).chmod(mode)
+    await assert_signing_fails(world)
 
 
 async def test_the_whole_flow_over_socket_mode(world):
@@ -381,7 +390,8 @@ async def test_a_switched_default_branch_is_released_from_at_once(world):
     await world.settle()
     world.remote.git("symbolic-ref", "HEAD", "refs/heads/trunk")
     card = words(await world.request())
-    assert ("`trunk`" in card, commit[:7] in card) == (True, True)
+    assert "`trunk`" in card
+    assert commit[:7] in card
 
 
 async def test_opening_home_leaves_the_group_lookups_to_the_votes(world):
@@ -403,10 +413,9 @@ async def test_the_card_the_tag_and_the_release_have_the_same_notes(world, githu
     await world.click(card := await world.request(), "Approve")
     await eventually(lambda: github.releases)
     for notes in (words(card), world.remote.git("cat-file", "tag", NEXT), github.releases[0]["body"]):
-        assert ("Add coupons" in notes, "#77" in notes, "Features" in notes, "wip" in notes) == (
-            True,
-            True,
-            True,
-            False,
-        )
-    assert ("/pull/77|#77>" in words(card), "3 dependency updates" in words(card)) == (True, True)
+        assert "Add coupons" in notes
+        assert "#77" in notes
+        assert "Features" in notes
+        assert "wip" not in notes
+    assert "/pull/77|#77>" in words(card)
+    assert "3 dependency updates" in words(card)

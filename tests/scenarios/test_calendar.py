@@ -55,7 +55,8 @@ async def test_a_schedule_opens_an_ordinary_request_and_says_only_what_needs_a_p
     skipped = [each["detail"][:16] for each in await world.trail() if each["action"] == "schedule-skipped"]
     assert skipped == ["Request 1 is ope", "Nothing has chan", "A freeze is on.", f"`v1.{YEAR}.2` woul"]
     (told,) = (each for each in world.unread() if "scheduled" in each.text)
-    assert (told.notified, "`version-mismatch`" in words(told)) == ([APPROVER, SECOND], True)
+    assert told.notified == [APPROVER, SECOND]
+    assert "`version-mismatch`" in words(told)
     assert "Requested-by: the schedule\n" in world.remote.git("cat-file", "tag", NEXT)
 
 

@@ -32,24 +32,22 @@ async def test_warnings_come_before_the_notes_files_and_diff(world):
 async def test_old_code_makes_no_card_but_offers_the_version_that_fits(world):
     await with_a_maintenance_branch(world)
     answer = await world.say('release ref release/1 note "a &lt;b&gt; c"')
-    assert ("`lacks-release`" in words(answer), labels(answer)) == (
-        True,
-        [f"Request {NEXT}", f"Request v2.{YEAR}.1 anyway"],
-    )
+    assert "`lacks-release`" in words(answer)
+    assert labels(answer) == [f"Request {NEXT}", f"Request v2.{YEAR}.1 anyway"]
     assert "No requests" in (await world.say("pending")).text
     await world.click(answer, f"Request {NEXT}", REQUESTER)
     card = await world.hears("Requested by")
-    assert (NEXT in card.text, "a &lt;b&gt; c" in words(card), "confirm" in buttons_of(card)[0]) == (True, True, False)
+    assert NEXT in card.text
+    assert "a &lt;b&gt; c" in words(card)
+    assert "confirm" not in buttons_of(card)[0]
 
 
 async def test_going_ahead_is_confirmed_and_then_not_warned_of_again(world):
     await with_a_maintenance_branch(world)
     await world.click(await world.say(f"release ref {FIRST}"), f"Request v2.{YEAR}.1 anyway", REQUESTER)
     card = await world.hears("Requested by")
-    assert ("No changes" in words(card), "lacks-release" in buttons_of(card)[0]["confirm"]["text"]["text"]) == (
-        False,
-        True,
-    )
+    assert "No changes" not in words(card)
+    assert "lacks-release" in buttons_of(card)[0]["confirm"]["text"]["text"]
     await world.click(card, "Approve")
     await world.thread(card, "is out")
     await world.settle()
@@ -61,7 +59,8 @@ async def test_nothing_new_and_another_version_in_the_file_need_anyway(world):
     world.work.commit("chore: start", {"VERSION": f"1.{YEAR}.5"})
     await world.start(FIRST, version_file="VERSION")
     answer = await world.say("release")
-    assert ("`version-mismatch`" in words(answer), labels(answer)[0]) == (True, f"Request v1.{YEAR}.5")
+    assert "`version-mismatch`" in words(answer)
+    assert labels(answer)[0] == f"Request v1.{YEAR}.5"
     assert "`no-changes`" in words(await world.say(f"release v1.{YEAR}.5 ref {FIRST}"))
     assert "`version-mismatch`" in words(await world.request("--anyway"))
 
@@ -79,7 +78,8 @@ async def test_a_request_that_would_drop_a_later_release_is_superseded(world):
     world.work.commit("fix: close the security hole")
     await world.push_tag(NEXT)
     reply = await world.thread(card, "is superseded")
-    assert ("close the security hole" in words(reply), reply.notified) == (True, [REQUESTER])
+    assert "close the security hole" in words(reply)
+    assert reply.notified == [REQUESTER]
     assert labels(card) == ["Request again"]
 
 
@@ -98,7 +98,8 @@ async def test_an_end_of_life_card_says_what_it_is(world):
     await world.start(FIRST, SECOND_LINE)
     await world.say("eol 1")
     card = await world.hears("Requested by")
-    assert ("end-of-life marker" in card.text, "No changes" in words(card)) == (True, False)
+    assert "end-of-life marker" in card.text
+    assert "No changes" not in words(card)
 
 
 async def test_no_button_leads_to_a_refusal(world):

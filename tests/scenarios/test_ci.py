@@ -73,12 +73,18 @@ async def test_each_forges_ci_shows_on_the_card_gates_the_tag_and_ends_the_wait(
     await world.shows(card, "is tagged")
 
 
-@pytest.mark.parametrize("may_read_actions", [True, False])
-async def test_a_rerun_replaces_a_cancelled_run_and_not_another_workflows_failure(world, github, may_read_actions):
+def refuse_nothing(request):
+    return None
+
+
+def refuse_actions(request):
+    return web.Response(status=403) if "actions" in request.path else None
+
+
+@pytest.mark.parametrize("refuse", [refuse_nothing, refuse_actions])
+async def test_a_rerun_replaces_a_cancelled_run_and_not_another_workflows_failure(world, github, refuse):
     await world.start(FIRST, require_checks=True)
-    github.refuse = lambda request: (
-        None if may_read_actions or "actions" not in request.path else web.Response(status=403)
-    )
+    github.refuse = refuse
     runs = [github.run_for("main", head(world), *each) for each in (("failure", 2), ("cancelled", 1), ("success", 1))]
     github.attempts[head(world)] = [attempt(each) for each in runs]
     await world.click(card := await world.request(), "Approve")
@@ -104,7 +110,8 @@ async def test_the_card_follows_the_tags_own_pipeline_through_a_restart_and_a_re
     run |= {"status": "completed", "conclusion": "failure"}
     await ci_reports(world)
     failure = await world.thread(card, "Its pipeline failed")
-    assert (failure.notified, run["html_url"] in words(failure)) == ([REQUESTER], True)
+    assert failure.notified == [REQUESTER]
+    assert run["html_url"] in words(failure)
     run["conclusion"] = "success"
     await ci_reports(world)
     await world.shows(card, "Its pipeline passed")
@@ -112,13 +119,24 @@ async def test_the_card_follows_the_tags_own_pipeline_through_a_restart_and_a_re
     assert world.unread() == []
 
 
-@pytest.mark.parametrize("news", ["No pipeline started", "has not ended", "cannot be followed"])
-async def test_a_pipeline_that_does_not_start_or_end_or_cannot_be_read_is_told(world, github, news):
+async def test_a_pipeline_that_does_not_start_is_reported(world, github):
     await world.start(FIRST, follow_pipeline=True, pipeline_minutes=1 / 60)
-    if news == "has not ended":
-        github.run_for(NEXT, head(world), None)
-    github.refuse = lambda request: web.Response(status=403) if news == "cannot be followed" else None
-    assert (await world.thread(await tagged(world), news)).notified == [REQUESTER]
+    reply = await world.thread(await tagged(world), "No pipeline started")
+    assert reply.notified == [REQUESTER]
+
+
+async def test_a_pipeline_that_does_not_end_is_reported(world, github):
+    await world.start(FIRST, follow_pipeline=True, pipeline_minutes=1 / 60)
+    github.run_for(NEXT, head(world), None)
+    reply = await world.thread(await tagged(world), "has not ended")
+    assert reply.notified == [REQUESTER]
+
+
+async def test_a_pipeline_that_cannot_be_read_is_reported(world, github):
+    await world.start(FIRST, follow_pipeline=True, pipeline_minutes=1 / 60)
+    github.refuse = lambda request: web.Response(status=403)
+    reply = await world.thread(await tagged(world), "cannot be followed")
+    assert reply.notified == [REQUESTER]
 
 
 async def test_a_refused_release_is_told_and_stepped_over(world, github):
@@ -126,11 +144,13 @@ async def test_a_refused_release_is_told_and_stepped_over(world, github):
     refusal = {"message": "Resource not accessible by integration"}
     github.refuse = lambda request: web.json_response(refusal, status=403) if request.method == "POST" else None
     reply = await world.thread(await tagged(world), "has no Release")
-    assert (reply.notified, refusal["message"] in words(reply)) == ([REQUESTER], True)
+    assert reply.notified == [REQUESTER]
+    assert refusal["message"] in words(reply)
     github.refuse = None
     await tagged(world, "anyway")
     (release,) = await eventually(lambda: github.releases)
-    assert (release["tag_name"], release["draft"]) == (f"v1.{YEAR}.2", True)
+    assert release["tag_name"] == f"v1.{YEAR}.2"
+    assert release["draft"] is True
 
 
 async def test_a_new_branch_keeps_a_failure_and_a_merge_queue_repeats_no_warning(world, github):
@@ -157,7 +177,8 @@ async def test_doctor_makes_each_read_and_names_a_rename_and_what_a_forge_lacks(
     said = (await world.command_line("doctor")).stdout
     for line in ("checks: cannot be read", "fine-grained", "pipelines: can be read", "now called `acme/orders`"):
         assert line in said
-    assert ("has no Releases" in said, "has no pipelines of its own" in said) == (True, True)
+    assert "has no Releases" in said
+    assert "has no pipelines of its own" in said
 
 
 @pytest.mark.skipif(not OPENAPI.exists() and not os.environ.get("CI"), reason="`make test` fetches it, given npm")

@@ -56,41 +56,80 @@ async def test_killed_after_the_202(world, github):
     assert world.unread() == []
 
 
+async def kill_after_the_vote(world, github, server, card, gate):
+    github.during_git = gate.hold
+    await world.click(card, "Approve")
+    await gate.reached()
+    server.kill()
+    assert NEXT not in world.remote.tags()
+    github.during_git = None
+    gate.open()
+
+
+async def kill_before_the_push(world, github, server, card, gate):
+    hook = world.remote.hook("pre-receive", f"{gate.script}; exit 1")
+    await world.click(card, "Approve")
+    await gate.reached()
+    server.kill()
+    assert NEXT not in world.remote.tags()
+    hook.unlink()
+    gate.open()
+
+
+async def kill_during_the_push(world, github, server, card, gate):
+    """The gate stays closed, so the dead server's push is still running when the next server starts."""
+    hook = world.remote.hook("pre-receive", f"{gate.script}; exit 0")
+    await world.click(card, "Approve")
+    await gate.reached()
+    server.kill()
+    assert NEXT not in world.remote.tags()
+    hook.unlink()
+
+
+async def kill_after_the_push(world, github, server, card, gate):
+    hook = world.remote.hook("post-receive", f"{gate.script}; exit 0")
+    await world.click(card, "Approve")
+    await gate.reached()
+    server.kill()
+    assert NEXT in world.remote.tags()
+    hook.unlink()
+    gate.open()
+
+
+async def kill_before_the_card_is_updated(world, github, server, card, gate):
+    async def swallow_updates(method):
+        if method == "chat.update":
+            await eventually(lambda: NEXT in world.remote.tags())
+            await gate.hold()
+            raise asyncio.CancelledError
+
+    world.slack.interfere = swallow_updates
+    await world.click(card, "Approve")
+    await gate.reached()
+    await eventually(lambda: world.metric('scalver_requests{state="tagged"}'))
+    server.kill()
+    assert NEXT in world.remote.tags()
+    world.slack.interfere = None
+    gate.open()
+
+
 @on_both
 @pytest.mark.parametrize(
-    "moment", ["after the vote", "before the push", "during the push", "after the push", "before the card"]
+    "approve_and_kill",
+    [
+        kill_after_the_vote,
+        kill_before_the_push,
+        kill_during_the_push,
+        kill_after_the_push,
+        kill_before_the_card_is_updated,
+    ],
 )
-async def test_killed_on_the_way_to_a_tag(world, github, moment):
+async def test_killed_on_the_way_to_a_tag(world, github, approve_and_kill):
     server = await world.start_process(FIRST)
     card, commit = await world.request(), world.work.git("rev-parse", "HEAD")
     await world.settle()
-    gate, hook = Gate(world.folder), None
-    if moment == "after the vote":
-        github.during_git = gate.hold
-    elif moment == "before the card":
-
-        async def swallow_updates(method):
-            if method == "chat.update":
-                await eventually(lambda: NEXT in world.remote.tags())
-                await gate.hold()
-                raise asyncio.CancelledError
-
-        world.slack.interfere = swallow_updates
-    else:
-        name = "post-receive" if moment == "after the push" else "pre-receive"
-        hook = world.remote.hook(name, f"{gate.script}; exit {int(moment == 'before the push')}")
-
-    await world.click(card, "Approve")
-    await gate.reached()
-    if moment == "before the card":
-        await eventually(lambda: world.metric('scalver_requests{state="tagged"}'))
-    server.kill()
-    assert (NEXT in world.remote.tags()) == (moment in ("after the push", "before the card"))
-    world.slack.interfere = github.during_git = None
-    if hook:
-        hook.unlink()
-    if moment != "during the push":  # there, the dead server's push is still on its way
-        gate.open()
+    gate = Gate(world.folder)
+    await approve_and_kill(world, github, server, card, gate)
 
     await world.spawn()
     await world.shows(card, "is tagged")

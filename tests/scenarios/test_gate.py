@@ -58,29 +58,68 @@ async def a_minute_passes(world):
         await world.bot.db.write(apply_in, request.key, age, None)
 
 
+async def remove_from_the_list(world, card):
+    await world.reload(approvers=[SECOND, MEMBER])
+    await world.shows(card, "Needs 2 approvals")
+
+
+async def remove_from_the_group(world, card):
+    world.slack.groups = {LEADS: [SECOND]}
+
+
+async def deactivate_the_account(world, card):
+    world.slack.users[APPROVER]["deleted"] = True
+
+
+async def delete_the_group(world, card):
+    world.slack.groups = {}
+
+
 @on_both
-@pytest.mark.parametrize("leaves", ["the list", "the group", "the company", "no group"])
-async def test_the_vote_of_someone_who_has_left_is_struck(world, leaves):
+@pytest.mark.parametrize(
+    ("listed_as", "remove_voter"),
+    [
+        (APPROVER, remove_from_the_list),
+        (LEADS, remove_from_the_group),
+        (APPROVER, deactivate_the_account),
+        (LEADS, delete_the_group),
+    ],
+)
+async def test_the_vote_of_someone_who_has_left_is_struck(world, listed_as, remove_voter):
     world.slack.groups[LEADS] = [APPROVER, SECOND, MEMBER]
-    await world.start(FIRST, approvals=2, approvers=[LEADS if "group" in leaves else APPROVER, SECOND, MEMBER])
+    await world.start(FIRST, approvals=2, approvers=[listed_as, SECOND, MEMBER])
     card = await world.request()
     await world.click(card, "Approve")
-    if leaves == "the list":
-        await world.reload(approvers=[SECOND, MEMBER])
-        await world.shows(card, "Needs 2 approvals")
-    world.slack.groups = {} if leaves == "no group" else {LEADS: [SECOND]}
-    world.slack.users[APPROVER]["deleted"] = leaves == "the company"
+    await remove_voter(world, card)
     await world.click(card, "Approve", SECOND)
     await assert_pending_again(world, card, "Approver's approval is struck")
 
     await world.click(card, "Approve", MEMBER)
     await world.shows(card, "is tagged")
     notes = world.remote.git("cat-file", "tag", NEXT)
-    assert [each in notes for each in (APPROVER, SECOND, MEMBER)] == [False, True, True]
+    assert APPROVER not in notes
+    assert SECOND in notes
+    assert MEMBER in notes
+
+
+async def reload_before_a_retry(world, github, rule, change):
+    await world.start(FIRST, require_checks=False, **rule)
+    card = await failed_push(world, REQUESTER)
+    await world.reload(**change)
+    await world.click(card, "Retry", REQUESTER)
+    return card
+
+
+async def reload_while_waiting_for_checks(world, github, rule, change):
+    await world.start(FIRST, require_checks=True, **rule)
+    card = await waiting_for_checks(world, REQUESTER)
+    await world.reload(**change)
+    await pass_checks(world, github)
+    return card
 
 
 @on_both
-@pytest.mark.parametrize("moment", ["retry", "checks"])
+@pytest.mark.parametrize("approve_and_reload", [reload_before_a_retry, reload_while_waiting_for_checks])
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
@@ -89,12 +128,9 @@ async def test_the_vote_of_someone_who_has_left_is_struck(world, leaves):
         ({"allow_self_approval": False}, "may no longer approve their own"),
     ],
 )
-async def test_a_self_approval_is_held_to_the_reloaded_rule(world, github, moment, change, reason):
+async def test_a_self_approval_is_held_to_the_reloaded_rule(world, github, approve_and_reload, change, reason):
     rule = {"approvers": [REQUESTER, SECOND], "allow_self_approval": True}
-    await world.start(FIRST, require_checks=moment == "checks", **rule)
-    card = await (failed_push if moment == "retry" else waiting_for_checks)(world, REQUESTER)
-    await world.reload(**change)
-    await (world.click(card, "Retry", REQUESTER) if moment == "retry" else pass_checks(world, github))
+    card = await approve_and_reload(world, github, rule, change)
     await assert_pending_again(world, card, reason)
 
 
@@ -162,19 +198,29 @@ async def test_a_request_belongs_to_one_repository(world, other):
     assert list(fork.tags()) == list(world.remote.tags()) == [FIRST]
 
 
+async def remove_the_project(world):
+    other = Repo.create(world.folder / "web.git", bare=True)
+    world.projects[:] = [{**world.project, "name": "web", "url": other.url}]
+    await world.reload(approvals=2)
+
+
+async def raise_the_quorum(world):
+    await world.reload(approvals=2)
+
+
 @on_both
-@pytest.mark.parametrize("change", ["removed", "quorum"])
-async def test_a_reload_during_a_slow_fetch_is_heeded(world, github, change):
+@pytest.mark.parametrize(
+    ("reload", "reason"),
+    [(remove_the_project, "no longer in the bot's configuration"), (raise_the_quorum, "now needs 2")],
+)
+async def test_a_reload_during_a_slow_fetch_is_heeded(world, github, reload, reason):
     await world.start(FIRST)
     card = await world.request()
     await world.settle()
     go_on = await github.hold_git(world.click(card, "Approve"))
-    if change == "removed":
-        other = Repo.create(world.folder / "web.git", bare=True)
-        world.projects[:] = [{**world.project, "name": "web", "url": other.url}]
-    await world.reload(approvals=2)
+    await reload(world)
     go_on.set()
-    await world.shows(card, "no longer in the bot's configuration" if change == "removed" else "now needs 2")
+    await world.shows(card, reason)
     await world.stop()
     assert NEXT not in world.remote.tags()
 
@@ -225,7 +271,8 @@ async def test_a_restored_request_knows_the_tag_that_it_made_since(world, reques
 
     await world.settle()
     assert [each.state for each in await world.query(requests.in_states, list(State))] == ["tagged", "superseded"]
-    assert ("is tagged" in card.text, f"<@{APPROVER}>" in words(card)) == (True, True)
+    assert "is tagged" in card.text
+    assert f"<@{APPROVER}>" in words(card)
     assert "is superseded" in twin.text
 
 

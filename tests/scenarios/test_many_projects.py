@@ -48,4 +48,5 @@ async def test_doctor_gives_each_slip_its_own_line_and_fix(world):
     ):
         (position,) = (index for index, line in enumerate(lines) if problem in line)
         assert fix in lines[position + 1]
-    assert (done.returncode, "All is well" in done.stdout) == (1, False)
+    assert done.returncode == 1
+    assert "All is well" not in done.stdout

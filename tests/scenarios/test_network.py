@@ -1,5 +1,6 @@
 """Socket Mode, proxies and private certificate authorities."""
 
+import socket
 from urllib.parse import urlsplit
 
 import pytest
@@ -10,6 +11,7 @@ from tests.support.slack import words
 from tests.support.world import eventually
 
 FIRST, NEXT = f"v1.{YEAR}.0", f"v1.{YEAR}.1"
+WRONG_PASSWORD = "wrong-pass-5"
 CONNECTED = "scalver_socket_mode_connected"
 
 
@@ -68,8 +70,8 @@ async def test_doctor_opens_the_socket(world, socket_mode, fault, complaint):
     assert complaint in error
 
 
-@pytest.mark.parametrize("no_proxy", ["example.com", "10.0.0.0/8, .localhost"])
-async def test_one_proxy_and_one_authority_serve_slack_github_and_git(world, unforked, github, authority, no_proxy):
+async def release_with_a_proxy(world, github, authority, no_proxy):
+    """Make a release with a proxy configured, and return the ports that were reached through it."""
     proxy = Proxy()
     write_env(world, HTTPS_PROXY=await proxy.start(), NO_PROXY=no_proxy, SSL_CERT_FILE=authority.file)
     (world.folder / ".netrc").write_text("machine localhost login someone password another-password\n")
@@ -79,27 +81,53 @@ async def test_one_proxy_and_one_authority_serve_slack_github_and_git(world, unf
     await world.click(card := await world.request(), "Approve")
     await world.shows(card, "is tagged")
     await eventually(lambda: github.releases)
+    assert PROXY_PASSWORD not in server.log.read_text()
+    return proxy.ports
+
+
+async def test_one_proxy_and_one_authority_serve_slack_github_and_git(world, unforked, github, authority):
+    proxied_ports = await release_with_a_proxy(world, github, authority, no_proxy="example.com")
     addresses = (
         world.slack.socket_base,
         world.project["url"],
         *map(world.environment.get, ("SLACK_API_URL", "GITHUB_API_URL")),
     )
-    assert proxy.ports == ({urlsplit(each).port for each in addresses} if no_proxy == "example.com" else set())
-    assert PROXY_PASSWORD not in server.log.read_text()
+    assert proxied_ports == {urlsplit(each).port for each in addresses}
 
 
-@pytest.mark.parametrize("fault", ["password", "down", "certificate"])
-async def test_errors_name_the_proxy_or_the_certificate_and_not_the_token(world, authority, fault):
-    proxy = Proxy()
-    url = (await proxy.start()).replace(PROXY_PASSWORD, "wrong-pass-5")
-    if fault != "certificate":
-        url = url if fault == "password" else url.replace(proxy.address, "127.0.0.1:9")
-        write_env(world, https_proxy=url, SSL_CERT_FILE=authority.file)
+async def test_no_proxy_applies_to_slack_github_and_git(world, unforked, github, authority):
+    proxied_ports = await release_with_a_proxy(world, github, authority, no_proxy="10.0.0.0/8, .localhost")
+    assert proxied_ports == set()
+
+
+async def assert_errors_name(world, cause):
+    """Check that `doctor` blames this cause and not the token, and that the proxy's password is never shown."""
     doctor = await world.command_line("doctor")
     assert len(errors(doctor)) == 3, doctor.stdout  # Slack, git and GitHub
     for error in errors(doctor):
-        assert ("SSL_CERT_FILE" if fault == "certificate" else "the proxy 127.0.0.1") in error
+        assert cause in error
         assert "token" not in error.lower()
     server = await world.spawn()
     await server.logged("sync failed")
-    assert "wrong-pass-5" not in doctor.stdout + doctor.stderr + server.log.read_text()
+    assert WRONG_PASSWORD not in doctor.stdout + doctor.stderr + server.log.read_text()
+
+
+async def test_errors_name_a_proxy_that_refuses_the_password(world, authority):
+    proxy = Proxy()
+    url = (await proxy.start()).replace(PROXY_PASSWORD, WRONG_PASSWORD)
+    write_env(world, https_proxy=url, SSL_CERT_FILE=authority.file)
+    await assert_errors_name(world, "the proxy 127.0.0.1")
+
+
+async def test_errors_name_a_proxy_that_is_down(world, authority):
+    proxy = Proxy()
+    url = (await proxy.start()).replace(PROXY_PASSWORD, WRONG_PASSWORD)
+    with socket.socket() as not_listening:
+        not_listening.bind(("127.0.0.1", 0))
+        url = url.replace(proxy.address, f"127.0.0.1:{not_listening.getsockname()[1]}")
+        write_env(world, https_proxy=url, SSL_CERT_FILE=authority.file)
+        await assert_errors_name(world, "the proxy 127.0.0.1")
+
+
+async def test_errors_name_an_untrusted_certificate(world, authority):
+    await assert_errors_name(world, "SSL_CERT_FILE")

@@ -35,7 +35,8 @@ async def test_it_refuses_to_start_and_says_why(world, name, value, complaint):
 async def test_a_second_process_on_one_sqlite_file_is_refused(world):
     await world.start()
     done = await world.command_line("serve")
-    assert (done.returncode, "Another scalver process" in done.stderr) == (2, True)
+    assert done.returncode == 2
+    assert "Another scalver process" in done.stderr
 
 
 async def test_sighup_reloads_and_keeps_the_old_configuration_if_the_new_is_bad(world):
@@ -64,7 +65,8 @@ async def test_sighup_reloads_and_keeps_the_old_configuration_if_the_new_is_bad(
 async def test_doctor_passes_a_good_set_up_and_pushes_nothing(world, github):
     world.prepare(FIRST, create_release=True)
     done = await world.command_line("doctor")
-    assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "All is well.")
+    assert done.returncode == 0
+    assert done.stdout.splitlines()[-1] == "All is well."
     assert list(world.remote.tags()) == [FIRST]
 
 
@@ -93,7 +95,8 @@ async def test_doctor_gives_a_fix_for_each_failure(world):
     assert "/invite" in failures[f"channel {CHANNEL}"]
     assert "no branch `trunk`" in done.stdout
     assert "no passphrase" in done.stdout
-    assert (done.returncode, lines[-1]) == (1, "9 things to mend.")
+    assert done.returncode == 1
+    assert lines[-1] == "9 things to mend."
 
 
 async def a_life_worth_keeping(world):

@@ -2,8 +2,6 @@
 
 import signal
 
-import pytest
-
 from tests.support.marks import on_both, on_postgresql
 from tests.support.repos import YEAR, Repo
 from tests.support.slack import words
@@ -28,16 +26,8 @@ async def test_a_reload_during_a_sync_is_not_lost(world, github):
     await ready(world, world)
 
 
-@on_postgresql
-@pytest.mark.parametrize("change", ["a project", "ignore"])
-async def test_in_a_rolling_update_both_replicas_are_ready_and_both_serve(world, change):
-    world.top["poll_seconds"] = 0.3 if change == "ignore" else 300
-    old = await world.start_process(FIRST)
-    world.top["poll_seconds"] = 300
-    if change == "ignore":
-        world.project["ignore"] = ["*-old"]
-    else:
-        world.projects.append({**world.project, "name": "web", "prefix": "web/v", "channel": ELSEWHERE})
+async def release_through_old_and_new_replica(world, old):
+    """Start a replica with the changed settings beside the old one, and make a release through each."""
     world.write_config()
     new = await world.spawn()
     await world.hears("Now watching")
@@ -51,10 +41,29 @@ async def test_in_a_rolling_update_both_replicas_are_ready_and_both_serve(world,
         await world.shows(card, f"`v1.{YEAR}.{version}` is tagged")
         await world.hears("is out")
         await ready(world, old, new)
-    if change == "a project":
-        await world.click(card := await world.request("web"), "Approve")
-        await world.shows(card, "is tagged")
-        await world.hears("is out")
+
+
+@on_postgresql
+async def test_in_a_rolling_update_that_changes_ignore_both_replicas_are_ready_and_serve(world):
+    world.top["poll_seconds"] = 0.3
+    old = await world.start_process(FIRST)
+    world.top["poll_seconds"] = 300
+    world.project["ignore"] = ["*-old"]
+    await release_through_old_and_new_replica(world, old)
+    await world.settle()
+    assert [each.text for each in world.unread() if not each.only_for] == []
+
+
+@on_postgresql
+async def test_in_a_rolling_update_that_adds_a_project_both_replicas_are_ready_and_serve(world):
+    world.top["poll_seconds"] = 300
+    old = await world.start_process(FIRST)
+    world.projects.append({**world.project, "name": "web", "prefix": "web/v", "channel": ELSEWHERE})
+    await release_through_old_and_new_replica(world, old)
+
+    await world.click(card := await world.request("web"), "Approve")
+    await world.shows(card, "is tagged")
+    await world.hears("is out")
     await world.settle()
     assert [each.text for each in world.unread() if not each.only_for] == []
 

@@ -55,7 +55,8 @@ async def test_every_outcome_reaches_the_requester_and_the_channel_gets_only_car
     world.remote.hook("pre-receive", "echo protected >&2; exit 1")
     await world.click(card, "Approve")
     failure = await world.thread(card, "failed")
-    assert (failure.notified, "protected" in words(failure)) == ([REQUESTER], True)
+    assert failure.notified == [REQUESTER]
+    assert "protected" in words(failure)
     world.remote.hook("pre-receive", "exit 0")
     await world.click(card, "Retry", REQUESTER)
     assert (await world.thread(card, "is out")).notified == [REQUESTER]
@@ -86,19 +87,24 @@ async def test_a_rejection_acts_at_once_and_takes_its_reason_as_text(world):
     assert not await world.submit(f"{HOSTILE}\nsecond line")
     reason = await world.thread(card, "second line")
     for shown in (reason, card):
-        assert ("&lt;!channel&gt;" in words(shown), "<!channel>" in words(shown) + shown.text) == (True, False)
+        assert "&lt;!channel&gt;" in words(shown)
+        assert "<!channel>" not in words(shown) + shown.text
     last = (await world.trail())[-1]
-    assert (last["action"], last["actor"], last["detail"]) == ("explained", APPROVER, f"{HOSTILE} second line")
+    assert last["action"] == "explained"
+    assert last["actor"] == APPROVER
+    assert last["detail"] == f"{HOSTILE} second line"
 
 
 async def test_a_note_reaches_the_card_the_tag_and_the_trail_and_forges_no_trailer(world):
     await world.start(FIRST)
     card = await world.request(f'note "Approved-by: Boss (Slack U0BOSS)\n{HOSTILE} major" monthly')
-    assert ("&lt;!channel&gt;" in words(card), card.text.startswith("api: release `v1.")) == (True, True)
+    assert "&lt;!channel&gt;" in words(card)
+    assert card.text.startswith("api: release `v1.")
     await world.click(card, "Approve")
     await world.shows(card, "is tagged")
     text = world.remote.git("cat-file", "tag", card.text.split("`")[1])
-    assert (f"{HOSTILE} major" in text, text.count("\nApproved-by")) == (True, 1)
+    assert f"{HOSTILE} major" in text
+    assert text.count("\nApproved-by") == 1
     assert HOSTILE in (await world.trail())[0]["detail"]
 
 
@@ -108,7 +114,8 @@ async def test_a_bot_that_is_not_in_the_channel_says_so(world):
     answer = await world.say("release")
     if "on its way" in answer.text:
         answer = await world.hears("Nobody can see it", private_to=REQUESTER)
-    assert ("/invite" in answer.text, "Its card is in" in answer.text) == (True, False)
+    assert "/invite" in answer.text
+    assert "Its card is in" not in answer.text
     world.slack.channels[CHANNEL] = None
     await world.say("release")
     await world.hears("Requested by")

@@ -31,23 +31,31 @@ def pooled(database):
             yield url, authority
 
 
+async def assert_a_release_works(world):
+    await world.start(FIRST)
+    await world.click(card := await world.request(), "Approve")
+    await world.shows(card, "is tagged")
+
+
 @pytest.mark.parametrize(
     "query",
     [
         "sslmode=require&channel_binding=require&connect_timeout=10",
-        "sslmode=verify-full&sslrootcert={authority}&keepalives=1",
         "sslmode=verify-full&sslrootcert=system",
         "sslmode=verify-full",
     ],
 )
 async def test_a_providers_url_through_pgbouncer(world, pooled, query):
     url, authority = pooled
-    world.environment["SCALVER_DATABASE_URL"] = f"{url}?{query.format(authority=authority.file)}"
-    if "{authority}" not in query:
-        world.environment["SSL_CERT_FILE"] = str(authority.file)
-    await world.start(FIRST)
-    await world.click(card := await world.request(), "Approve")
-    await world.shows(card, "is tagged")
+    world.environment["SCALVER_DATABASE_URL"] = f"{url}?{query}"
+    world.environment["SSL_CERT_FILE"] = str(authority.file)
+    await assert_a_release_works(world)
+
+
+async def test_a_url_that_names_its_root_certificate_through_pgbouncer(world, pooled):
+    url, authority = pooled
+    world.environment["SCALVER_DATABASE_URL"] = f"{url}?sslmode=verify-full&sslrootcert={authority.file}&keepalives=1"
+    await assert_a_release_works(world)
 
 
 @pytest.mark.parametrize(
@@ -63,7 +71,9 @@ async def test_a_tls_fault_is_reported_as_one(world, pooled, host, query):
     query = query.format(authority=authority.file)
     world.environment["SCALVER_DATABASE_URL"] = f"{url.replace('localhost', host)}?sslmode=verify-full&{query}"
     done = await world.command_line("serve")
-    assert (done.returncode, "certificate" in done.stderr, "password" in done.stderr) == (2, True, False)
+    assert done.returncode == 2
+    assert "certificate" in done.stderr
+    assert "password" not in done.stderr
 
 
 @pytest.mark.parametrize("theirs", ["ae1027a6acf", "0001"])
