@@ -102,8 +102,8 @@ OUTSIDERS = {
 }
 
 
-@pytest.mark.parametrize("restriction", OUTSIDERS)
-async def test_only_full_members_take_part_unless_listed_by_id(world, restriction):
+async def assert_unlisted_outsider_is_refused(world, restriction):
+    """Create two restricted users, of whom only U0LISTED is listed by id. Return a card that is still pending."""
     for user in ("U0OUTSIDER", "U0LISTED"):
         world.slack.add_user(user, "Outsider", **OUTSIDERS[restriction])
     world.slack.groups["S0LEADS"] = ["U0OUTSIDER"]
@@ -113,11 +113,20 @@ async def test_only_full_members_take_part_unless_listed_by_id(world, restrictio
     await world.click(card, "Approve", "U0OUTSIDER")
     await world.hears(restriction, private_to="U0OUTSIDER")
     assert card.edits == 0
+    return card
+
+
+@pytest.mark.parametrize("restriction", ["a guest", "a bot", "from another organisation"])
+async def test_only_full_members_take_part_unless_listed_by_id(world, restriction):
+    card = await assert_unlisted_outsider_is_refused(world, restriction)
     await world.click(card, "Approve", "U0LISTED")
-    if restriction == "deactivated":  # whoever has left counts no more, listed or not
-        await world.hears(restriction, private_to="U0LISTED")
-    else:
-        await world.shows(card, "is tagged")
+    await world.shows(card, "is tagged")
+
+
+async def test_a_deactivated_user_cannot_approve_even_if_listed_by_id(world):
+    card = await assert_unlisted_outsider_is_refused(world, "deactivated")
+    await world.click(card, "Approve", "U0LISTED")
+    await world.hears("deactivated", private_to="U0LISTED")
 
 
 @pytest.mark.parametrize("broken", ["users.info", "usergroups.users.list"])
