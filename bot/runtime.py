@@ -7,10 +7,11 @@ from typing import Any, TypeVar
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
 
-from bot.basics.logs import keep_secret, log
+from bot.basics.logs import log, register_secrets
+from bot.config.config import Config
 from bot.config.environment import Settings
 from bot.config.http import open_session
-from bot.config.scalver_toml import Config, Project
+from bot.config.project import Project
 from bot.forges.clients import Forges
 from bot.git.credentials import RemoteAccess
 from bot.git.mirrors import Mirrors
@@ -40,7 +41,7 @@ class Bot:
     def __init__(self, settings: Settings, mirror_folder: Path | None = None) -> None:
         self.settings = settings
         self.in_force: Settings | None = None  # The newest settings of any replica. `ReplicaStatus` sets them.
-        keep_secret(settings.secret_values())
+        register_secrets(settings.secret_values())
         self.db = connect(settings.database, settings.network)
         self.histories = HistoryCache(self.db)
         self.mirrors = Mirrors(mirror_folder or Path(settings.config.data_dir, "mirrors"), settings.secret_names)
@@ -72,7 +73,7 @@ class Bot:
 
     def reconfigure(self, settings: Settings) -> None:
         """Switch to new settings, and hide their secrets from the logs and from child processes."""
-        keep_secret(settings.secret_values())
+        register_secrets(settings.secret_values())
         self.mirrors.processes.hide(settings.secret_names)
         self.settings = settings
 

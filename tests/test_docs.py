@@ -9,7 +9,9 @@ import pytest
 import yaml
 
 from bot.config.environment import SECRETS
-from bot.config.scalver_toml import CONFIG_KEYS, PROJECT_KEYS, make_config
+from bot.config.project import PROJECT_KEYS
+from bot.config.scalver_toml import make_config
+from bot.config.top_level import CONFIG_KEYS
 from bot.messages.help import USAGE
 from bot.schemes.base.findings import CODES
 from bot.slack.manifest import SCOPES, manifest

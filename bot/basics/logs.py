@@ -19,7 +19,7 @@ _SHORTEST_SECRET = 6
 _secrets: set[str] = set()
 
 
-def keep_secret(values: Iterable[str]) -> None:
+def register_secrets(values: Iterable[str]) -> None:
     """Register values that `redact` must hide from now on."""
     _secrets.update(value for value in values if len(value) >= _SHORTEST_SECRET)
 

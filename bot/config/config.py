@@ -14,7 +14,7 @@ from bot.basics.text import code
 from bot.config.fields import refuse_unknown_keys, sha256_hex
 from bot.config.project import PROJECT_KEYS, Project
 from bot.config.top_level import CONFIG_KEYS, TopLevel
-from bot.versioning.validation import layered
+from bot.versioning.validation import merge_with_defaults
 
 
 class Config(TopLevel):
@@ -32,7 +32,9 @@ class Config(TopLevel):
             refuse_unknown_keys(defaults, PROJECT_KEYS, CONFIG_KEYS, "Move it above [defaults].")
         except ValueError as error:
             raise ValueError(f"[defaults]: {error}") from None
-        projects = [layered(defaults, each) if isinstance(each, dict) else each for each in table["project"]]
+        projects = [
+            merge_with_defaults(defaults, each) if isinstance(each, dict) else each for each in table["project"]
+        ]
         return {**table, "project": projects}
 
     @model_validator(mode="after")

@@ -14,8 +14,10 @@ from dotenv.parser import parse_stream
 
 from bot.basics.errors import InputError
 from bot.basics.text import code, decode
+from bot.config.config import Config
 from bot.config.network import Network, read_network
-from bot.config.scalver_toml import Config, Project, load_config
+from bot.config.project import Project
+from bot.config.scalver_toml import load_config
 from bot.model.forge_addresses import api_address, locate
 
 SECRETS = {
@@ -97,7 +99,7 @@ class Settings:
             self.api_url(project) and (self.uses_github_app(project) or (wants_api and self.git_token(project)))
         )
 
-    def github_app_proof(self) -> str:
+    def github_app_jwt(self) -> str:
         """Return a short-lived JWT that authenticates the GitHub App."""
         import jwt  # Imported here because the signing libraries are slow to load.
 
@@ -203,7 +205,7 @@ class Settings:
                 raise InputError(f"{name} has a line break, a curly quote or a hidden character. Paste it again.")
         if self.get("GITHUB_APP_ID"):
             try:
-                self.github_app_proof()
+                self.github_app_jwt()
             except InputError:
                 raise
             except Exception:

@@ -48,7 +48,7 @@ def open_session(network: Network) -> aiohttp.ClientSession:
     )
 
 
-def no_answer(service: str, error: Exception) -> CallFailed:
+def unreachable_error(service: str, error: Exception) -> CallFailed:
     """Describe a call that got no HTTP response. The error's own text is left out, as it may hold a password."""
     if isinstance(error, aiohttp.ClientConnectorCertificateError):
         cause = error.certificate_error

@@ -30,7 +30,7 @@ from bot.config.fields import (
     resolve_path,
     sha256_hex,
 )
-from bot.config.ssh_aliases import host_behind
+from bot.config.ssh_aliases import ssh_hostname
 from bot.config.top_level import CONFIG_KEYS
 from bot.model.approval_policy import ApprovalPolicy
 from bot.model.calendar import checked_schedule
@@ -120,7 +120,7 @@ class Project(Table):
     @cached_property
     def location(self) -> Location:
         """The forge's host and the repository's name there."""
-        location = locate(self.url, host_behind)
+        location = locate(self.url, ssh_hostname)
         if self.url.startswith("http"):  # an ssh URL never has the forge's sub-path
             location = under_sub_path(location, self.forge or location.forge, self.repository, self.api_url)
         return location._replace(repository=self.repository or location.repository)

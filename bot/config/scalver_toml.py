@@ -12,10 +12,6 @@ from bot.basics.errors import InputError
 from bot.basics.text import code
 from bot.basics.toml import parse_toml
 from bot.config.config import Config
-from bot.config.project import PROJECT_KEYS, Project
-from bot.config.top_level import CONFIG_KEYS
-
-__all__ = ["CONFIG_KEYS", "PROJECT_KEYS", "Config", "Project", "load_config", "make_config"]
 
 
 def load_config(path: Path) -> Config:

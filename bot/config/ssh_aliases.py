@@ -8,7 +8,7 @@ from functools import cache
 
 
 @cache
-def host_behind(alias: str) -> str:
+def ssh_hostname(alias: str) -> str:
     """Return the host name that ssh uses for an alias, or the alias itself. `ssh -G` makes no connection."""
     with suppress(OSError, ValueError, subprocess.TimeoutExpired):
         ssh = shlex.split(os.environ.get("GIT_SSH_COMMAND") or "ssh")

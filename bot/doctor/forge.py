@@ -6,9 +6,9 @@ from contextlib import suppress
 from bot.basics.call_failures import CallFailed
 from bot.basics.errors import GitError
 from bot.basics.text import code
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.doctor.result import Result, network_fix
-from bot.forges.clients import kind_of
+from bot.forges.clients import forge_class
 from bot.runtime import Bot
 
 # The forges that a team can host itself, and whose git URLs look alike.
@@ -20,7 +20,7 @@ async def examine_forge(bot: Bot, project: Project) -> AsyncIterator[Result]:
     found = await _identify_forge(bot, project)
     if found and found.forge != project.known_forge:
         if project.needs_api or project.version_file:
-            problem = f"the server is {kind_of(found).title}, and nothing in the configuration says so"
+            problem = f"the server is {forge_class(found).title}, and nothing in the configuration says so"
             fix = f'Set `forge = "{found.forge}"`.'
             yield Result(f"{project.name}: forge", problem, fix, is_warning=not project.needs_api)
         project = found
@@ -38,10 +38,10 @@ async def examine_forge(bot: Bot, project: Project) -> AsyncIterator[Result]:
 
 async def _check_api(bot: Bot, project: Project, is_needed: bool) -> AsyncIterator[Result]:
     """Check the token's access and the repository's name. An API that fails is reported only if it is needed."""
-    subject = f"{project.name}: {'forge' if project.is_forge_assumed else kind_of(project).title} API"
+    subject = f"{project.name}: {'forge' if project.is_forge_assumed else forge_class(project).title} API"
     try:
         async with bot.forges.of(bot.settings, project) as forge:
-            configured, name = forge.repository, await forge.present_name()
+            configured, name = forge.repository, await forge.current_name()
             denies_push = project.url.startswith("http") and await forge.denies_push()
     except CallFailed as error:
         if is_needed:
@@ -72,7 +72,7 @@ async def _identify_forge(bot: Bot, project: Project) -> Project | None:
         if is_own_host and bot.settings.can_call_forge(candidate) and _fits_api_url(forge, project.api_url):
             with suppress(CallFailed):
                 async with bot.forges.of(bot.settings, candidate) as client:
-                    await client.present_name()
+                    await client.current_name()
                 return candidate
     return None
 
@@ -85,7 +85,7 @@ def _fits_api_url(forge: str, api_url: str | None) -> bool:
 def _api_fix(project: Project) -> str:
     if project.is_forge_assumed:
         return "The URL does not show which forge this is, so the bot tried GitHub's API. Set `forge`."
-    return f"Check `repository` and `api_url`. {kind_of(project).permissions}"
+    return f"Check `repository` and `api_url`. {forge_class(project).permissions}"
 
 
 async def _head_commit(bot: Bot, project: Project) -> str | None:
@@ -99,7 +99,7 @@ async def _head_commit(bot: Bot, project: Project) -> str | None:
 
 async def _check_ci_access(bot: Bot, project: Project, commit: str) -> AsyncIterator[Result]:
     def unreadable(what: str, error: CallFailed) -> Result:
-        fix = network_fix(error) or kind_of(project).permissions
+        fix = network_fix(error) or forge_class(project).permissions
         return Result(f"{project.name}: {what}", f"cannot be read. {error}", fix)
 
     if project.require_checks:
@@ -112,7 +112,7 @@ async def _check_ci_access(bot: Bot, project: Project, commit: str) -> AsyncIter
         else:
             fix = "Grant that permission." if limitation else None
             yield Result(f"{project.name}: checks", limitation or "can be read", fix, is_warning=bool(limitation))
-    if project.follow_pipeline and "pipelines" in kind_of(project).features:
+    if project.follow_pipeline and "pipelines" in forge_class(project).features:
         try:
             async with bot.forges.of(bot.settings, project) as forge:
                 await forge.tag_runs("scalver-doctor", commit)
@@ -123,7 +123,7 @@ async def _check_ci_access(bot: Bot, project: Project, commit: str) -> AsyncIter
 
 
 def _check_supported_features(project: Project) -> Iterator[Result]:
-    kind = kind_of(project)
+    kind = forge_class(project)
     if project.create_release and "releases" not in kind.features:
         yield Result(f"{project.name}: create_release", f"{kind.title} has no Releases", "Leave it out.")
     elif project.create_release == "draft" and "drafts" not in kind.features:

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from bot.basics.call_failures import CallFailed, Throttled
 from bot.basics.text import count
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.doctor.result import Result
 from bot.model.approval_policy import WORKSPACE, is_group
 from bot.runtime import Bot

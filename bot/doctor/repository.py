@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator
 
 from bot.basics.errors import GitError, InputError
 from bot.basics.text import code
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.doctor.forge import examine_forge
 from bot.doctor.result import Result, network_fix
 from bot.git.mirror import Mirror
@@ -14,8 +14,8 @@ from bot.git.signing import sign
 from bot.model.version_file import declared_version
 from bot.runtime import Bot
 from bot.schemes.registry import new_history
-from bot.versioning.detection import misfits
-from bot.versioning.other_prefixes import strays
+from bot.versioning.detection import settings_mismatches
+from bot.versioning.other_prefixes import find_other_prefix_tags
 from bot.versioning.tag_order import in_creation_order
 
 
@@ -37,7 +37,9 @@ def _check_tags(project: Project, mirror: Mirror) -> list[Result]:
     """Report the signs that the project's scheme or prefix does not fit its tags."""
     rules, names, subject = project.versioning, mirror.current.tags, f"{project.name}: tags"
     tags = mirror.describe({name: target for name, target in names.items() if rules.owns(name)})
-    found = rules.without_suppressed(misfits(new_history(rules, in_creation_order(rules, tags)), strays(rules, names)))
+    found = rules.without_suppressed(
+        settings_mismatches(new_history(rules, in_creation_order(rules, tags)), find_other_prefix_tags(rules, names))
+    )
     return [Result(subject, each.message, each.fix) for each in found] or _check_prefix(project, mirror, subject)
 
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from bot.basics.call_failures import Blocked, CallFailed, Unreachable
 from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.text import code, count
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.doctor.notifications import check_channel_members, check_notify_group
 from bot.doctor.result import Result, network_fix
 from bot.model.approval_policy import WORKSPACE, is_group
@@ -113,7 +113,7 @@ async def _check_quorum(people: UserDirectory, project: Project) -> Result | Non
     if WORKSPACE in policy.approvers:
         fix = 'Set `notify` to a user group\'s id, or to "here".'
         return None if project.notify else Result(subject, "a new card mentions nobody", fix, is_warning=True)
-    able = await people.count_able(policy._replace(needed=policy.needed + 1), requester="")
+    able = await people.count_eligible_approvers(policy._replace(needed=policy.needed + 1), requester="")
     enough = f"{able} can approve, and a request needs {policy.needed}"
     if able < policy.needed:
         return Result(subject, f"{enough}, so none can pass", "Add to `approvers`, or lower `approvals`.")

@@ -14,7 +14,7 @@ from yarl import URL
 from bot.basics.call_failures import Blocked, CallFailed, Throttled
 from bot.basics.logs import redact
 from bot.basics.text import one_line
-from bot.config.http import no_answer
+from bot.config.http import unreachable_error
 from bot.forges.response_cache import CachedResponse, ResponseCache
 
 MAX_REDIRECTS = 3
@@ -136,7 +136,7 @@ class Api:
                         self._cache.put(url, CachedResponse(etag, data, page.next_link))
                     return page
             except (aiohttp.ClientError, TimeoutError) as error:
-                raise no_answer(self._title, error) from None
+                raise unreachable_error(self._title, error) from None
         raise Blocked(f"{self._title} redirects without end")
 
     def _check_response(self, response: aiohttp.ClientResponse, data: bytes) -> None:

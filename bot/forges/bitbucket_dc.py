@@ -21,7 +21,7 @@ class BitbucketDataCenter(Forge):
         key, _, slug = repository.partition("/")
         return f"/api/1.0/projects/{quote(key)}/repos/{quote(slug)}"
 
-    async def present_name(self) -> str:
+    async def current_name(self) -> str:
         repository = await self.api.get(self.path)
         return f"{repository['project']['key']}/{repository['slug']}"
 

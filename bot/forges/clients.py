@@ -10,7 +10,7 @@ from bot.basics.call_failures import Blocked, CallFailed
 from bot.basics.errors import GitError
 from bot.basics.logs import forget_secret
 from bot.config.environment import Settings
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.forges.api import Api, RateLimit, Refused
 from bot.forges.bitbucket import BitbucketCloud
 from bot.forges.bitbucket_dc import BitbucketDataCenter
@@ -33,7 +33,7 @@ FORGES: dict[str, type[Forge]] = {
 _MALFORMED_RESPONSE_ERRORS = (ValueError, LookupError, TypeError, AttributeError)
 
 
-def kind_of(project: Project) -> type[Forge]:
+def forge_class(project: Project) -> type[Forge]:
     """Return the client class for the project's forge. An unknown forge is assumed to be GitHub."""
     return FORGES[project.known_forge or "github"]
 
@@ -60,7 +60,7 @@ class Forges:
             return settings.git_token(project)
         app_token = self._app_tokens.get(project.repository_key, AppToken())
         if not app_token.is_fresh:
-            old, app_api = app_token, self._api(settings, project, settings.github_app_proof())
+            old, app_api = app_token, self._api(settings, project, settings.github_app_jwt())
             app_token = self._app_tokens[project.repository_key] = await request_app_token(
                 app_api, project.location.repository
             )
@@ -75,7 +75,7 @@ class Forges:
     @asynccontextmanager
     async def of(self, settings: Settings, project: Project) -> AsyncIterator[Forge]:
         """Yield a client for the project's forge. Errors from a malformed response in the block become CallFailed."""
-        kind = kind_of(project)
+        kind = forge_class(project)
         try:
             yield await self._connect(settings, project)
         except Refused as refusal:
@@ -88,7 +88,7 @@ class Forges:
             raise CallFailed(f"{kind.title} gave no usable answer ({type(error).__name__})") from None
 
     async def _connect(self, settings: Settings, project: Project) -> Forge:
-        kind, token = kind_of(project), await self._token(settings, project)
+        kind, token = forge_class(project), await self._token(settings, project)
         if not project.may_be_under_sub_path:
             return kind(self._api(settings, project, token), project.location.repository)
 
@@ -100,7 +100,7 @@ class Forges:
         return connect_at(self._installations[project.repository_key])
 
     def _api(self, settings: Settings, project: Project, token: str | None, base: str | None = None) -> Api:
-        base, kind = base or settings.api_url(project), kind_of(project)
+        base, kind = base or settings.api_url(project), forge_class(project)
         if not base or not token:
             raise Blocked("The project has no token, or no address for its forge's API")
         # An App's tokens share the limit of its installation, which is the owner's.

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 from urllib.parse import quote
 
-from bot.basics.logs import keep_secret
+from bot.basics.logs import register_secrets
 from bot.forges.api import Api
 
 RENEW_MARGIN_SECONDS = 300
@@ -25,5 +25,5 @@ async def request_app_token(app_api: Api, repository: str) -> AppToken:
     installation = await app_api.get(f"/repos/{quote(repository)}/installation")
     scope = {"repositories": [repository.rpartition("/")[2]]}
     grant = await app_api.post(f"/app/installations/{installation['id']}/access_tokens", scope)
-    keep_secret([grant["token"]])
+    register_secrets([grant["token"]])
     return AppToken(grant["token"], datetime.fromisoformat(grant["expires_at"]).timestamp())

@@ -39,7 +39,7 @@ class GitLab(Forge):
     def path_of(self, repository: str) -> str:
         return f"/projects/{quote(repository, safe='')}"
 
-    async def present_name(self) -> str:
+    async def current_name(self) -> str:
         return str((await self.api.get(self.path))["path_with_namespace"])
 
     async def commit_runs(self, commit: str) -> list[Run]:

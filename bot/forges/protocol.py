@@ -51,7 +51,7 @@ class Forge(ABC):
     def path_of(self, repository: str) -> str:
         """Return the repository's path under the API's base URL."""
 
-    async def present_name(self) -> str:
+    async def current_name(self) -> str:
         """Return the repository's name, which differs from the configured one after a rename."""
         return str((await self.api.get(self.path))["full_name"])
 

@@ -13,7 +13,7 @@ async def find_installation(location: Location, connect: Callable[[Location], Fo
     failures: list[CallFailed] = []
     for candidate in possible_installations(location):
         try:
-            await connect(candidate).present_name()
+            await connect(candidate).current_name()
         except (Throttled, Unreachable):
             raise
         except CallFailed as failure:

@@ -94,7 +94,7 @@ class Mirror(Reader):
             head = re.search(rb"^(\w+) " + _REMOTE_HEAD.encode() + b"$", listing, re.MULTILINE)
             self._remote_head = head[1].decode() if head else None
 
-    def note_agreement(self, project: str, revision: int, refs: Refs, terms: object) -> None:
+    def record_comparison(self, project: str, revision: int, refs: Refs, terms: object) -> None:
         """Record that this revision of a project's history was compared with these refs.
 
         `terms` is whatever else the comparison depended on.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from bot.basics.errors import GitError
 from bot.basics.text import one_line
 from bot.model.commits import Message
-from bot.model.shipped import Difference, Gap, difference, may_repeat_released_changes
+from bot.model.shipped import Difference, DifferenceSummary, difference, may_repeat_released_changes
 from bot.schemes.base.values import Tag
 
 # Longer names are cut and given a checksum, so that they fit a database index.
@@ -252,21 +252,21 @@ class GitCommit:
     def __init__(self, reader: Reader, ancestry: Ancestry, paths: Sequence[str], sha: str) -> None:
         self.sha = sha
         self._reader, self._ancestry, self._paths = reader, ancestry, paths
-        self._gaps: dict[str, Gap] = {}
+        self._gaps: dict[str, DifferenceSummary] = {}
 
     def contains(self, other: str) -> bool:
         return bool(self.sha and other) and (other == self.sha or self._ancestry.contains(self.sha, other))
 
-    def gap_to(self, release: str) -> Gap:
+    def difference_summary(self, release: str) -> DifferenceSummary:
         if self.sha in ("", release):
-            return Gap()
+            return DifferenceSummary()
         if release not in self._gaps:
             try:
                 self._gaps[release] = self._reader.difference(release, self.sha, self._paths).gap
             except GitError:
                 if self._reader.resolve(release):
                     raise
-                self._gaps[release] = Gap(unknown=True)
+                self._gaps[release] = DifferenceSummary(unknown=True)
         return self._gaps[release]
 
     def line_of(self, path: str, start: str) -> str | None:

@@ -4,13 +4,13 @@ import time
 from typing import NamedTuple
 
 from bot.basics.errors import InputError
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.git.mirror import Mirror
 from bot.model.version_file import Declared, declared_version
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding, first_error
 from bot.schemes.base.history import History
-from bot.store.branches import Warned
+from bot.store.branches import WarnedVersion
 from bot.versioning.declared_version import check_declared
 
 # A merge queue makes a branch for each attempt. It gets a status, but no second warning in Slack.
@@ -41,7 +41,9 @@ class BranchWatch:
         self._mirror, self._history, self._main_branch = mirror, history, main_branch
         self._version_by_file_id: dict[str, _FileVersion] = {}
 
-    def check(self, branch: str, previous_head: str | None, head: str, warned: set[Warned]) -> BranchVerdict | None:
+    def check(
+        self, branch: str, previous_head: str | None, head: str, warned: set[WarnedVersion]
+    ) -> BranchVerdict | None:
         """Check the version file at `head`. Return None if the branch has no commit of its own.
 
         A status belongs to a commit, so such a branch would overwrite the status of the main branch.
@@ -59,12 +61,12 @@ class BranchWatch:
         error = declared if isinstance(declared, Finding) else self._first_error(declared, head)
         return BranchVerdict(branch, head, version, error)
 
-    def _was_reported_on_main(self, branch: str, version: str, warned: set[Warned]) -> bool:
+    def _was_reported_on_main(self, branch: str, version: str, warned: set[WarnedVersion]) -> bool:
         """Return whether this is the main branch and the version has already had a warning there.
 
         Such a version is checked again although it is unchanged. Otherwise any later push would make it pass.
         """
-        return branch == self._main_branch and Warned(branch, version) in warned
+        return branch == self._main_branch and WarnedVersion(branch, version) in warned
 
     def _baseline(self, branch: str, previous_head: str | None, head: str) -> str | None:
         """Return the commit to compare with: the merge base, or the previous head for the main branch.

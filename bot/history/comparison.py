@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from bot.basics.errors import GitError
 from bot.basics.logs import log
 from bot.basics.text import count
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.git.credentials import RemoteAccess
 from bot.git.mirror import Mirror
 from bot.git.reader import Refs
@@ -20,13 +20,13 @@ from bot.schemes.base.findings import Finding
 from bot.schemes.base.history import History
 from bot.schemes.base.values import Tag
 from bot.schemes.registry import new_history
-from bot.store.branches import StoredBranches, Warned
+from bot.store.branches import StoredBranches, WarnedVersion
 from bot.store.history_cache import StoredProject
 from bot.store.projects import SyncState
-from bot.versioning.detection import misfits
+from bot.versioning.detection import settings_mismatches
 from bot.versioning.judge import propose
 from bot.versioning.name_checks import Proposal
-from bot.versioning.other_prefixes import strays
+from bot.versioning.other_prefixes import find_other_prefix_tags
 from bot.versioning.review import Verdict, audit, review_changes
 
 
@@ -44,11 +44,11 @@ class Comparison:
     advice: list[Finding] = field(default_factory=list)
     heads: dict[str, str | None] = field(default_factory=dict)  # Changed branches. None means deleted.
     branch_verdicts: list[BranchVerdict] = field(default_factory=list)
-    newly_warned: set[Warned] = field(default_factory=set)
-    has_left_a_branch: bool = False  # Whether a git error postponed the check of a branch to the next sync.
+    newly_warned: set[WarnedVersion] = field(default_factory=set)
+    has_skipped_branch: bool = False  # Whether a git error postponed the check of a branch to the next sync.
 
 
-class Earlier(NamedTuple):
+class FormerTags(NamedTuple):
     """The tags that were stored under a project's former settings."""
 
     live: list[Tag]
@@ -74,7 +74,7 @@ def compare(
     mirror: Mirror,
     refs: Refs,
     access: RemoteAccess,
-    former_tags: Earlier,
+    former_tags: FormerTags,
     watched: StoredBranches | None,
 ) -> Comparison | None:
     """Compare the fetched refs with the stored project. Return None if there is nothing to store.
@@ -89,13 +89,13 @@ def compare(
 
     if stored_history is None:
         review = _rebuild_history(stored, mirror, refs, access, head, former_tags)
-        other_prefix_tags = strays(settings, refs.tags)
+        other_prefix_tags = find_other_prefix_tags(settings, refs.tags)
     elif previous and mirror.agrees_with(project.name, previous.revision, refs):
         review = _TagReview(stored_history, verdicts=[], news=[], replaced=[])
         other_prefix_tags = previous.facts.get(OTHER_PREFIX_TAGS_KEY, [])
     else:
         review = _update_history(stored_history, _differences(stored_history, mirror, refs, access), commit_at, project)
-        other_prefix_tags = strays(settings, refs.tags)
+        other_prefix_tags = find_other_prefix_tags(settings, refs.tags)
 
     known_facts = previous.facts if previous and previous.head == head else {}
     head_commit = RecordedCommit(head, settings.paths, known_facts, commit_at(head))
@@ -113,7 +113,7 @@ def compare(
         upcoming=upcoming,
     )
     if comparison.is_first:
-        comparison.advice = settings.without_suppressed(misfits(review.history, other_prefix_tags))
+        comparison.advice = settings.without_suppressed(settings_mismatches(review.history, other_prefix_tags))
     if watched:
         _watch_branches(comparison, BranchWatch(project, mirror, review.history, branch), refs.branches, watched)
     return comparison if _has_changes(comparison, stored) else None
@@ -132,7 +132,7 @@ def _update_history(
 
 
 def _rebuild_history(
-    stored: StoredProject, mirror: Mirror, refs: Refs, access: RemoteAccess, head: str, former_tags: Earlier
+    stored: StoredProject, mirror: Mirror, refs: Refs, access: RemoteAccess, head: str, former_tags: FormerTags
 ) -> _TagReview:
     """Audit every tag, because the project is new or its version settings have changed.
 
@@ -173,7 +173,7 @@ def _reportable(verdicts: list[Verdict]) -> list[Verdict]:
 def _facts_to_store(head_commit: RecordedCommit, history: History, other_prefix_tags: Sequence[str]) -> dict[str, Any]:
     """Return the git results that `next` and `status` need in order to answer without a mirror."""
     if latest := history.last_final():
-        head_commit.gap_to(latest.tag.commit)  # The call records its result, which `status` reads.
+        head_commit.difference_summary(latest.tag.commit)  # The call records its result, which `status` reads.
     return {**head_commit.asked, OTHER_PREFIX_TAGS_KEY: other_prefix_tags} if other_prefix_tags else head_commit.asked
 
 
@@ -194,7 +194,7 @@ def _has_changes(comparison: Comparison, stored: StoredProject) -> bool:
     old, new = stored.summary, comparison.summary
     tags_changed = comparison.history is not stored.history
     head_changed = old is None or (old.branch, old.head, old.facts) != (new.branch, new.head, new.facts)
-    branches_changed = bool(comparison.heads) or comparison.has_left_a_branch
+    branches_changed = bool(comparison.heads) or comparison.has_skipped_branch
     return tags_changed or head_changed or branches_changed
 
 
@@ -239,10 +239,10 @@ def _watch_branches(
         except GitError as error:  # A problem with one branch must not stop the tags from being checked.
             log.warning("a branch is left for the next sync", branch=name, error=str(error))
             del comparison.heads[name]
-            comparison.has_left_a_branch = True
+            comparison.has_skipped_branch = True
             continue
         if verdict is None:
             continue
         comparison.branch_verdicts.append(verdict)
-        if verdict.error and not verdict.is_merge_queue and Warned(name, verdict.version) not in warned:
-            comparison.newly_warned.add(Warned(name, verdict.version))
+        if verdict.error and not verdict.is_merge_queue and WarnedVersion(name, verdict.version) not in warned:
+            comparison.newly_warned.add(WarnedVersion(name, verdict.version))

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from bot.basics.text import code
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.git.mirror import Mirror
 from bot.history.comparison import Comparison
 from bot.history.freeze_timing import PushTiming, push_timing
@@ -169,7 +169,13 @@ def _replaced(history: History, bad: Collection[Flagged], mirror: Mirror) -> Ite
     commit_at, tried = mirror.commits(history.settings.paths), 0
     for tag in reversed(history.tags.values()):
         version = history.parse(tag.name, tag.commit)
-        if isinstance(version, Finding) or version.prerelease or version.flaw or tag.name in no_good or not tag.commit:
+        if (
+            isinstance(version, Finding)
+            or version.prerelease
+            or version.validation_error
+            or tag.name in no_good
+            or not tag.commit
+        ):
             continue
         earlier = [each for each in waiting.values() if position[each.name] < position[tag.name]]
         if not earlier or (tried := tried + 1) > RELEASES_TRIED:
@@ -181,7 +187,7 @@ def _replaced(history: History, bad: Collection[Flagged], mirror: Mirror) -> Ite
                 continue
             if commit.contains(each.commit) or (
                 len(earlier) <= CHERRY_PICKS_TRIED
-                and not (gap := commit.gap_to(each.commit)).lacking
+                and not (gap := commit.difference_summary(each.commit)).lacking
                 and not gap.unknown
             ):
                 del waiting[each.name]

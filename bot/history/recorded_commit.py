@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from bot.model.shipped import Gap
+from bot.model.shipped import DifferenceSummary
 from bot.schemes.base.context import Commit
 from bot.store.json_form import from_json, to_json
 
@@ -11,14 +11,14 @@ from bot.store.json_form import from_json, to_json
 OTHER_PREFIX_TAGS_KEY = "strays"
 
 
-class Unrecorded(Exception):
+class NotRecorded(Exception):
     """The result was not stored, so the caller must run git."""
 
 
 class RecordedCommit:
     """A `Commit` that returns stored results from `known`, and falls back to `source`.
 
-    Without a `source`, a missing result raises Unrecorded. `asked` collects every result that was used, for storing.
+    Without a `source`, a missing result raises NotRecorded. `asked` collects every result that was used, for storing.
     """
 
     def __init__(self, sha: str, paths: Sequence[str], known: dict[str, Any], source: Commit | None = None) -> None:
@@ -29,9 +29,11 @@ class RecordedCommit:
     def contains(self, other: str) -> bool:
         return bool(self._lookup(f"contains {other}", lambda source: source.contains(other)))
 
-    def gap_to(self, release: str) -> Gap:
+    def difference_summary(self, release: str) -> DifferenceSummary:
         key = " ".join(["gap", release, *self._paths])
-        return from_json(Gap, self._lookup(key, lambda source: to_json(source.gap_to(release))))
+        return from_json(
+            DifferenceSummary, self._lookup(key, lambda source: to_json(source.difference_summary(release)))
+        )
 
     def line_of(self, path: str, start: str) -> str | None:
         line: str | None = self._lookup(f"line {path} {start}", lambda source: source.line_of(path, start))
@@ -41,7 +43,7 @@ class RecordedCommit:
         if key in self._known:
             self.asked[key] = self._known[key]
         elif self._source is None:
-            raise Unrecorded(key)
+            raise NotRecorded(key)
         elif key not in self.asked:
             self.asked[key] = compute(self._source)
         return self.asked[key]

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.history.comparison import Comparison
 from bot.history.reconciliation import Reconciliation, unseen
 from bot.model.audit import ProjectAction
 from bot.schemes.base.findings import problems
 from bot.store import audit_log, outbox, repositories, warned_tags
-from bot.store.branches import Warned
+from bot.store.branches import WarnedVersion
 from bot.store.database import Transaction
 from bot.store.outbox import Entry
 from bot.store.payloads import CommitStatus, Greeting, TagNotice, VersionNotice
@@ -96,7 +96,7 @@ def _report_branches(
 ) -> Iterator[Entry]:
     file = project.version_file or ""
     for branch, commit, version, error in comparison.branch_verdicts:
-        if error and Warned(branch, version) in comparison.newly_warned:
+        if error and WarnedVersion(branch, version) in comparison.newly_warned:
             pusher = pushers.get(RefUpdate(f"refs/heads/{branch}", commit))
             yield Entry(project.channel, project.name, VersionNotice(branch, commit, file, version, error, pusher))
         if sets_statuses:

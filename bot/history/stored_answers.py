@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeVar
 
 from bot.basics.errors import GitError, InputError
 from bot.basics.text import code, did_you_mean
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.git.mirror import Mirror
-from bot.history.recorded_commit import OTHER_PREFIX_TAGS_KEY, RecordedCommit, Unrecorded
+from bot.history.recorded_commit import OTHER_PREFIX_TAGS_KEY, NotRecorded, RecordedCommit
 from bot.runtime import Bot
 from bot.schemes.base.context import Commit, VersionContext
 from bot.schemes.base.history import History
@@ -33,7 +33,7 @@ class ProjectView(NamedTuple):
     history: History
     asked_at: float | None = None  # The monotonic time at which that sync was requested, if it was requested.
 
-    def case(self, commit: Commit) -> VersionContext:
+    def context(self, commit: Commit) -> VersionContext:
         """Return the context for choosing or checking a version at this commit today."""
         return VersionContext(
             self.history,
@@ -96,13 +96,13 @@ async def ask(
     """
     paths, summary = project_view.project.versioning.paths, project_view.summary
     if ref is None:
-        context = project_view.case(RecordedCommit(summary.head, paths, summary.facts))
-        with suppress(Unrecorded):
+        context = project_view.context(RecordedCommit(summary.head, paths, summary.facts))
+        with suppress(NotRecorded):
             answer = await asyncio.to_thread(question, context) if slow else question(context)
             return answer, Target(summary.head, summary.branch)
     mirror = await mirror_for(bot, project_view, whole=ref is not None)
     target = await bot.mirrors.call(locate, project_view, mirror, ref)
-    return await bot.mirrors.call(question, project_view.case(mirror.commit(target.commit, paths))), target
+    return await bot.mirrors.call(question, project_view.context(mirror.commit(target.commit, paths))), target
 
 
 async def mirror_for(bot: Bot, project_view: ProjectView, whole: bool = False) -> Mirror:

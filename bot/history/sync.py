@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 
 from bot.basics.errors import GitError, GitTimeout
 from bot.basics.logs import log
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.git.credentials import RemoteAccess
 from bot.git.mirror import Mirror
-from bot.history.comparison import Comparison, Earlier, compare
+from bot.history.comparison import Comparison, FormerTags, compare
 from bot.history.reconciliation import Reconciliation, StoredFacts, reconcile
 from bot.history.reporting import report
 from bot.runtime import Bot
@@ -32,7 +32,7 @@ async def sync(bot: Bot, group: Sequence[Project], record_own_tags: RecordOwnTag
             state.project.name, state.summary.revision, _comparison_inputs(state.project)
         ):
             continue
-        stored = await bot.histories.filled(state)
+        stored = await bot.histories.with_history(state)
         try:
             tags_changed = await _sync_project(bot, stored, mirror, access, record_own_tags)
         except GitError as error:
@@ -58,10 +58,10 @@ async def _sync_project(
 ) -> bool:
     """Compare one project with the fetched refs, and store the result. Returns whether its tags changed."""
     project, refs, inputs = stored.project, mirror.current, _comparison_inputs(stored.project)
-    earlier = Earlier([], [])
+    earlier = FormerTags([], [])
     if stored.summary and stored.history is None:
         live = await bot.db.read(projects.tags_between, project.name, 0, stored.summary.revision)
-        earlier = Earlier(live, await bot.db.read(projects.deleted, project.name))
+        earlier = FormerTags(live, await bot.db.read(projects.deleted, project.name))
     watched = await bot.db.read(branches.load, project.name) if project.version_file else None
     comparison = await bot.mirrors.call(compare, stored, mirror, refs, access, earlier, watched)
     if comparison:
@@ -73,8 +73,8 @@ async def _sync_project(
         await bot.db.write(_store, project, comparison, reconciliation, sets_statuses, record_own_tags)
         bot.histories.remember(project, comparison.summary.revision, comparison.history)
     if summary := comparison.summary if comparison else stored.summary:
-        is_whole = not (comparison and comparison.has_left_a_branch)
-        mirror.note_agreement(project.name, summary.revision, refs, inputs if is_whole else None)
+        is_whole = not (comparison and comparison.has_skipped_branch)
+        mirror.record_comparison(project.name, summary.revision, refs, inputs if is_whole else None)
     if comparison and comparison.verdicts:
         log.info("tags judged", project=project.name, tags=len(comparison.verdicts))
     return bool(comparison and comparison.verdicts)
@@ -103,9 +103,9 @@ def _store(
     sets_statuses: bool,
     record_own_tags: RecordOwnTags,
 ) -> None:
-    projects.save_summary(transaction, comparison.summary)
+    projects.save_sync_state(transaction, comparison.summary)
     if comparison.is_first:
-        projects.forget_tags(transaction, project.name)
+        projects.delete_all_tags(transaction, project.name)
     projects.save_tags(transaction, comparison.summary, comparison.verdicts, comparison.replaced)
     branches.save(transaction, project.name, comparison.heads, comparison.newly_warned)
     record_own_tags(transaction, project, reconciliation)

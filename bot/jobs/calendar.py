@@ -2,7 +2,7 @@
 
 import time
 
-from bot.jobs.dispatcher import LOOK_SECONDS, Dispatcher, Job
+from bot.jobs.dispatcher import RELOAD_SECONDS, Dispatcher, Job
 from bot.releases import freezing, scheduling
 from bot.runtime import Bot
 from bot.store import freezes, schedules
@@ -15,7 +15,7 @@ def calendar(bot: Bot) -> Dispatcher:
     first_attempts: dict[tuple[str, float], float] = {}  # by project and scheduled time
 
     async def due() -> list[Job]:
-        firings = await bot.db.read(schedules.due, time.time() + LOOK_SECONDS)
+        firings = await bot.db.read(schedules.due, time.time() + RELOAD_SECONDS)
         jobs = [
             Job(name, at, host=project.location.site) for name, at in firings.items() if (project := bot.project(name))
         ]

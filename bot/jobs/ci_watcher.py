@@ -2,7 +2,7 @@
 
 import time
 
-from bot.jobs.dispatcher import LOOK_SECONDS, Dispatcher, Job
+from bot.jobs.dispatcher import RELOAD_SECONDS, Dispatcher, Job
 from bot.releases import watching
 from bot.runtime import Bot
 from bot.store import requests
@@ -10,7 +10,7 @@ from bot.store import requests
 
 def ci_watcher(bot: Bot) -> Dispatcher:
     async def due() -> list[Job]:
-        watched = await bot.db.read(requests.ci_due, time.time() + LOOK_SECONDS)
+        watched = await bot.db.read(requests.ci_due, time.time() + RELOAD_SECONDS)
         sites = {each.key: project.location.site for each in watched if (project := bot.project(each.project))}
         return [Job(each.key, each.ci.poll_at or 0, host=sites.get(each.key, "")) for each in watched]
 

@@ -10,7 +10,7 @@ from bot.basics.call_failures import Blocked, CallFailed, Rejected, Throttled
 from bot.basics.errors import StoreUnavailable
 from bot.basics.logs import log
 from bot.config.http import HTTP_SECONDS
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.jobs.dispatcher import Dispatcher, Job
 from bot.jobs.forge_delivery import send_to_forge
 from bot.messages.from_outbox import Outgoing, as_new_post, compose

@@ -14,7 +14,7 @@ from bot.basics.logs import log
 from bot.runtime import Bot
 
 # How often the jobs are read without a signal, in case a signal was lost.
-LOOK_SECONDS = 5
+RELOAD_SECONDS = 5
 RETRY_SECONDS = 1
 # After a background job, the list of jobs is reloaded only if its age is this many times what it took to load.
 # This limits the share of time that is spent on reloading a long list.
@@ -32,7 +32,7 @@ class JobPriority(float, Enum):
     """
 
     APPROVAL = 1.0
-    ASKED_FOR = 0.92
+    REQUESTED = 0.92
     BACKGROUND = 0.85
 
 
@@ -41,7 +41,7 @@ class Job(NamedTuple):
 
     key: str
     due_at: float
-    priority: JobPriority = JobPriority.ASKED_FOR
+    priority: JobPriority = JobPriority.REQUESTED
     host: str = ""
     spacing: float = 0  # The seconds until the next job with a spacing may start on the same host.
 
@@ -137,7 +137,7 @@ class Dispatcher:
     async def _reload_jobs(self) -> None:
         """Read the jobs from the database, and replace the queues."""
         started_at, cpu_time_at_start = time.time(), time.process_time()
-        self._reload_at = started_at + LOOK_SECONDS
+        self._reload_at = started_at + RELOAD_SECONDS
         jobs = await self._find_jobs()
         now = time.time()
         self._cooldown_until = {key: until for key, until in self._cooldown_until.items() if until > now}

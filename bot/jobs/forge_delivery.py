@@ -3,7 +3,7 @@
 from functools import partial
 
 from bot.basics.call_failures import Blocked, CallFailed, Rejected
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.forges.api import Refused
 from bot.forges.protocol import Release, Status
 from bot.messages.links import links

@@ -4,7 +4,7 @@ import time
 from functools import partial
 
 from bot.basics.logs import log
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.jobs.dispatcher import RETRY_SECONDS, Dispatcher, Job
 from bot.model.request import State
 from bot.model.transitions import lifecycle, voting

@@ -8,7 +8,7 @@ from contextlib import suppress
 from bot.basics.clock import wait_for
 from bot.basics.errors import GitError, StoreUnavailable
 from bot.basics.logs import log
-from bot.config.scalver_toml import Config
+from bot.config.config import Config
 from bot.releases import reconfiguring
 from bot.runtime import Bot
 from bot.store import replicas

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from bot.basics.errors import GitError, StoreUnavailable
 from bot.basics.logs import log
-from bot.config.scalver_toml import Project
-from bot.jobs.dispatcher import LOOK_SECONDS, RETRY_SECONDS, Dispatcher, Job, JobPriority
+from bot.config.project import Project
+from bot.jobs.dispatcher import RELOAD_SECONDS, RETRY_SECONDS, Dispatcher, Job, JobPriority
 from bot.model.request import Request
 from bot.model.transitions import lifecycle
 from bot.releases.publishing import publish, sync_and_supersede
@@ -55,7 +55,7 @@ class RepositoryWorker:
         self.dispatcher = Dispatcher(bot, repositories.WORK, self._due, self._run)
 
     async def _due(self) -> list[Job]:
-        due = await self._bot.db.read(repositories.due, time.time() + LOOK_SECONDS)
+        due = await self._bot.db.read(repositories.due, time.time() + RELOAD_SECONDS)
         configured = self._bot.config.by_repository_key
         return [self._job(each, configured[each.key][0].location.site) for each in due if each.key in configured]
 
@@ -65,7 +65,7 @@ class RepositoryWorker:
             return Job(
                 due.key,
                 max(due.at, next_sync_at),
-                JobPriority.APPROVAL if due.has_approval else JobPriority.ASKED_FOR,
+                JobPriority.APPROVAL if due.has_approval else JobPriority.REQUESTED,
                 host,
             )
         config = self._bot.config

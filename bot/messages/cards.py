@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from bot.basics.text import count
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.model.approval_policy import WORKSPACE
 from bot.model.calendar import Freeze
 from bot.model.ci import Ci, Progress

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.schemes.registry import scheme_for
 from bot.slack.blocks import Message, context, message, section
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from bot.basics.errors import GitError, InputError
 from bot.basics.text import count
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.history.stored_answers import ProjectView, ask, load
 from bot.messages import answers, cards, notices
 from bot.messages.links import links
@@ -79,7 +79,7 @@ async def _project_status(bot: Bot, project: Project) -> Block:
     upcoming = None
     with suppress(GitError):
         view = ProjectView(project, repository, summary, history)
-        upcoming = (await ask(bot, view, None, lambda case: propose(Options(), case)))[0].tag
+        upcoming = (await ask(bot, view, None, lambda facts: propose(Options(), facts)))[0].tag
     last = history.last_final()
     latest = name(last.tag.name, links(project, repository).tag(last.tag.name)) if last else "none"
     findings, settled = await bot.db.read(warned_tags.tally, project)

@@ -1,6 +1,6 @@
 """Where a project's commits and tags are on the web."""
 
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.model.forge_addresses import Links, links_to
 from bot.store.repositories import Repository
 

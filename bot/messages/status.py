@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from bot.basics.text import count
-from bot.config.scalver_toml import Project
-from bot.history.recorded_commit import RecordedCommit, Unrecorded
+from bot.config.project import Project
+from bot.history.recorded_commit import NotRecorded, RecordedCommit
 from bot.history.stored_answers import load
 from bot.messages.answers import ago, card_link
 from bot.messages.cards import ICONS, frozen
@@ -53,7 +53,9 @@ async def _releases(bot: Bot, project: Project) -> list[str]:
         return ["no release yet", *trouble]
     tag = latest.tag
     parts = [f"{name(tag.name)}, {ago(time.time() - tag.created)}" if tag.created else name(tag.name)]
-    with suppress(Unrecorded):
-        added = RecordedCommit(summary.head, project.versioning.paths, summary.facts).gap_to(tag.commit).added
+    with suppress(NotRecorded):
+        added = (
+            RecordedCommit(summary.head, project.versioning.paths, summary.facts).difference_summary(tag.commit).added
+        )
         parts.append(count(added, "unreleased change") if added else "nothing unreleased")
     return parts + trouble

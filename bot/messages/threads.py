@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import NamedTuple, assert_never
 
 from bot.basics.call_failures import CallFailed
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.messages.cards import ICONS, MOST_MENTIONS, approvers_to_notify, ci_text, title, votes_needed
 from bot.messages.mentions import display_names
 from bot.model.approval_policy import WORKSPACE, is_group

@@ -14,7 +14,7 @@ MISSING_KEPT = 5
 _PICKED_FROM = re.compile(r"cherry[- ]picked[- ]from:?(?: commit)? ([0-9a-f]{7})", re.IGNORECASE)
 
 
-class Gap(NamedTuple):
+class DifferenceSummary(NamedTuple):
     """A summary of a `Difference`. It is stored as JSON by field name."""
 
     added: int = 0
@@ -31,9 +31,9 @@ class Difference(NamedTuple):
     missing: list[Change]  # the release has them, and the commit has not
 
     @property
-    def gap(self) -> Gap:
+    def gap(self) -> DifferenceSummary:
         breaking = next((each for each in self.added if each.breaking), None)
-        return Gap(len(self.added), breaking, len(self.missing), tuple(self.missing[:MISSING_KEPT]))
+        return DifferenceSummary(len(self.added), breaking, len(self.missing), tuple(self.missing[:MISSING_KEPT]))
 
 
 class _Matches(NamedTuple):

@@ -78,6 +78,6 @@ async def add_reason(bot: BotInForce, user_id: str, request: Request, why: str) 
 
 async def _check_voters(users: UserDirectory, voters: list[str], policy: ApprovalPolicy) -> EligibilitySnapshot:
     try:
-        return await users.roll_call(voters, policy.approvers)
+        return await users.check_eligibility(voters, policy.approvers)
     except CallFailed:  # the click is kept, and the gate waits until Slack can answer
-        return await users.roll_call([], policy.approvers)
+        return await users.check_eligibility([], policy.approvers)

@@ -20,8 +20,8 @@ from bot.schemes.base.history import History
 from bot.schemes.registry import scheme_for
 from bot.versioning.declared_version import mismatch
 from bot.versioning.fixes import with_fixes
-from bot.versioning.judge import open_candidate, propose, with_warnings
-from bot.versioning.name_checks import Proposal, judge
+from bot.versioning.judge import open_prerelease, propose, with_warnings
+from bot.versioning.name_checks import Proposal, check_name
 from bot.versioning.spelling import tag_name
 
 # The card and the tag's notes list this many changes, the most important first, and count the rest.
@@ -61,7 +61,7 @@ def check_new_tag(name: str, context: VersionContext) -> list[Finding]:
         return [finding("duplicate", f"{code(existing.tag.name)} is on this commit already.", tag=name)]
     if history.settings.ignores(name):
         return [finding("no-version", "An `ignore` pattern matches it.", "Choose another name.", name)]
-    return judge(name, version, context)
+    return check_name(name, version, context)
 
 
 def _with_exact_tag(spec: ReleaseSpec, history: History) -> ReleaseSpec:
@@ -72,7 +72,7 @@ def _with_exact_tag(spec: ReleaseSpec, history: History) -> ReleaseSpec:
 
 def _pre_release_to_promote(typed: str | None, history: History) -> str:
     if typed is None:
-        if (candidate := open_candidate(history)) is None:
+        if (candidate := open_prerelease(history)) is None:
             raise InputError("There is no pre-release to promote. `/scalver release` asks for the next version.")
         return candidate.tag.name
     name = tag_name(typed, history)
@@ -111,7 +111,7 @@ def _draft(view: ProjectView, mirror: Mirror, spec: ReleaseSpec, plan: _Plan, re
     """Blocks on git."""
     project = view.project
     commit, branch = _release_commit(view, mirror, plan.ref)
-    context = view.case(mirror.commit(commit, project.versioning.paths))
+    context = view.context(mirror.commit(commit, project.versioning.paths))
     proposal = _choose_version(plan, context, mirror)
     if proposal.tag is None or first_error(proposal.findings):
         return Draft(view, spec, proposal, Target(commit, branch), None)

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from functools import partial
 
 from bot.basics.text import shorten
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.model.actor import Actor
 from bot.model.audit import AuditEvent, ProjectAction, RequestAction
 from bot.model.calendar import Freeze

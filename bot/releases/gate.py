@@ -6,7 +6,7 @@ from functools import partial
 from bot.basics.call_failures import CallFailed
 from bot.basics.logs import log
 from bot.basics.text import code
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.model.calendar import Freeze
 from bot.model.request import Request, State
 from bot.model.transitions import lifecycle, pushing, voting
@@ -37,7 +37,7 @@ async def revalidate_approvers(bot: Bot, project: Project, request: Request) -> 
     if known and known.confirms(voters, policy, time.time() + _SIGNING_MARGIN_SECONDS):
         return request
     try:
-        eligibility = await UserDirectory(bot.slack).roll_call(voters, policy.approvers)
+        eligibility = await UserDirectory(bot.slack).check_eligibility(voters, policy.approvers)
     except CallFailed as error:
         log.warning("a push waits for Slack", project=project.name, request=request.id, error=str(error))
         why = f"Waiting for Slack to confirm the approvers ({code(error)})."

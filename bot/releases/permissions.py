@@ -9,7 +9,8 @@ from typing import Any
 
 from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.text import code
-from bot.config.scalver_toml import Config, Project
+from bot.config.config import Config
+from bot.config.project import Project
 from bot.history.stored_answers import BEING_UPDATED
 from bot.model.approval_policy import ApprovalPolicy
 from bot.runtime import Bot

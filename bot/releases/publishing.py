@@ -6,7 +6,7 @@ from functools import partial
 
 from bot.basics.errors import GitError
 from bot.basics.text import code
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.git.mirror import Mirror
 from bot.git.signing import sign
 from bot.history.reconciliation import Reconciliation

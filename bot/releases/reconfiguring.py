@@ -3,19 +3,19 @@
 import time
 from functools import partial
 
-from bot.config.scalver_toml import Config
+from bot.config.config import Config
 from bot.model.request import State
 from bot.model.transitions import voting
 from bot.releases.transitions import apply_in, queue_card
 from bot.store import outbox, repositories, requests, schedules
-from bot.store.database import Transaction, signal, wait_for_locks
+from bot.store.database import Transaction, disable_lock_timeout, signal
 
 
 def take_effect(transaction: Transaction, config: Config) -> None:
     """Update the open requests, and have repositories, CI and messages tried again. Webhooks may have been missed."""
-    wait_for_locks(transaction)
+    disable_lock_timeout(transaction)
     repositories.make_due(transaction, time.time())
-    schedules.enrol(transaction, config)
+    schedules.sync_with_config(transaction, config)
     outbox.reroute(transaction, {project.name: project.channel for project in config.projects})
     for request in requests.in_states(transaction):
         if (project := config.project(request.project)) is None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bot.basics.errors import GitError, InputError
 from bot.basics.text import code
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.model.actor import SCHEDULE
 from bot.model.approval_policy import WORKSPACE
 from bot.model.audit import ProjectAction

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from bot.basics.call_failures import CallFailed
 from bot.basics.errors import InputError
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.history.stored_answers import fresh_view
 from bot.model.actor import Actor
 from bot.model.approval_policy import why_unapprovable
@@ -105,8 +105,8 @@ async def require_enough_approvers(bot: Bot, project: Project, requester: Actor)
     why = why_unapprovable(policy, requester.id)
     with suppress(CallFailed):
         # A cached answer is good enough to allow the request, and only a fresh one to refuse it.
-        if not why and await bot.cached_users.count_able(policy, requester.id) < policy.needed:
-            able = await UserDirectory(bot.slack).count_able(policy, requester.id)
+        if not why and await bot.cached_users.count_eligible_approvers(policy, requester.id) < policy.needed:
+            able = await UserDirectory(bot.slack).count_eligible_approvers(policy, requester.id)
             why = why_unapprovable(policy, requester.id, able)
     if why:
         raise InputError(why)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import assert_never
 
 from bot.basics.logs import log
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.model.audit import AuditEvent
 from bot.model.audit import RequestAction as Action
 from bot.model.request import CiStatus, PushAttempt, Request, State

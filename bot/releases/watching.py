@@ -6,8 +6,8 @@ from collections.abc import Container
 from typing import Any, NamedTuple
 
 from bot.basics.call_failures import Blocked, CallFailed, Rejected, Throttled
-from bot.config.scalver_toml import Project
-from bot.forges.clients import kind_of
+from bot.config.project import Project
+from bot.forges.clients import forge_class
 from bot.model.ci import Ci, Progress, of_commit
 from bot.model.request import Request, State
 from bot.model.tag_pipeline import of_pipeline, runs_of_tag, start_limit
@@ -41,10 +41,10 @@ async def read_checks(bot: Bot, project: Project, request: Request) -> tuple[Ci,
     except Blocked as error:
         ci = Ci(Progress.UNREADABLE, f"The checks cannot be read. {error}")
     except Throttled as error:
-        title, not_before = kind_of(project).title, time.time() + error.seconds
+        title, not_before = forge_class(project).title, time.time() + error.seconds
         ci = Ci(Progress.RUNNING, f"Waiting for {title}. The token has reached its rate limit.")
     except CallFailed as error:
-        ci = Ci(Progress.RUNNING, f"Waiting for {kind_of(project).title}. {error}")
+        ci = Ci(Progress.RUNNING, f"Waiting for {forge_class(project).title}. {error}")
     ci = _with_start_time(ci, request.ci.checks)
     return ci, max(not_before, _next_poll(ci, calls))
 

@@ -62,7 +62,7 @@ class CodeScheme(Scheme):
             line=breaking,
             prerelease=pre is not None,
             format=used,
-            flaw=format_error(used, history),
+            validation_error=format_error(used, history),
             breaking=breaking,
             counter=counter,
             hexadecimal=hexadecimal,

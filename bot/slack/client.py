@@ -11,7 +11,7 @@ from slack_sdk.web.async_slack_response import AsyncSlackResponse
 
 from bot.basics.call_failures import Blocked, CallFailed, Rejected, Throttled
 from bot.basics.logs import log
-from bot.config.http import no_answer
+from bot.config.http import unreachable_error
 from bot.slack.blocks import Message
 
 _TRANSIENT_ERRORS = {"service_unavailable", "fatal_error", "internal_error", "request_timeout", "team_added_to_org"}
@@ -88,7 +88,7 @@ class Slack:
         except SlackApiError as error:
             raise _classify_error(method, error.response) from None
         except (aiohttp.ClientError, TimeoutError, ValueError) as error:
-            raise no_answer("Slack", error) from None
+            raise unreachable_error("Slack", error) from None
         return response
 
     async def workspace(self) -> Workspace:
@@ -151,7 +151,7 @@ class Slack:
                     if response.status < 500 and response.status != 429:
                         break
             except (aiohttp.ClientError, TimeoutError, CallFailed) as error:
-                outcome = str(error if isinstance(error, CallFailed) else no_answer("Slack", error))
+                outcome = str(error if isinstance(error, CallFailed) else unreachable_error("Slack", error))
         log.warning("a private reply was not delivered", outcome=outcome)
 
 

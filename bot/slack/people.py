@@ -36,7 +36,7 @@ class SlackUser(NamedTuple):
     def actor(self) -> Actor:
         return Actor(self.id, self.name)
 
-    def takes_part(self, approvers: Sequence[str]) -> bool:
+    def can_take_part(self, approvers: Sequence[str]) -> bool:
         """Return whether the user is a full member, or an active user who is listed as an approver by id."""
         return not self.restriction or (self.id in approvers and self.restriction != DEACTIVATED)
 
@@ -67,7 +67,7 @@ class UserDirectory:
     async def requester(self, user_id: str, approvers: Sequence[str]) -> SlackUser:
         """Return the user, or raise InputError if they may not take part in releases with these approvers."""
         person = await self.identify(user_id)
-        if not person.takes_part(approvers):
+        if not person.can_take_part(approvers):
             raise InputError(f"Your account is {person.restriction}, and only full members take part in releases.")
         return person
 
@@ -78,7 +78,7 @@ class UserDirectory:
         except CallFailed as error:
             raise _lookup_failed("who is in the approvers' group", error) from None
 
-    async def roll_call(self, voters: Sequence[str], approvers: list[str]) -> EligibilitySnapshot:
+    async def check_eligibility(self, voters: Sequence[str], approvers: list[str]) -> EligibilitySnapshot:
         """Check whether each voter may approve. Raise CallFailed unless Slack answers for all of them."""
         objections = {}
         for voter in voters:
@@ -90,14 +90,14 @@ class UserDirectory:
                 objections[voter] = "their account is gone"
         return EligibilitySnapshot(self._created_at, approvers, objections)
 
-    async def count_able(self, rule: ApprovalPolicy, requester: str) -> int:
+    async def count_eligible_approvers(self, rule: ApprovalPolicy, requester: str) -> int:
         """Return how many people could approve this user's request, up to the number that the policy needs."""
         if WORKSPACE in rule.approvers:
             return rule.needed
         eligible = 0
         for member in await self.members(rule.approvers):
             if eligible < rule.needed and (rule.allow_self or member != requester):
-                eligible += not (await self.roll_call([member], rule.approvers)).objections[member]
+                eligible += not (await self.check_eligibility([member], rule.approvers)).objections[member]
         return eligible
 
     async def members(self, approvers: Sequence[str]) -> list[str]:
@@ -185,10 +185,10 @@ class CachedUserDirectory(UserDirectory):
         super().__init__(slack)
         self._group_lookup_times: deque[float] = deque(maxlen=MAX_GROUP_LOOKUPS_PER_MINUTE)
 
-    async def is_shut_out(self, user_id: str, approvers: Sequence[str]) -> bool:
+    async def is_excluded(self, user_id: str, approvers: Sequence[str]) -> bool:
         """Return whether the user is known to be excluded from releases. A failed lookup gives False."""
         try:
-            return not (await self.person(user_id)).takes_part(approvers)
+            return not (await self.person(user_id)).can_take_part(approvers)
         except CallFailed:
             return False
 

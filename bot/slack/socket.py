@@ -6,7 +6,7 @@ from typing import NamedTuple
 import aiohttp
 
 from bot.basics.call_failures import CallFailed
-from bot.config.http import HTTP_SECONDS, no_answer
+from bot.config.http import HTTP_SECONDS, unreachable_error
 from bot.slack.client import Slack
 
 PING_SECONDS = 10
@@ -41,7 +41,7 @@ async def open_socket(slack: Slack, http: aiohttp.ClientSession, app_token: str)
             raise SocketModeOff
         raise CallFailed(f"Slack did not say hello ({reason or first['type']})")
     except (aiohttp.ClientError, TimeoutError, TypeError, ValueError, KeyError) as error:
-        raise no_answer("Slack's socket", error) from None
+        raise unreachable_error("Slack's socket", error) from None
     finally:
         if socket:
             await socket.close()

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, bindparam, delete, insert, select
 from bot.store.tables import branches, version_warnings
 
 
-class Warned(NamedTuple):
+class WarnedVersion(NamedTuple):
     """A version on a branch that the bot has already warned about."""
 
     branch: str
@@ -19,16 +19,20 @@ class StoredBranches(NamedTuple):
     """What the last sync stored about a project's branches."""
 
     heads: dict[str, str]  # Commits by branch name.
-    warned: set[Warned]
+    warned: set[WarnedVersion]
 
 
 def load(connection: Connection, project: str) -> StoredBranches:
     heads = connection.execute(select(branches.c.name, branches.c.commit).where(branches.c.project == project))
     warned = connection.execute(select(version_warnings).where(version_warnings.c.project == project))
-    return StoredBranches({row.name: row.commit for row in heads}, {Warned(row.branch, row.version) for row in warned})
+    return StoredBranches(
+        {row.name: row.commit for row in heads}, {WarnedVersion(row.branch, row.version) for row in warned}
+    )
 
 
-def save(connection: Connection, project: str, heads: Mapping[str, str | None], warned: Collection[Warned]) -> None:
+def save(
+    connection: Connection, project: str, heads: Mapping[str, str | None], warned: Collection[WarnedVersion]
+) -> None:
     """Store changed heads and new warnings. `heads` has only the changed branches, with None for a deleted one."""
     if heads:
         one = (branches.c.project == project) & (branches.c.name == bindparam("named"))

@@ -2,15 +2,16 @@
 
 from sqlalchemy import Connection, select, update
 
-from bot.config.scalver_toml import Config, Project
+from bot.config.config import Config
+from bot.config.project import Project
 from bot.store import repositories, tables
-from bot.store.database import wait_for_locks
+from bot.store.database import disable_lock_timeout
 from bot.store.projects import fingerprints
 
 
 def prepare(connection: Connection, config: Config) -> None:
     """Give every repository its row. Handlers need that before they see the configuration."""
-    wait_for_locks(connection)
+    disable_lock_timeout(connection)
     repositories.add(connection, config.by_repository_key)
     stored = fingerprints(connection)
     for project in config.projects:

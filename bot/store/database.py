@@ -96,7 +96,7 @@ def signal(connection: Connection, topic: str) -> None:
     connection.info.setdefault("topics", set()).add(topic)
 
 
-def wait_for_locks(connection: Connection) -> None:
+def disable_lock_timeout(connection: Connection) -> None:
     """Turn off the lock timeout for this transaction, so that it outlasts a frozen replica that holds a row."""
     if connection.dialect.name == "postgresql":
         connection.exec_driver_sql("SET LOCAL lock_timeout = 0")

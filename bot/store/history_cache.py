@@ -8,7 +8,7 @@ from weakref import WeakValueDictionary
 
 from bot.basics.clock import wait_for
 from bot.basics.errors import GitError
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.schemes.base.history import History
 from bot.schemes.registry import new_history
 from bot.store import projects, repositories
@@ -59,13 +59,13 @@ class HistoryCache:
         if stored.summary and self._cache.get(project.name, (0,))[0] > stored.summary.revision:
             # Usually a sync has just finished. If not, a backup was restored, and the database overrides the cache.
             stored = await self.state(project)
-        return await self.filled(stored)
+        return await self.with_history(stored)
 
     async def state(self, project: Project) -> StoredProject:
         """Return the stored state without the history, which a poll that finds nothing new does not need."""
         return StoredProject(project, *await self._db.read(projects.state, project.name, project.repository_key), None)
 
-    async def filled(self, state: StoredProject) -> StoredProject:
+    async def with_history(self, state: StoredProject) -> StoredProject:
         """Return `state` with its history added, if one is stored for the project's current settings."""
         project, _, summary, _ = state
         if summary is None or summary.fingerprint != project.fingerprint:

@@ -42,7 +42,7 @@ class Failure(NamedTuple):
     blocked: bool
 
 
-class Stuck(NamedTuple):
+class UndeliverableLane(NamedTuple):
     """How many messages of a lane cannot be delivered, and why."""
 
     lane: str
@@ -200,11 +200,11 @@ def depth(connection: Connection) -> int:
     return connection.scalar(select(func.count()).where(_PENDING)) or 0
 
 
-def stuck(connection: Connection) -> list[Stuck]:
+def stuck(connection: Connection) -> list[UndeliverableLane]:
     """Return each lane's undeliverable entries. An error that blocks the lane is given before a dead entry's."""
     error = func.coalesce(func.max(case((_PENDING, outbox.c.error))), func.max(outbox.c.error))
     query = select(outbox.c.lane, func.count(), error).where(_STUCK).group_by(outbox.c.lane)
-    return [Stuck(*row) for row in connection.execute(query)]
+    return [UndeliverableLane(*row) for row in connection.execute(query)]
 
 
 def prune(connection: Connection, before: float) -> int:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.schemes.base.findings import problems
 from bot.schemes.base.values import Tag
 from bot.store.database import upsert
@@ -77,7 +77,7 @@ def count_synced(connection: Connection, wanted: Sequence[Project]) -> int:
     return sum((each.name, each.fingerprint) in stored or each.repository_key in failing for each in wanted)
 
 
-def save_summary(connection: Connection, summary: SyncState) -> None:
+def save_sync_state(connection: Connection, summary: SyncState) -> None:
     """Write the next revision, or raise ConcurrentWrite if another replica already has.
 
     This stops a replica that lost its lock during a sync from storing a stale result.
@@ -92,7 +92,7 @@ def save_summary(connection: Connection, summary: SyncState) -> None:
         raise ConcurrentWrite
 
 
-def forget_tags(connection: Connection, name: str) -> None:
+def delete_all_tags(connection: Connection, name: str) -> None:
     """Delete the project's stored tags before a rebuild. The record of deleted tags is kept."""
     connection.execute(delete(tags).where(tags.c.project == name))
 

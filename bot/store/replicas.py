@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, delete, func, select, update
 
-from bot.config.scalver_toml import Config
+from bot.config.config import Config
 from bot.model.approval_policy import ApprovalPolicy
 from bot.store.database import signal, upsert
 from bot.store.json_form import from_json, to_json

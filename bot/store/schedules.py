@@ -4,7 +4,8 @@ import time
 
 from sqlalchemy import Connection, delete, select, update
 
-from bot.config.scalver_toml import Config, Project
+from bot.config.config import Config
+from bot.config.project import Project
 from bot.model.calendar import next_firing
 from bot.schemes.base.settings import time_zone
 from bot.store.database import signal, upsert
@@ -12,7 +13,7 @@ from bot.store.freezes import CALENDAR
 from bot.store.tables import schedules
 
 
-def enrol(connection: Connection, config: Config) -> None:
+def sync_with_config(connection: Connection, config: Config) -> None:
     """Store the configured schedules, and delete the others.
 
     An unchanged schedule keeps its time, so a firing that was missed during a restart still happens.

@@ -6,7 +6,7 @@ from sqlalchemy import Connection, Text, column, func, inspect, select, table
 
 from bot.basics.errors import InputError
 from bot.basics.text import code
-from bot.store.database import wait_for_locks
+from bot.store.database import disable_lock_timeout
 from bot.store.tables import REVISION, metadata
 
 _MIGRATION_LOCK = 0x5CA1_7E12
@@ -45,7 +45,7 @@ def revision(connection: Connection) -> str | None:
 def migrate(connection: Connection, to: str = REVISION) -> bool:
     """Upgrade the schema, and return whether anything changed. Replicas that start together migrate one at a time."""
     if connection.dialect.name == "postgresql":
-        wait_for_locks(connection)
+        disable_lock_timeout(connection)
         connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
     if revision(connection) == to:
         return False

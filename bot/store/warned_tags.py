@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, func, select, update
 
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.model.actor import Actor
 from bot.model.audit import ProjectAction
 from bot.schemes.base.findings import Finding

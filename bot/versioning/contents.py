@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from bot.basics.text import code, count
-from bot.model.shipped import Gap
+from bot.model.shipped import DifferenceSummary
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.values import Release, Version
@@ -26,7 +26,7 @@ def contents(name: str, version: Version, context: VersionContext) -> Iterator[F
     base = history.previous_final(name)
     if not base or not sha or version.kind == "eol" or version.identity in history.by_identity:
         return
-    gap = context.commit.gap_to(base.tag.commit)
+    gap = context.commit.difference_summary(base.tag.commit)
     if gap.unknown:
         message = f"The commit does not contain {code(base.tag.name)}, which this clone has not fetched."
         yield finding("lacks-release", message, "Run `git fetch --tags`, and merge it.", name)
@@ -43,12 +43,16 @@ def _later_candidate(name: str, version: Version, context: VersionContext) -> Fi
     if version.prerelease or not here or not here.version.prerelease:
         return None
     last = context.history.highest(*scheme_for(context.history.settings).series(version))
-    if not last or not last.version.prerelease or not (gap := context.commit.gap_to(last.tag.commit)).lacking:
+    if (
+        not last
+        or not last.version.prerelease
+        or not (gap := context.commit.difference_summary(last.tag.commit)).lacking
+    ):
         return None
     return finding("lacks-release", _loss(last, gap), f"Promote {code(last.tag.name)} instead.", name)
 
 
-def _loss(release: Release, gap: Gap) -> str:
+def _loss(release: Release, gap: DifferenceSummary) -> str:
     listed = ", ".join(f"{code(each.subject)} ({each.commit[:7]})" for each in gap.missing)
     more = f" and {gap.lacking - len(gap.missing):,} more" if gap.lacking > len(gap.missing) else ""
     return f"Users who upgrade from {code(release.tag.name)} would lose {count(gap.lacking, 'change')}: {listed}{more}."
@@ -62,7 +66,7 @@ def last_contained_release(context: VersionContext) -> Release | None:
     return next((each for each in islice(finals, RELEASES_SEARCHED) if context.commit.contains(each.tag.commit)), None)
 
 
-def _lacks(name: str, version: Version, base: Release, gap: Gap, context: VersionContext) -> Finding:
+def _lacks(name: str, version: Version, base: Release, gap: DifferenceSummary, context: VersionContext) -> Finding:
     released, message = code(base.tag.name), _loss(base, gap)
     merge = f"merge or cherry-pick what {released} has, or release from a commit that has it."
     own = last_contained_release(context)
@@ -71,7 +75,12 @@ def _lacks(name: str, version: Version, base: Release, gap: Gap, context: Versio
         options = options if options.hotfix else options._replace(pre=label or None)
         fitting = checked_proposal(scheme_for(context.history.settings).next(options, context), context).tag
         below = context.history.previous_final(fitting) if fitting and fitting != name else None
-        if fitting and below and not (left := context.commit.gap_to(below.tag.commit)).lacking and left.added:
+        if (
+            fitting
+            and below
+            and not (left := context.commit.difference_summary(below.tag.commit)).lacking
+            and left.added
+        ):
             fix = f"Tag {code(fitting)} instead ({code(options.flags())}). Or {merge}"
             return finding("lacks-release", message, fix, name)._replace(suggested=(fitting,))
     return finding("lacks-release", message, merge[0].upper() + merge[1:], name)
@@ -84,7 +93,7 @@ def _is_renaming(version: Version, base: Release, context: VersionContext) -> bo
     if here and here.version.prerelease and base.version.key < here.version.key:
         return not version.prerelease or (here.version.pre or "")[:1] != (version.pre or "")[:1]
     if bad := history.bad_tag_on(sha):
-        return bad != base.tag.name or base.version.flaw is not None  # a backport is out of order too
+        return bad != base.tag.name or base.version.validation_error is not None  # a backport is out of order too
     frozen = here and here.version.line is not None and history.highest(here.version.line, kind="eol")
     return bool(
         here and (frozen or (here.version.begins or context.today) > context.today) and here.version.kind != "eol"

@@ -78,7 +78,7 @@ def ecosystems_of(files: Collection[str], context: VersionContext) -> dict[str, 
     return found
 
 
-def misfits(history: History, other_prefix_tags: Sequence[str]) -> list[Finding]:
+def settings_mismatches(history: History, other_prefix_tags: Sequence[str]) -> list[Finding]:
     """Return the signs that the project's prefix, scheme or format does not fit its tags."""
     findings = [other_prefix_finding(name) for name in other_prefix_tags]
     if mismatch := _scheme_mismatch(history):
@@ -109,7 +109,7 @@ def _scheme_mismatch(history: History) -> Finding | None:
 
 def _is_valid(tag: Tag, history: History) -> bool:
     version = history.parse(tag.name, tag.commit)
-    return not isinstance(version, Finding) and not version.flaw
+    return not isinstance(version, Finding) and not version.validation_error
 
 
 def wrong_scheme(history: History) -> Finding | None:

@@ -13,7 +13,7 @@ from bot.schemes.base.values import Candidate, Release, Tag, Version
 from bot.schemes.registry import new_history, scheme_for
 from bot.versioning.contents import contents
 from bot.versioning.fixes import with_fixes
-from bot.versioning.name_checks import Proposal, checked_proposal, describe_commit, judge
+from bot.versioning.name_checks import Proposal, check_name, checked_proposal, describe_commit
 from bot.versioning.other_prefixes import other_prefix_finding
 from bot.versioning.publishability import unpublishable
 from bot.versioning.tag_order import aliases
@@ -28,13 +28,13 @@ def check(name: str, context: VersionContext) -> list[Finding]:
         return [finding("ignored", f"It is an alias of {code(beside.tag.name)}, and may move.", tag=name)]
     existing = history.tags.get(name)
     if existing is None or existing.commit != sha:
-        findings = judge(name, history.parse(name, sha), context)
+        findings = check_name(name, history.parse(name, sha), context)
         if existing and existing.commit and findings and findings[0].code == "duplicate":
             hint = f"It exists, on {describe_commit(existing.commit)}. To judge it there, add {code(f'--ref {name}')}."
             findings[0] = findings[0]._replace(message=hint)
         return with_fixes(with_warnings(name, findings, context), context)
     earlier = context._replace(history=_before(existing, context))
-    findings = with_warnings(name, judge(name, earlier.history.parse(name, sha), earlier), earlier)
+    findings = with_warnings(name, check_name(name, earlier.history.parse(name, sha), earlier), earlier)
     note = finding("already-tagged", "The tag is on this commit already.", tag=name)
     return with_fixes(
         history.settings.without_suppressed([*(each for each in findings if each.code != note.code), note]), context
@@ -146,7 +146,12 @@ def _wrong_scheme(context: VersionContext) -> Finding | None:
     if history.settings.scheme_is_chosen or last is None:
         return None
     version = history.parse(last)
-    if not isinstance(version, Finding) and version.begins and version.begins.year > 1990 and not version.flaw:
+    if (
+        not isinstance(version, Finding)
+        and version.begins
+        and version.begins.year > 1990
+        and not version.validation_error
+    ):
         return None
     from bot.versioning.detection import wrong_scheme  # imported late, to keep start-up fast
 
@@ -164,7 +169,7 @@ def _settings_warnings(name: str, context: VersionContext) -> list[Finding]:
     return warnings + [other_prefix_finding(each)._replace(tag=name) for each in context.other_prefix_tags]
 
 
-def open_candidate(history: History) -> Release | None:
+def open_prerelease(history: History) -> Release | None:
     """The pre-release that came last, unless it has had its final version."""
     for tag in reversed(history.newest_tags()):
         version = history.parse(tag.name, tag.commit)
@@ -182,7 +187,7 @@ def _promotion(context: VersionContext) -> Candidate | Finding:
             return scheme_for(history.settings).final(highest.version, context)
         if any(each.version.prerelease for each in here):
             return finding("duplicate", f"This commit has been released as {code(highest.tag.name)} already.")
-    if (candidate := open_candidate(history)) is None:
+    if (candidate := open_prerelease(history)) is None:
         return finding("no-version", "There is no pre-release to promote.", "Ask for `next` instead.")
     name = candidate.tag.name
     message = f"No pre-release is on this commit, which {_distance(candidate, context)}."
@@ -195,7 +200,7 @@ def _note_on_prerelease(name: str, context: VersionContext) -> str:
     People assume that it has the code that was tested.
     """
     history = context.history
-    version, candidate = history.parse(name, context.commit.sha), open_candidate(history)
+    version, candidate = history.parse(name, context.commit.sha), open_prerelease(history)
     if isinstance(version, Finding) or version.prerelease or not candidate or candidate.version.line != version.line:
         return ""
     same_version = scheme_for(history.settings).series(candidate.version) == scheme_for(history.settings).series(
@@ -214,7 +219,7 @@ def _note_on_prerelease(name: str, context: VersionContext) -> str:
 
 
 def _distance(candidate: Release, context: VersionContext) -> str:
-    gap, name = context.commit.gap_to(candidate.tag.commit), code(candidate.tag.name)
+    gap, name = context.commit.difference_summary(candidate.tag.commit), code(candidate.tag.name)
     if not gap.added and gap.lacking:
         return f"lacks {count(gap.lacking, 'change')} of {name}"
     lacks = f" and lacks {gap.lacking:,} of its own" if gap.lacking else ""

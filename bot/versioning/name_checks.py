@@ -18,7 +18,7 @@ class Proposal(NamedTuple):
     findings: list[Finding]
 
 
-def judge(name: str, version: Version | Finding, context: VersionContext) -> list[Finding]:
+def check_name(name: str, version: Version | Finding, context: VersionContext) -> list[Finding]:
     """Return the findings on a new tag's name, without fixes. After an error, only earlier warnings are kept."""
     found: list[Finding] = []
     for each in _findings(version, context):
@@ -34,8 +34,8 @@ def _findings(version: Version | Finding, context: VersionContext) -> Iterator[F
         yield version
         return
     history, sha = context.history, context.commit.sha
-    if version.flaw:
-        yield version.flaw
+    if version.validation_error:
+        yield version.validation_error
     if existing := history.by_identity.get(version.identity):
         if existing.tag.commit == sha:
             yield finding("already-tagged", f"It is another spelling of {code(existing.tag.name)}, on the same commit.")
@@ -66,7 +66,7 @@ def checked_proposal(candidate: Candidate | Finding, context: VersionContext) ->
     history = context.history
     name = history.spell(candidate.text)
     version = history.parse(name, context.commit.sha)
-    findings = judge(name, version, context)
+    findings = check_name(name, version, context)
     if (error := first_error(findings)) is None:
         assert isinstance(version, Version)
         if history.settings.ignores(name):

@@ -13,7 +13,7 @@ _FILLER = re.compile(r"(?:release|rel|version|ver|v)?[^a-z0-9]*v?[^a-z0-9]*$")
 SHOWN = 3
 
 
-def strays(settings: VersionSettings, names: Iterable[str]) -> list[str]:
+def find_other_prefix_tags(settings: VersionSettings, names: Iterable[str]) -> list[str]:
     """Return the highest tag of each prefix that was probably meant to be the project's.
 
     Other packages of a monorepo are left out, and so are prefixes whose versions the project has passed.

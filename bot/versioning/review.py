@@ -17,7 +17,7 @@ from bot.schemes.base.values import Tag, Version
 from bot.schemes.registry import new_history
 from bot.versioning.fixes import SuggestionCache, with_fixes
 from bot.versioning.judge import uncorrected_spelling_change, with_warnings
-from bot.versioning.name_checks import judge
+from bot.versioning.name_checks import check_name
 from bot.versioning.tag_order import aliases, ancestors_first, floating_tag_advice, in_creation_order, in_version_order
 
 CommitAt = Callable[[str], Commit]
@@ -206,7 +206,7 @@ def _check_and_add(
             findings = []
         else:
             context = VersionContext(history, commit_at(tag.commit), today)
-            findings = judge(tag.name, version, context)
+            findings = check_name(tag.name, version, context)
             if len(tags) - position <= max_content_checks:
                 findings = with_warnings(tag.name, findings, context)
         if not tag.commit:
@@ -224,7 +224,7 @@ def _predates_scheme(text: str, version: Version | Finding) -> bool:
 
 
 def _is_valid(version: Version | Finding) -> bool:
-    return isinstance(version, Version) and version.flaw is None
+    return isinstance(version, Version) and version.validation_error is None
 
 
 def _with_fixes_for_own_commits(
@@ -268,7 +268,7 @@ def _was_bad(tag: Tag, history: History, commit_at: CommitAt, today: date) -> bo
     earlier = new_history(history.settings, takewhile(tag.__ne__, history.tags.values()), history.deleted_tags)
     context = VersionContext(earlier, commit_at(tag.commit), today)
     with suppress(GitError):  # a hook may not have its commit
-        return first_error(judge(tag.name, earlier.parse(tag.name, tag.commit), context)) is not None
+        return first_error(check_name(tag.name, earlier.parse(tag.name, tag.commit), context)) is not None
     return False
 
 

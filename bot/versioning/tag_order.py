@@ -44,7 +44,7 @@ def floating_tag_advice(name: str, context: VersionContext) -> list[str]:
     valid = (
         tag.name
         for tag, version in history.descending()
-        if not (version.prerelease or version.flaw) and (version.begins or context.today) <= context.today
+        if not (version.prerelease or version.validation_error) and (version.begins or context.today) <= context.today
     )
     release = next((each for each in valid if _stands_for(history.settings, name, each)), None)
     return [f"If it is a floating tag, move it to {code(release)}."] if release else []

@@ -15,7 +15,7 @@ from bot.versioning.ecosystems.registry import ECOSYSTEMS
 _KINDS = {str: "text in quotes", bool: "true or false", int: "a whole number", tuple: "a list of strings"}
 
 
-def layered(defaults: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+def merge_with_defaults(defaults: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
     """Return the settings merged over their defaults. A default format or cadence is dropped if the scheme changes."""
     usual = str(defaults.get("scheme", "scalver")).lower()
     left_behind = ("format", "cadence") if str(own.get("scheme", usual)).lower() != usual else ()

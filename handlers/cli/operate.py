@@ -117,12 +117,12 @@ def discard_command(lane: str, path: Path) -> None:
 def with_database(path: Path, use: Callable[["Database"], Awaitable[T]], must_exist: bool = True) -> T:
     import asyncio
 
-    from bot.basics.logs import keep_secret
+    from bot.basics.logs import register_secrets
     from bot.config.environment import load_settings
     from bot.store.backends import connect
 
     settings = load_settings(path)
-    keep_secret(settings.secret_values())
+    register_secrets(settings.secret_values())
     if must_exist and isinstance(settings.database, Path) and not settings.database.exists():
         raise InputError(f"{settings.database} does not exist. `scalver serve` has not run with this configuration.")
 

@@ -18,9 +18,9 @@ from bot.schemes.base.findings import Finding, first_error, problems
 from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Tag
 from bot.schemes.registry import SCHEMES, new_history
-from bot.versioning.other_prefixes import SHOWN, other_prefix_finding, other_prefixes, strays
+from bot.versioning.other_prefixes import SHOWN, find_other_prefix_tags, other_prefix_finding, other_prefixes
 from bot.versioning.tag_order import in_creation_order
-from bot.versioning.validation import layered, make_version_settings
+from bot.versioning.validation import make_version_settings, merge_with_defaults
 from handlers.cli import output
 
 SETTING_FLAGS = ("scheme", "format", "prefix", "ignore", "paths")
@@ -89,7 +89,7 @@ class Source:
         except InputError as error:
             raise InputError(f"{origin}: {error}") from None
         ignore = (*configured.ignore, *self.flags.get("ignore", ()))
-        return {**layered(defaults, self.flags), **({"ignore": ignore} if ignore else {})}
+        return {**merge_with_defaults(defaults, self.flags), **({"ignore": ignore} if ignore else {})}
 
     def with_settings(self, settings: dict[str, Any]) -> "Source":
         """The same repository and commit under other settings."""
@@ -115,7 +115,7 @@ class Source:
 
     @cached_property
     def other_prefix_tags(self) -> list[str]:
-        return strays(self.settings, self.checkout.tag_ids)
+        return find_other_prefix_tags(self.settings, self.checkout.tag_ids)
 
     def note_unused_prefix(self) -> None:
         """Print a note if no tag has the prefix.

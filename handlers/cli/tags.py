@@ -121,11 +121,11 @@ def audit_command(source: Source, page: str | None, notes: bool, since: str | No
       scalver audit --since v1.2025.0 --strict      in CI, for a project with old faults
       scalver audit --repo https://github.com/cloudflare/workerd --html workerd.html
     """
-    from bot.versioning.detection import misfits  # imported late, to keep start-up fast
+    from bot.versioning.detection import settings_mismatches  # imported late, to keep start-up fast
     from bot.versioning.review import audit
 
     review = audit(source.settings, source.tags, source.commit_at, source.checkout.head(source.ref), source.today)
-    warnings = source.settings.without_suppressed(misfits(review.history, source.other_prefix_tags))
+    warnings = source.settings.without_suppressed(settings_mismatches(review.history, source.other_prefix_tags))
     source.note_unused_prefix()
     for each in warnings:
         source.warn(f"{each.message} {each.fix}")

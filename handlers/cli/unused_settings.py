@@ -7,7 +7,7 @@ from bot.basics.errors import InputError
 from bot.basics.text import code
 from bot.basics.toml import parse_toml
 from bot.schemes.base.settings import VERSION_KEYS, VersionSettings
-from bot.versioning.validation import layered, make_version_settings
+from bot.versioning.validation import make_version_settings, merge_with_defaults
 from handlers.cli import output
 
 
@@ -18,7 +18,7 @@ def mention_unused(path: str, used: VersionSettings) -> None:
         shared = {**document, **document.get("defaults", {})}
         differences = []
         for project in document.get("project") or [{}]:
-            given = {key: value for key, value in layered(shared, project).items() if key in VERSION_KEYS}
+            given = {key: value for key, value in merge_with_defaults(shared, project).items() if key in VERSION_KEYS}
             settings = make_version_settings(given)
             differences.append([key for key in given if getattr(settings, key) != getattr(used, key)])
         nearest = min(differences, key=len)

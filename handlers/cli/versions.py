@@ -30,8 +30,8 @@ def parse_command(source: Source, version: str) -> None:
     history = new_history(settings)
     if isinstance(parsed := history.parse(tag), Finding) and parsed.code == "malformed":
         parsed = new_history(settings, like=[Tag(tag, "")]).parse(tag)
-    if flaw := parsed if isinstance(parsed, Finding) else parsed.flaw:
-        findings = [flaw._replace(tag=name)]
+    if validation_error := parsed if isinstance(parsed, Finding) else parsed.validation_error:
+        findings = [validation_error._replace(tag=name)]
         if source.as_json:
             output.print_verdict(name, findings, ok=False)
         else:
@@ -65,8 +65,8 @@ def sort_command(source: Source, reverse: bool) -> None:
         if not name or history.settings.ignores(name):
             continue
         parsed = history.parse(name)
-        if not isinstance(parsed, Finding) and parsed.flaw and parsed.respelled is not None:
-            parsed = parsed.flaw
+        if not isinstance(parsed, Finding) and parsed.validation_error and parsed.respelled is not None:
+            parsed = parsed.validation_error
         if not history.settings.owns(name):
             output.say(f"line {number}: {code(name)} is not a version, and is left out.", label="note", err=True)
         elif isinstance(parsed, Finding):

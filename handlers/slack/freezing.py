@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 
 from bot.basics.errors import InputError, StoreUnavailable
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.history.freeze_timing import CONFIRMATION_SECONDS
 from bot.messages import answers
 from bot.model.calendar import Freeze, end_of_freeze

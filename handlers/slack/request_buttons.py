@@ -44,6 +44,6 @@ async def could_request(bot: BotInForce, call: Call, view: ProjectView, target: 
         return False
     if why_unapprovable(project.approval_policy, call.user):
         return False
-    lookup = bot.spawn(bot.cached_users.is_shut_out(call.user, project.approvers))
+    lookup = bot.spawn(bot.cached_users.is_excluded(call.user, project.approvers))
     await asyncio.wait([lookup], timeout=USER_LOOKUP_SECONDS)
     return not (lookup.done() and lookup.result())

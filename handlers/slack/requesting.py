@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import assert_never
 
 from bot.basics.errors import InputError, StoreUnavailable
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.messages import answers
 from bot.model.request import Request
 from bot.releases import service

@@ -2,7 +2,7 @@
 
 from bot.basics.errors import InputError
 from bot.basics.text import code
-from bot.config.scalver_toml import Project
+from bot.config.project import Project
 from bot.messages.help import options_of
 from bot.releases.permissions import BotInForce
 from bot.slack.people import SlackUser
@@ -38,7 +38,7 @@ def visible_projects(bot: BotInForce, call: Call, person: SlackUser) -> list[Pro
     """
     here = bot.config.by_channel.get(call.channel, [])
     others = [
-        each for each in bot.config.projects if each.channel != call.channel and person.takes_part(each.approvers)
+        each for each in bot.config.projects if each.channel != call.channel and person.can_take_part(each.approvers)
     ]
     if not here and not others:
         raise InputError(_MEMBERS_ONLY)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from bot.basics.errors import InputError
-from bot.basics.logs import keep_secret, redact
+from bot.basics.logs import redact, register_secrets
 from bot.config.environment import load_settings
 
 CONFIG = """poll_seconds = 60
@@ -152,7 +152,7 @@ def test_a_token_goes_only_to_its_own_forges_api(url, api, monkeypatch):
 
 
 def test_redaction():
-    keep_secret(["a-known-secret"])
+    register_secrets(["a-known-secret"])
     assert redact("a-known-secret xoxb-1-a ghs_1_a.b-c https://hooks.slack.com/actions/T/1/x") == " ".join(
         ["[secret]"] * 4
     )

@@ -92,7 +92,7 @@ async def test_statuses_keep_to_the_limits(server):
     for passed in (False, True):
         await server.call("set_status", Status(COMMIT, "main", name, passed, "words " * 99, "https://forge.test"))
     assert server.statuses == [(name, False), (name, True)]
-    assert await server.call("present_name") == "acme/api"
+    assert await server.call("current_name") == "acme/api"
 
 
 @pytest.mark.parametrize(("draft", "feature"), [(False, "releases"), (True, "drafts")])

@@ -144,4 +144,4 @@ async def test_a_sync_that_another_has_overtaken_stores_nothing(world):
     await world.settle()
     for revision in (1, stale.revision + 1):
         with pytest.raises(projects.ConcurrentWrite):
-            await world.bot.db.write(projects.save_summary, stale._replace(revision=revision))
+            await world.bot.db.write(projects.save_sync_state, stale._replace(revision=revision))

@@ -65,6 +65,6 @@ async def test_doctor_names_what_blocks_the_channel_before_what_was_set_aside(wo
     await world.push_tag(THIRD_TAG)
 
     async def is_blocked():
-        return await world.query(outbox.stuck) == [outbox.Stuck(CHANNEL, 2, "is_archived")]
+        return await world.query(outbox.stuck) == [outbox.UndeliverableLane(CHANNEL, 2, "is_archived")]
 
     await eventually(is_blocked)

@@ -22,7 +22,7 @@ ASCENDING = """
 
 
 def test_every_version_in_both_editions_is_valid_and_in_order():
-    assert all(case().history.parse(name).flaw is None for name in ASCENDING)
+    assert all(case().history.parse(name).validation_error is None for name in ASCENDING)
     assert all(key(low) < key(high) for low, high in combinations(ASCENDING, 2))
 
 

@@ -4,7 +4,7 @@ from datetime import date
 from typing import NamedTuple
 
 from bot.model.options import Options
-from bot.model.shipped import Gap
+from bot.model.shipped import DifferenceSummary
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.values import Tag
 from bot.schemes.registry import new_history
@@ -25,8 +25,8 @@ class Commit(NamedTuple):
     def contains(self, other):
         return self.ancestors is None or other in self.ancestors
 
-    def gap_to(self, release):
-        return Gap(added=1, breaking=self.breaking)
+    def difference_summary(self, release):
+        return DifferenceSummary(added=1, breaking=self.breaking)
 
 
 def commit_of(name):

@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple, Protocol
 
 from bot.basics.text import code
-from bot.model.shipped import Gap
+from bot.model.shipped import DifferenceSummary
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.history import History
 from bot.schemes.base.values import Tag
@@ -23,7 +23,7 @@ class Commit(Protocol):
     def contains(self, other: str) -> bool:
         """Return whether `other` is this commit or one of its ancestors."""
 
-    def gap_to(self, release: str) -> Gap:
+    def difference_summary(self, release: str) -> DifferenceSummary:
         """Summarize the changes that this commit adds to, and lacks from, the release's commit."""
 
     def line_of(self, path: str, start: str) -> str | None:
@@ -41,7 +41,7 @@ class VersionContext(NamedTuple):
     def breaking_reason(self, line: int) -> str | None:
         """Return a sentence that names a breaking commit since the line's last final release, or None."""
         last = self.history.last_final(line) if self.history.settings.conventional_commits else None
-        change = self.commit.gap_to(last.tag.commit).breaking if last else None
+        change = self.commit.difference_summary(last.tag.commit).breaking if last else None
         return change and f"Commit {code(change.commit[:7])} is a breaking change: {code(change.subject)}."
 
     def check_future_date(

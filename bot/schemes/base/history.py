@@ -129,7 +129,7 @@ class History:
             insort(releases, release, key=_key)
         else:
             releases.append(release)
-            if not version.flaw and self.by_identity[version.identity] is release:
+            if not version.validation_error and self.by_identity[version.identity] is release:
                 del self._bad_tag_by_commit[tag.commit]
 
     def highest(self, *start: int, kind: str | None = None) -> Release | None:

@@ -29,7 +29,7 @@ class Version:
     format: str = ""
     kind: str = "release"
     # The error of a version that can be sorted, but would be refused as a new tag.
-    flaw: Finding | None = None
+    validation_error: Finding | None = None
     # If only the spelling is wrong: the correct spelling, or "" if the scheme cannot express this version.
     respelled: str | None = None
     begins: date | None = None

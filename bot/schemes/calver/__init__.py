@@ -50,15 +50,19 @@ class CalVerScheme(Scheme):
         own = read(text, format_of(history)) if history.format else None
         if own and (
             history.format not in SCHEMA_FORMATS
-            or (isinstance(own, CalVer) and not own.flaw and own.cadence == "daily")
+            or (isinstance(own, CalVer) and not own.validation_error and own.cadence == "daily")
         ):
             return own
         if (used := _schema_reading(text, history)) is None:
             return own if isinstance(own, CalVer) else _malformed(text, history)
         version = read(text, Format(used))
         assert version
-        flaw = format_error(used, history)
-        return replace(version, flaw=flaw) if flaw and isinstance(version, CalVer) else version
+        validation_error = format_error(used, history)
+        return (
+            replace(version, validation_error=validation_error)
+            if validation_error and isinstance(version, CalVer)
+            else version
+        )
 
     def parts(self, version: Version) -> Mapping[str, object]:
         version = CalVer.of(version)
@@ -122,7 +126,7 @@ class CalVerScheme(Scheme):
 
 
 def _is_preview(other: CalVer, version: CalVer) -> bool:
-    return other.prerelease and not other.flaw and other.begins > version.begins
+    return other.prerelease and not other.validation_error and other.begins > version.begins
 
 
 def format_from(newest: Sequence[Tag], settings: VersionSettings) -> Format | None:

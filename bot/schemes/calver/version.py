@@ -103,7 +103,7 @@ def read(text: str, version_format: Format) -> CalVer | Finding | None:
         prerelease=pre is not None,
         cadence=version_format.cadence,
         format=str(version_format),
-        flaw=finding("malformed", f"This project writes {code(version_format)}.") if misspelled else None,
+        validation_error=finding("malformed", f"This project writes {code(version_format)}.") if misspelled else None,
         respelled=proper + text[end:] if misspelled else None,
         begins=begins,
         micro=counter,

@@ -30,14 +30,16 @@ def parse(text: str) -> ScalVer | Finding:
     if match is None:
         return _misspelled(text)
     major, minor, patch = int(match[1]), int(match[2]), int(match[3])
-    kind, flaw = "legacy", None
+    kind, validation_error = "legacy", None
     if (minor, patch, match[4]) == (EOL, 0, None):
         kind = "eol"
     elif len(match[2]) not in _CADENCE:
-        flaw = finding("malformed", f"DATE is `YYYY`, `YYYYMM` or `YYYYMMDD`, and {code(minor)} is none of them.")
+        validation_error = finding(
+            "malformed", f"DATE is `YYYY`, `YYYYMM` or `YYYYMMDD`, and {code(minor)} is none of them."
+        )
     elif not is_date(minor):
         unit = "month" if len(match[2]) == DIGITS["monthly"] else "day"
-        flaw = finding("invalid-date", f"The calendar has no {unit} {code(minor)}.")
+        validation_error = finding("invalid-date", f"The calendar has no {unit} {code(minor)}.")
     else:
         kind = "release"
     return ScalVer(
@@ -47,7 +49,7 @@ def parse(text: str) -> ScalVer | Finding:
         prerelease=match[4] is not None,
         cadence=_CADENCE[len(match[2])] if kind == "release" else "",
         kind=kind,
-        flaw=flaw,
+        validation_error=validation_error,
         begins=first_day(minor) if kind == "release" else None,
         major=major,
         date=minor,
@@ -62,18 +64,18 @@ def _misspelled(text: str) -> ScalVer | Finding:
 
     It keeps its place in the order, so that `next` neither repeats it nor goes below it.
     """
-    flaw = finding("malformed", f"{_SYNTAX}, then an optional `-pre.release` and `+build`.")
+    validation_error = finding("malformed", f"{_SYNTAX}, then an optional `-pre.release` and `+build`.")
     loose = read_loosely(text)
     if loose is None or len(loose.numbers) < 2 or loose.numbers[0] >= _NO_MAJOR:
-        return flaw
+        return validation_error
     major, minor, patch, *further = (*loose.numbers, 0)
     version = parse(f"{major}.{minor}.{patch}" + (f"-{loose.pre}" if loose.pre else ""))
     if isinstance(version, Finding):
-        return flaw
+        return validation_error
     respelled = "" if any(further) else version.text
     after = tuple(further) if any(further) else () if loose.post is None else (0, loose.post)
     key = (*version.key[:-1], (2, *after)) if after and not loose.pre else version.key
-    return replace(version, text=text, key=key, flaw=flaw, respelled=respelled)
+    return replace(version, text=text, key=key, validation_error=validation_error, respelled=respelled)
 
 
 def is_date(stamp: int) -> bool:
