@@ -119,9 +119,12 @@ def _spec_to_repeat(earlier: Request, history: History) -> ReleaseSpec:
     version, and a pre-release by the next pre-release with the same label.
     """
     spec, version = earlier.asked.spec, history.parse(earlier.tag, earlier.commit)
-    if spec.kind != ReleaseKind.RELEASE or spec.tag is None or isinstance(version, Finding):
+    if spec.kind != ReleaseKind.RELEASE or isinstance(version, Finding):
+        return spec
+    # Earlier releases did not store the name. Without options, only a name can have given a pre-release.
+    if spec.tag is None and not (version.prerelease and spec.options == Options()):
         return spec
     if version.identity not in history.by_identity and version.identity not in history.deleted:
-        return spec
+        return spec._replace(tag=earlier.tag)
     label = re.match("[A-Za-z]{1,32}", version.pre or "")
     return spec._replace(tag=None, options=Options(pre=(label[0] if label else "rc") if version.prerelease else None))

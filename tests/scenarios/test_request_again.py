@@ -76,6 +76,15 @@ async def test_a_pre_release_whose_final_version_is_out_does_not_become_a_final_
     assert f"v1.{YEAR}.2-rc.1" in words(await request_again(world, card))
 
 
+async def test_an_old_pre_release_stays_one_whatever_its_stored_reason_says(world):
+    await world.start(FIRST)
+    await expire(world, card := await world.request(f"{NEXT}-rc.1"))
+    await world.bot.db.write(lambda db: db.execute(update(tables.requests).values(reason="Some other words.")))
+    await forget_the_name(world)
+
+    assert f"Requested api `{NEXT}-rc.1`" in (await request_again(world, card)).text
+
+
 async def test_a_request_without_a_name_asks_for_what_is_next_now(world):
     await world.start(FIRST)
     await expire(world, card := await world.request())

@@ -9,10 +9,11 @@ revision = "0006"
 down_revision = "0005"
 
 # `command` did not hold a named tag, but `reason` shows whether there was one. For a computed version, it starts by
-# explaining the choice. For a named tag, it is empty or starts with one of these notes.
+# explaining the choice. For a named tag, it is empty or starts with one of these notes or warnings.
 _REASON_OF_A_NAMED_TAG = re.compile(
     r"$|PATCH is \d+ where |\d+ was next after |Line \d+ goes from |This commit is `[^`]+` already\."
     r"|It patches `[^`]+` from a maintenance branch"
+    r"|It opens line \d+, and |Breaking number \d+ was next |It names `|Parsing stops at "
 )
 
 
