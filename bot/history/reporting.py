@@ -34,7 +34,7 @@ def report(
     outbox.add(transaction, entries)
     for each in reconciliation.settled:
         deleter = pushers.get(RefUpdate(f"refs/tags/{each.tag}", "")) if each.how == "deleted" else None
-        warned_tags.settle(transaction, project, replace(each, by=deleter or each.by))
+        warned_tags.resolve(transaction, project, replace(each, by=deleter or each.by))
 
 
 def _greeting(project: Project, comparison: Comparison, reconciliation: Reconciliation) -> Entry:

@@ -86,7 +86,7 @@ def _stored_facts(transaction: Transaction, stored: StoredProject, comparison: C
     last_sync = stored.repository.synced_at or 0
     was_frozen = freeze is not None and freeze.ends_at > last_sync
     return StoredFacts(
-        requests.pushed_as(transaction, project, names) if names else [],
+        requests.may_have_pushed(transaction, project, names) if names else [],
         warned_tags.flagged(transaction, project),
         freeze,
         last_sync,

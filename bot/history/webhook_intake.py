@@ -84,7 +84,7 @@ def _store(transaction: Transaction, batch: dict[str, list[Push]], sites: dict[s
         repositories.record(transaction, key, pushes)
         ci_commits = {each.target for each in pushes if not each.ref}
         is_push = any(each.ref for each in pushes)
-        if (is_push or key in sites) and repositories.nudge(transaction, key) and key in sites:
+        if (is_push or key in sites) and repositories.request_sync_without_waiting(transaction, key) and key in sites:
             repositories.save_site(transaction, key, sites[key])
             stored[key] = sites[key]
         if ci_commits:

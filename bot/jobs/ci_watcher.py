@@ -3,7 +3,7 @@
 import time
 
 from bot.jobs.dispatcher import RELOAD_SECONDS, Dispatcher, Job
-from bot.releases import watching
+from bot.releases import ci_polling
 from bot.runtime import Bot
 from bot.store import requests
 
@@ -17,7 +17,7 @@ def ci_watcher(bot: Bot) -> Dispatcher:
     async def work(key: str) -> float:
         request = await bot.db.read(requests.get, key)
         if request and request.ci.poll_at and request.ci.poll_at <= time.time():
-            await watching.poll(bot, request)
+            await ci_polling.poll(bot, request)
         return 0.5  # a burst of webhooks costs the forge one call
 
     return Dispatcher(bot, requests.CI, due, work)

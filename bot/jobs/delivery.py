@@ -220,7 +220,7 @@ def _record_sent(
         if isinstance(each.payload, TagNotice) and each.payload.is_warning:
             # All warnings in a digest share its thread. A digest has no buttons to remove later.
             notice = each.payload if len(entries) == 1 else replace(each.payload, offers=[])
-            warned_tags.place(transaction, project, notice, channel, ts)
+            warned_tags.save_message_location(transaction, project, notice, channel, ts)
     outbox.mark_sent(transaction, [each.id for each in entries])
     if outgoing.ts is None:
         outbox.set_rate_limit(transaction, channel, paced_until)

@@ -13,7 +13,7 @@ from bot.model.notes import markdown
 from bot.model.request import Request
 from bot.model.tag_text import release_text
 from bot.model.transitions import lifecycle
-from bot.releases.transitions import apply
+from bot.releases.apply_transition import apply
 from bot.runtime import Bot
 from bot.schemes.base.findings import Finding
 from bot.store import repositories, requests
@@ -40,7 +40,7 @@ async def send_to_forge(bot: Bot, entry: Entry) -> None:
                 if not isinstance(error, Blocked | Rejected) and entry.attempts < RELEASE_ATTEMPTS:
                     raise
                 if isinstance(error, Refused) and error.status == 401 and not entry.attempts:
-                    raise CallFailed(str(error)) from None  # an App's next token may do
+                    raise CallFailed(str(error)) from None  # try again, because a GitHub App's next token may work
                 event = AuditEvent(RequestAction.RELEASE_REFUSED, None, str(error))
                 await apply(bot, request, partial(lifecycle.record, event=event))
 

@@ -8,7 +8,7 @@ from bot.config.project import Project
 from bot.jobs.dispatcher import RETRY_SECONDS, Dispatcher, Job
 from bot.model.request import State
 from bot.model.transitions import lifecycle, voting
-from bot.releases.transitions import apply, apply_in
+from bot.releases.apply_transition import apply, apply_in_transaction
 from bot.runtime import Bot
 from bot.store import outbox, replicas, repositories, requests
 from bot.store.database import Transaction
@@ -69,4 +69,4 @@ def _end_orphan(transaction: Transaction, bot: Bot, outline: RequestOutline) -> 
     if replicas.in_force(transaction, bot.config.digest) and _is_orphan(outline, project):
         moved = partial(lifecycle.supersede, why=lifecycle.URL_CHANGED)
         removed = partial(lifecycle.fail, why="The project is no longer in the bot's configuration.")
-        apply_in(transaction, outline.key, moved if project else removed, project)
+        apply_in_transaction(transaction, outline.key, moved if project else removed, project)

@@ -48,7 +48,7 @@ class ReplicaStatus:
             if not is_newest:
                 bot.in_force = None
             elif bot.in_force is not settings:
-                await bot.db.write(reconfiguring.take_effect, settings.config)
+                await bot.db.write(reconfiguring.apply_config, settings.config)
                 bot.in_force = settings
                 bot.db.signals.fire_all()
                 self._cleanup_requested.set()

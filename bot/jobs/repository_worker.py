@@ -12,8 +12,8 @@ from bot.config.project import Project
 from bot.jobs.dispatcher import RELOAD_SECONDS, RETRY_SECONDS, Dispatcher, Job, JobPriority
 from bot.model.request import Request
 from bot.model.transitions import lifecycle
+from bot.releases.apply_transition import apply
 from bot.releases.publishing import publish, sync_and_supersede
-from bot.releases.transitions import apply
 from bot.runtime import Bot
 from bot.store import outbox, replicas, repositories, requests
 from bot.store.database import Transaction
@@ -99,7 +99,8 @@ class RepositoryWorker:
             log.warning("sync failed", project=group[0].name, error=error, exc_info=not isinstance(fault, GitError))
             bot.forges.forget_token(group[0])
             for request in await bot.db.read(requests.approved_in, key):
-                if request.is_being_pushed or started > request.expires_at:  # one that waits anyway can wait longer
+                # A request that waits for CI or for Slack does not fail until it expires.
+                if request.is_being_pushed or started > request.expires_at:
                     await apply(bot, request, partial(lifecycle.fail, why=f"The repository could not be read: {error}"))
 
         pause = bot.config.poll_seconds * random.uniform(0.9, 1)  # so that polls drift apart

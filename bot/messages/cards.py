@@ -6,7 +6,7 @@ from bot.basics.text import count
 from bot.config.project import Project
 from bot.model.approval_policy import WORKSPACE
 from bot.model.calendar import Freeze
-from bot.model.ci import Ci, Progress
+from bot.model.ci import CiVerdict, Progress
 from bot.model.commits import Change
 from bot.model.forge_addresses import Links
 from bot.model.notes import BREAKING, DEPENDENCIES, grouped, reference
@@ -108,7 +108,7 @@ def frozen(freeze: Freeze) -> str:
     return f"🧊 Frozen until {moment(freeze.ends_at)} by {literal(freeze.owner.name)}: {literal(freeze.reason)}"
 
 
-def ci_line(ci: Ci, label: str = "") -> str:
+def ci_line(ci: CiVerdict, label: str = "") -> str:
     return f"{_CI_ICONS.get(ci.progress, '🔴')} {label}{ci_text(ci.text, ci.url)}"
 
 
@@ -232,7 +232,7 @@ def buttons(request: Request, freeze: Freeze | None = None) -> list[Block]:
         case State.EXPIRED:
             return [button("Request again", "again", key)]
         case State.SUPERSEDED if request.asked.spec.kind == ReleaseKind.RELEASE:
-            # The other kinds can only give the very version that has been ruled out.
+            # `promote` and `eol` would ask for the same tag again.
             return [button("Request again", "again", key)]
     return []
 

@@ -40,7 +40,7 @@ def _lists_only_people(policy: ApprovalPolicy) -> bool:
     return not any(each == WORKSPACE or is_group(each) for each in policy.approvers)
 
 
-def objection(
+def why_vote_is_invalid(
     voter: str, requester: str, policy: ApprovalPolicy, eligibility: EligibilitySnapshot | None
 ) -> str | None:
     """Return why a vote does not count, as far as the policy and the snapshot show, or None if it counts."""
@@ -56,7 +56,7 @@ def why_unapprovable(policy: ApprovalPolicy, requester: str, able: int | None = 
     if able is None:
         if not _lists_only_people(policy):
             return None
-        able = sum(not objection(each, requester, policy, None) for each in set(policy.approvers))
+        able = sum(not why_vote_is_invalid(each, requester, policy, None) for each in set(policy.approvers))
     if able >= policy.needed:
         return None
     own = "" if policy.allow_self else ", as nobody approves their own"

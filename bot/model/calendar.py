@@ -25,7 +25,7 @@ _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
 )
-# A day that has only just gone by is a slip, and not a wish to freeze for a year.
+# A day that has only just gone by is probably a typo, so it does not mean next year.
 _JUST_PAST = timedelta(60)
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
@@ -64,7 +64,7 @@ def next_firing(cron: str, zone: tzinfo, after: float) -> float:
 
 
 def end_of_freeze(typed: str, zone: tzinfo, now: float) -> float:
-    """A day with no time is frozen to its end."""
+    """Parse a freeze's end. A date alone means the end of that day."""
     text = re.sub(r"^(?:until|till|through|for) ", "", typed.lower())
     if re.fullmatch(f"(?:{_AMOUNT})+", text):
         end = now + sum(float(amount) * _UNITS[unit[0]] for amount, unit in re.findall(_AMOUNT, text))
@@ -96,36 +96,36 @@ def _moment(text: str, now: datetime) -> datetime | None:
         zone = at.tzinfo or now.tzinfo
         moment = datetime.combine(_day(day, now.date()) if day else now.astimezone(zone).date(), at, zone)
         if moment <= now:
-            return moment + timedelta(1 if not day else 7 if _place_among(_DAYS, day) else 0)
+            return moment + timedelta(1 if not day else 7 if _number_of_name(_DAYS, day) else 0)
         _refuse_todays_weekday(day, now)
         return moment
     return None
 
 
 def _refuse_todays_weekday(day: str, now: datetime) -> None:
-    """Taken for today, it could reopen releases a week early."""
-    if _place_among(_DAYS, day) == now.isoweekday():
+    """Raise InputError for today's weekday, which could mean today or next week."""
+    if _number_of_name(_DAYS, day) == now.isoweekday():
         raise InputError(f"Today is {now:%A}. Write `today`, or `{now.date() + timedelta(7)}` for the next one.")
 
 
 def _day(text: str, today: date) -> date:
     if text in ("today", "tomorrow"):
         return today + timedelta(text == "tomorrow")
-    if weekday := _place_among(_DAYS, text):
+    if weekday := _number_of_name(_DAYS, text):
         return today + timedelta((weekday - today.isoweekday()) % 7)
     first, _, rest = text.partition(" ")
-    if weekday := _place_among(_DAYS, first):
+    if weekday := _number_of_name(_DAYS, first):
         if (day := _day(rest, today)).isoweekday() != weekday:
             raise InputError(f"{day} is a {day:%A}, not a {_DAYS[weekday - 1].title()}. Which do you mean?")
         return day
     month_day_year = " ".join(sorted(text.split(), key=lambda word: (word.isdigit(), len(word))))
     if named := re.fullmatch(r"([a-z]+) ([0-9]{1,2})(?: ([0-9]{4}))?", month_day_year):
         earliest = today - _JUST_PAST
-        day = date(int(named[3] or earliest.year), _place_among(_MONTHS, named[1]), int(named[2]))
+        day = date(int(named[3] or earliest.year), _number_of_name(_MONTHS, named[1]), int(named[2]))
         return day if named[3] or day >= earliest else day.replace(year=earliest.year + 1)
     return date.fromisoformat(text)
 
 
-def _place_among(names: tuple[str, ...], start: str) -> int:
-    """From 1, or 0 if it starts none of them."""
+def _number_of_name(names: tuple[str, ...], start: str) -> int:
+    """Return the number, from 1, of the name that begins with `start`, or 0 if none does."""
     return next((place for place, name in enumerate(names, 1) if len(start) > 2 and name.startswith(start)), 0)

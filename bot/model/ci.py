@@ -30,7 +30,7 @@ class Progress(StrEnum):
         return not self.is_waiting and self != Progress.PASSED
 
 
-class Ci(NamedTuple):
+class CiVerdict(NamedTuple):
     """A verdict on a commit's checks or on a tag's pipeline, as a card shows it."""
 
     progress: Progress
@@ -39,7 +39,9 @@ class Ci(NamedTuple):
     since: float = 0  # when `progress` began
 
 
-def of_commit(runs: Sequence[Run], branch: str, required: Collection[str] = (), tags: Container[str] = ()) -> Ci:
+def commit_verdict(
+    runs: Sequence[Run], branch: str, required: Collection[str] = (), tags: Container[str] = ()
+) -> CiVerdict:
     """Return the verdict on a commit that is to be released from `branch`. `tags` are the repository's tags.
 
     With no `required` names, the states of the runs that test the commit decide. With names, only those jobs do.
@@ -51,7 +53,7 @@ def of_commit(runs: Sequence[Run], branch: str, required: Collection[str] = (), 
         return _verdict([job for run in counted for job in deciding_jobs(run)])
     has_other_runs = any(not _is_our_status(run) for run in runs)
     hint = " Scheduled, skipped and other unrelated runs do not count." if has_other_runs else ""
-    return Ci(Progress.NONE, f"Waiting for the first check to be reported.{hint}")
+    return CiVerdict(Progress.NONE, f"Waiting for the first check to be reported.{hint}")
 
 
 def counted_runs(runs: Sequence[Run], branch: str, tags: Container[str] = ()) -> list[Run]:
@@ -60,13 +62,13 @@ def counted_runs(runs: Sequence[Run], branch: str, tags: Container[str] = ()) ->
     runs = [run for run in runs if run.ref in (branch, None) or run.ref not in tags]  # a tag's runs publish it
     latest = latest_runs(runs)
     pushes = [run for run in latest if run.trigger == Trigger.PUSH and run.ref in (branch, None)]
-    elsewhere = [run for run in latest if run not in pushes and _adds_to(pushes, run)]
+    elsewhere = [run for run in latest if run not in pushes and _tests_more_than(pushes, run)]
     external = [run for run in latest if run.trigger == Trigger.EXTERNAL]
     manual = [run for run in runs if run.trigger == Trigger.MANUAL and run.ref == branch]
     return list(dict.fromkeys(replacement_of(run, runs) for run in [*pushes, *elsewhere, *external] or manual))
 
 
-def _adds_to(pushes: Sequence[Run], run: Run) -> bool:
+def _tests_more_than(pushes: Sequence[Run], run: Run) -> bool:
     """Return whether a run for a pull request or another branch has tested something that the pushes have not.
 
     After a fast-forward or a merge queue, some jobs have tested this very commit only before it was merged.
@@ -139,7 +141,7 @@ def deciding_jobs(run: Run) -> list[Job]:
     return [replace(job, url=job.url or run.url) for job in jobs] or [Job(run.name, run.result, run.url)]
 
 
-def _of_named_checks(required: Collection[str], counted: Sequence[Run], runs: Sequence[Run]) -> Ci:
+def _of_named_checks(required: Collection[str], counted: Sequence[Run], runs: Sequence[Run]) -> CiVerdict:
     jobs, skipped, missing = [], [], []
     for name in required:
         sources = [run for run in counted if _named(name, run)] or _other_runs_with(name, counted, runs)
@@ -200,21 +202,23 @@ def _deciding_for_named(job: Job, run: Run) -> list[Job]:
     return [replace(job, url=job.url or run.url)]
 
 
-def _verdict(jobs: Sequence[Job]) -> Ci:
+def _verdict(jobs: Sequence[Job]) -> CiVerdict:
     def with_result(*results: Result) -> list[Job]:
         return sorted((job for job in jobs if job.result in results), key=lambda job: job.name)
 
     if failed := with_result(Result.FAILED):
-        return Ci(Progress.FAILED, f"These checks failed: {list_names(failed)}.", failed[0].url)
+        return CiVerdict(Progress.FAILED, f"These checks failed: {list_names(failed)}.", failed[0].url)
     if cancelled := with_result(Result.CANCELLED):
-        return Ci(Progress.FAILED, f"These checks were cancelled: {list_names(cancelled)}.", cancelled[0].url)
+        return CiVerdict(Progress.FAILED, f"These checks were cancelled: {list_names(cancelled)}.", cancelled[0].url)
     if blocked := with_result(Result.NEEDS_PERSON):
-        return Ci(Progress.NEEDS_PERSON, f"A person must start or approve {list_names(blocked)}.", blocked[0].url)
+        return CiVerdict(
+            Progress.NEEDS_PERSON, f"A person must start or approve {list_names(blocked)}.", blocked[0].url
+        )
     if running := with_result(Result.RUNNING, Result.QUEUED):
-        return Ci(Progress.RUNNING, f"Waiting for {list_names(running)}.", running[0].url)
+        return CiVerdict(Progress.RUNNING, f"Waiting for {list_names(running)}.", running[0].url)
     if passed := with_result(Result.PASSED):
-        return Ci(Progress.PASSED, f"{count(len(passed), 'check')} passed: {list_names(passed)}.")
-    return Ci(Progress.PASSED, "The run passed.")
+        return CiVerdict(Progress.PASSED, f"{count(len(passed), 'check')} passed: {list_names(passed)}.")
+    return CiVerdict(Progress.PASSED, "The run passed.")
 
 
 def list_names(items: Iterable[Job | Run]) -> str:

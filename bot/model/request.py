@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bot.model.actor import Actor
 from bot.model.approval_policy import EligibilitySnapshot
-from bot.model.ci import Ci
+from bot.model.ci import CiVerdict
 from bot.model.commits import Change
 from bot.model.release_spec import ReleaseSpec
 
@@ -62,7 +62,7 @@ class RequestWarning(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Asked:
+class ReleaseDetails:
     """What was asked for, and what the release would contain. This never changes."""
 
     spec: ReleaseSpec = field(default_factory=ReleaseSpec)
@@ -101,8 +101,8 @@ class PushAttempt:
 
 @dataclass(frozen=True, kw_only=True)
 class CiStatus:
-    checks: Ci | None = None  # the latest verdict on the commit
-    pipeline: Ci | None = None  # the latest verdict on the runs that the tag has started
+    checks: CiVerdict | None = None  # the latest verdict on the commit
+    pipeline: CiVerdict | None = None  # the latest verdict on the runs that the tag has started
     pipeline_failed: bool = False  # from its first problem until it passes, also while a rerun is under way
     tagged_at: float | None = None  # set only if the pipeline is followed
     poll_at: float | None = None
@@ -128,7 +128,7 @@ class Request:
     created_at: float
     expires_at: float
 
-    asked: Asked
+    asked: ReleaseDetails
     approval: Approval
     push: PushAttempt = field(default_factory=PushAttempt)
     ci: CiStatus = field(default_factory=CiStatus)

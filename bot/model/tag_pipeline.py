@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from bot.basics.text import count
-from bot.model.ci import Ci, Progress, deciding_jobs, latest_runs, list_names, replacement_of
+from bot.model.ci import CiVerdict, Progress, deciding_jobs, latest_runs, list_names, replacement_of
 from bot.model.ci_runs import Result, Run, Trigger
 
-NOT_STARTED = Ci(Progress.NONE, "Waiting for its pipeline to start.")
+NOT_STARTED = CiVerdict(Progress.NONE, "Waiting for its pipeline to start.")
 # GitHub does not say which run has started another. It can only be one that ended this close to the other's start.
 FOLLOW_UP_SECONDS = 60
 
@@ -37,23 +37,27 @@ def _likely_cause(follow_up: Run, runs: Sequence[Run]) -> Run | None:
     return min(close, key=lambda run: (distances[run], -run.number), default=None)
 
 
-def of_pipeline(runs: Sequence[Run], previous: Ci | None, tagged_at: float, now: float, limit: float) -> Ci:
+def pipeline_verdict(
+    runs: Sequence[Run], previous: CiVerdict | None, tagged_at: float, now: float, limit: float
+) -> CiVerdict:
     """Return the verdict on a tag's runs, which must each end within `limit` seconds of their start."""
     if failed := [run for run in runs if run.result.is_failure]:
-        return Ci(Progress.FAILED, f"Its pipeline failed: {list_names(failed)}.", failed[0].url)
+        return CiVerdict(Progress.FAILED, f"Its pipeline failed: {list_names(failed)}.", failed[0].url)
     if running := [run for run in runs if run.result in (Result.RUNNING, Result.QUEUED)]:
         started_at = max(_running_since(previous, tagged_at, now), *map(_start, running))
         if now - started_at > limit:
             late = f"Its pipeline has not ended in {_minutes(limit)}: {list_names(running)}."
-            return Ci(Progress.OVERDUE, late, running[0].url, started_at)
-        return Ci(Progress.RUNNING, f"Its pipeline is running: {list_names(running)}.", running[0].url, started_at)
+            return CiVerdict(Progress.OVERDUE, late, running[0].url, started_at)
+        return CiVerdict(
+            Progress.RUNNING, f"Its pipeline is running: {list_names(running)}.", running[0].url, started_at
+        )
     if paused := [job for run in runs if run.result == Result.NEEDS_PERSON for job in deciding_jobs(run)]:
         text = f"Its pipeline is paused. A person must start or approve {list_names(paused)}."
-        return Ci(Progress.NEEDS_PERSON, text, paused[0].url)
+        return CiVerdict(Progress.NEEDS_PERSON, text, paused[0].url)
     if runs:
-        return Ci(Progress.PASSED, f"Its pipeline passed: {list_names(runs)}.", runs[0].url)
+        return CiVerdict(Progress.PASSED, f"Its pipeline passed: {list_names(runs)}.", runs[0].url)
     if now - tagged_at > start_limit(limit):
-        return Ci(Progress.NEVER_STARTED, f"No pipeline started for it in {_minutes(start_limit(limit))}.")
+        return CiVerdict(Progress.NEVER_STARTED, f"No pipeline started for it in {_minutes(start_limit(limit))}.")
     return NOT_STARTED
 
 
@@ -61,7 +65,7 @@ def _start(run: Run) -> float:
     return run.started_at or run.created_at or 0
 
 
-def _running_since(previous: Ci | None, tagged_at: float, now: float) -> float:
+def _running_since(previous: CiVerdict | None, tagged_at: float, now: float) -> float:
     """Not every forge says when a pipeline was retried or resumed, so the moment when the bot saw that counts too."""
     if previous and previous.progress in (Progress.RUNNING, Progress.OVERDUE):
         return max(previous.since, tagged_at)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from bot.model.transitions import lifecycle
-from bot.releases.transitions import apply_in
+from bot.releases.apply_transition import apply_in_transaction
 from bot.store import backup, requests
 from bot.store.database import Transaction
 
@@ -21,4 +21,4 @@ def restore(transaction: Transaction, path: Path) -> int:
 
 def _mark_open_requests(transaction: Transaction) -> None:
     for request in requests.in_states(transaction):
-        apply_in(transaction, request.key, lifecycle.mark_restored, None)
+        apply_in_transaction(transaction, request.key, lifecycle.mark_restored, None)

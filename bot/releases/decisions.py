@@ -10,8 +10,8 @@ from bot.model.approval_policy import ApprovalPolicy, EligibilitySnapshot
 from bot.model.request import Request, State
 from bot.model.transitions import lifecycle, voting
 from bot.model.transitions.outcome import Outcome
+from bot.releases.apply_transition import apply
 from bot.releases.permissions import BotInForce
-from bot.releases.transitions import apply
 from bot.slack.people import UserDirectory
 from bot.store import freezes
 

@@ -11,7 +11,7 @@ from bot.model.actor import Actor
 from bot.model.notes import grouped
 from bot.model.options import Options
 from bot.model.release_spec import ReleaseKind, ReleaseSpec
-from bot.model.request import Approval, Asked, CardLocation, CiStatus, Request, RequestWarning
+from bot.model.request import Approval, CardLocation, CiStatus, ReleaseDetails, Request, RequestWarning
 from bot.model.version_file import declared_version
 from bot.runtime import Bot
 from bot.schemes.base.context import VersionContext
@@ -172,13 +172,15 @@ def _check_version_file(name: str, path: str, context: VersionContext, mirror: M
     return [found] if found else []
 
 
-def _describe(spec: ReleaseSpec, tag: str, proposal: Proposal, context: VersionContext, mirror: Mirror) -> Asked:
+def _describe(
+    spec: ReleaseSpec, tag: str, proposal: Proposal, context: VersionContext, mirror: Mirror
+) -> ReleaseDetails:
     """Gather what the approvers are shown about the release."""
     commit, paths = context.commit.sha, context.history.settings.paths
     previous = context.history.previous_final(tag)
     changes = mirror.difference(previous.tag.commit if previous else None, commit, paths).added
     notes = [each.message for each in proposal.findings if each.severity == "note"]
-    return Asked(
+    return ReleaseDetails(
         spec=spec,
         reason=" ".join(filter(None, [proposal.reason, *notes])),
         previous=previous.tag.name if previous else None,

@@ -14,7 +14,7 @@ from bot.model.calendar import Freeze
 from bot.model.release_spec import MAX_NOTE_LENGTH
 from bot.model.request import State
 from bot.model.transitions import lifecycle
-from bot.releases.transitions import apply_in, queue_card
+from bot.releases.apply_transition import apply_in_transaction, queue_card
 from bot.store import audit_log, freezes, outbox, repositories, requests
 from bot.store.database import Transaction
 from bot.store.payloads import FreezeNotice
@@ -33,7 +33,9 @@ def begin(transaction: Transaction, projects: Sequence[Project], freeze: Freeze)
         merged = _merged_with(earlier, freeze._replace(project=project.name))
         freezes.save(transaction, merged)
         frozen[merged.ends_at, merged.reason].append(project)
-        repositories.nudge(transaction, project.repository_key)  # this sync finds the tags from before the freeze
+        repositories.request_sync_without_waiting(
+            transaction, project.repository_key
+        )  # this sync finds the tags from before the freeze
     for (until, reason), group in frozen.items():
         _announce(transaction, group, freeze.owner, reason, until)
         _hold_approved_requests(transaction, group, freeze)
@@ -71,7 +73,9 @@ def _hold_approved_requests(transaction: Transaction, projects: Sequence[Project
     for request in requests.in_states(transaction, [State.APPROVED]):
         has_passed_gate = request.push.tag_object is not None
         if request.project in by_name and not has_passed_gate:
-            apply_in(transaction, request.key, partial(lifecycle.hold, why=freeze.notice), by_name[request.project])
+            apply_in_transaction(
+                transaction, request.key, partial(lifecycle.hold, why=freeze.notice), by_name[request.project]
+            )
 
 
 def _after_end(transaction: Transaction, projects: Sequence[Project], actor: Actor | None, why: str) -> None:
@@ -80,7 +84,7 @@ def _after_end(transaction: Transaction, projects: Sequence[Project], actor: Act
     notify = partial(lifecycle.record, event=AuditEvent(RequestAction.FREEZE_ENDED))
     for request in requests.in_states(transaction, [State.HELD]):
         if request.project in by_name:
-            apply_in(transaction, request.key, notify, by_name[request.project])
+            apply_in_transaction(transaction, request.key, notify, by_name[request.project])
 
 
 def _announce(

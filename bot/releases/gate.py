@@ -11,7 +11,7 @@ from bot.model.calendar import Freeze
 from bot.model.request import Request, State
 from bot.model.transitions import lifecycle, pushing, voting
 from bot.model.transitions.outcome import Decide, Outcome, Transition
-from bot.releases.transitions import apply, apply_in
+from bot.releases.apply_transition import apply, apply_in_transaction
 from bot.runtime import Bot
 from bot.slack.people import UserDirectory
 from bot.store import freezes, replicas
@@ -55,12 +55,12 @@ async def authorize_push(bot: Bot, project: Project, request: Request, tag_objec
         if not bot.is_config_current(project) or not replicas.in_force(transaction, bot.config.digest):
             return False
         if hold := _hold_for(freezes.active(transaction, project.name), request):
-            apply_in(transaction, request.key, hold, project)
+            apply_in_transaction(transaction, request.key, hold, project)
             return False
         begin = partial(
             pushing.begin_push, policy=project.approval_policy, tag_object=tag_object, tag_id=tag_id, now=time.time()
         )
-        return isinstance(apply_in(transaction, request.key, begin, project), Transition)
+        return isinstance(apply_in_transaction(transaction, request.key, begin, project), Transition)
 
     passed = await bot.db.write(decide) and bot.is_config_current(project)
     if passed:

@@ -16,9 +16,9 @@ from bot.model.request import Request
 from bot.model.tag_text import tag_object
 from bot.model.transitions import ci_results, lifecycle, pushing
 from bot.releases import gate
+from bot.releases.apply_transition import apply, apply_in_transaction
+from bot.releases.ci_polling import read_checks
 from bot.releases.drafting import check_new_tag
-from bot.releases.transitions import apply, apply_in
-from bot.releases.watching import read_checks
 from bot.runtime import Bot
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import first_error
@@ -32,7 +32,7 @@ async def sync_and_supersede(bot: Bot, group: Sequence[Project]) -> bool:
     """Sync, and supersede the open requests that the new tags rule out. Returns whether tags changed."""
     changed = await sync(bot, group, _record_own_tags)
     for project in changed:
-        for request in await bot.db.read(requests.in_states, of=[project.name]):
+        for request in await bot.db.read(requests.in_states, projects=[project.name]):
             await _supersede_if_ruled_out(bot, project, request)
     return bool(changed)
 
@@ -40,9 +40,9 @@ async def sync_and_supersede(bot: Bot, group: Sequence[Project]) -> bool:
 def _record_own_tags(transaction: Transaction, project: Project, reconciliation: Reconciliation) -> None:
     """Mark the requests whose tags a sync has found, in the sync's own transaction."""
     for key, tag_id, votes in reconciliation.claimed:
-        apply_in(transaction, key, partial(pushing.adopt_tag, tag_id=tag_id, votes=votes), project)
+        apply_in_transaction(transaction, key, partial(pushing.adopt_tag, tag_id=tag_id, votes=votes), project)
     for request in reconciliation.made_by.values():
-        apply_in(transaction, request.key, lifecycle.mark_tagged, project)
+        apply_in_transaction(transaction, request.key, lifecycle.mark_tagged, project)
 
 
 async def publish(bot: Bot, group: Sequence[Project], project: Project, approved: Request) -> None:

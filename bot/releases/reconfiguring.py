@@ -6,12 +6,12 @@ from functools import partial
 from bot.config.config import Config
 from bot.model.request import State
 from bot.model.transitions import voting
-from bot.releases.transitions import apply_in, queue_card
+from bot.releases.apply_transition import apply_in_transaction, queue_card
 from bot.store import outbox, repositories, requests, schedules
 from bot.store.database import Transaction, disable_lock_timeout, signal
 
 
-def take_effect(transaction: Transaction, config: Config) -> None:
+def apply_config(transaction: Transaction, config: Config) -> None:
     """Update the open requests, and have repositories, CI and messages tried again. Webhooks may have been missed."""
     disable_lock_timeout(transaction)
     repositories.make_due(transaction, time.time())
@@ -21,7 +21,7 @@ def take_effect(transaction: Transaction, config: Config) -> None:
         if (project := config.project(request.project)) is None:
             continue
         if request.state == State.PENDING:
-            apply_in(
+            apply_in_transaction(
                 transaction, request.key, partial(voting.apply_new_policy, policy=project.approval_policy), project
             )
         has_moved = request.card.channel != project.channel and request.deadline > time.time()

@@ -46,7 +46,7 @@ async def fire(bot: Bot, project: Project, scheduled_at: float, first_tried_at: 
 async def _prepare(bot: Bot, project: Project) -> Request | SkippedRun:
     key = secrets.token_hex(16)  # after a restore the same time can fire again, and must not reuse its old card's key
     prepared = await service.prepare(bot, project, service.Submission(ReleaseSpec(), SCHEDULE, key))
-    if isinstance(prepared, service.Refused | service.VersionChanged):
+    if isinstance(prepared, service.NoValidVersion | service.VersionChanged):
         refusal = prepared.draft.proposal.findings[0]
         return SkippedRun(f"{refusal.message} {refusal.fix or ''}".strip(), needs_a_person=True)
     request = prepared if isinstance(prepared, Request) else prepared.request
@@ -62,7 +62,7 @@ async def _prepare(bot: Bot, project: Project) -> Request | SkippedRun:
 def _store(transaction: Transaction, project: Project, scheduled_at: float, outcome: Request | SkippedRun) -> None:
     if not schedules.take(transaction, project, scheduled_at):
         return  # another replica has handled this time
-    outcome = _obstacle(transaction, project) or outcome
+    outcome = _reason_to_skip(transaction, project) or outcome
     if isinstance(outcome, Request):
         service.open_request(transaction, outcome)
         return
@@ -72,10 +72,10 @@ def _store(transaction: Transaction, project: Project, scheduled_at: float, outc
         outbox.add(transaction, [outbox.Entry(project.channel, project.name, ScheduleSkipped(outcome.why, notified))])
 
 
-def _obstacle(transaction: Transaction, project: Project) -> SkippedRun | None:
+def _reason_to_skip(transaction: Transaction, project: Project) -> SkippedRun | None:
     if freezes.active(transaction, project.name):
         return SkippedRun("A freeze is on.")
-    open_requests = requests.in_states(transaction, of=[project.name])
+    open_requests = requests.in_states(transaction, projects=[project.name])
     if stuck := next((each for each in open_requests if each.state.needs_retry), None):
         return SkippedRun(f"Request {stuck.id} is {stuck.state}, and waits for a click on its card.", True)
     return SkippedRun(f"Request {open_requests[0].id} is open.") if open_requests else None

@@ -17,8 +17,8 @@ from bot.model.audit import AuditEvent, RequestAction
 from bot.model.options import Options
 from bot.model.release_spec import ReleaseKind, ReleaseSpec
 from bot.model.request import Request
+from bot.releases.apply_transition import queue_card, record_events
 from bot.releases.drafting import Draft, draft
-from bot.releases.transitions import queue_card, record_events
 from bot.runtime import Bot
 from bot.schemes.base.findings import Finding
 from bot.schemes.base.history import History
@@ -43,7 +43,7 @@ class Opened(NamedTuple):
     is_new: bool
 
 
-class Refused(NamedTuple):
+class NoValidVersion(NamedTuple):
     """There is no version to request, or the named one does not pass."""
 
     draft: Draft
@@ -60,10 +60,10 @@ class NeedsConfirmation(NamedTuple):
     request: Request
 
 
-Obstacle = Refused | VersionChanged | NeedsConfirmation
+NotOpened = NoValidVersion | VersionChanged | NeedsConfirmation
 
 
-async def submit(bot: Bot, project: Project, submission: Submission) -> Opened | Obstacle:
+async def submit(bot: Bot, project: Project, submission: Submission) -> Opened | NotOpened:
     """Open a request, or return why none was opened. Raises InputError or GitError if that cannot be decided."""
     if replayed := await bot.db.read(requests.get, submission.key):
         return Opened(replayed, is_new=False)
@@ -72,13 +72,13 @@ async def submit(bot: Bot, project: Project, submission: Submission) -> Opened |
     return await bot.db.write(open_request, prepared) if isinstance(prepared, Request) else prepared
 
 
-async def prepare(bot: Bot, project: Project, submission: Submission) -> Request | Obstacle:
+async def prepare(bot: Bot, project: Project, submission: Submission) -> Request | NotOpened:
     """Sync the repository, and return the request that would be opened. Nothing is stored."""
     view = await fresh_view(bot, project)
     spec = _spec_to_repeat(submission.repeats, view.history) if submission.repeats else submission.spec
     drafted = await draft(bot, view, spec, submission.requester, submission.key)
     if drafted.request is None:
-        return Refused(drafted)
+        return NoValidVersion(drafted)
     if submission.expected_tag not in (None, drafted.request.tag):
         return VersionChanged(drafted)
     if drafted.request.asked.warnings_to_confirm and not submission.confirmed:

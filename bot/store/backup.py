@@ -33,7 +33,7 @@ def back_up(connection: Connection, path: Path, adjust_copy: Callable[[Connectio
         if (revision := schema.revision(connection)) is None:
             raise InputError("The database is empty, so there is nothing to back up.")
         with _file(partial) as target:
-            schema.migrate(target, revision)  # one taken before an upgrade is the way back from it
+            schema.migrate(target, revision)  # keep the source's revision, so that the backup allows a rollback
             rows = _copy(connection, target, _TABLES if revision == REVISION else _earlier_tables(target))
             if revision == REVISION:
                 adjust_copy(target)

@@ -97,7 +97,7 @@ def signal(connection: Connection, topic: str) -> None:
 
 
 def disable_lock_timeout(connection: Connection) -> None:
-    """Turn off the lock timeout for this transaction, so that it outlasts a frozen replica that holds a row."""
+    """Turn off the lock timeout for this transaction, so that it outlasts a hung replica that holds a row."""
     if connection.dialect.name == "postgresql":
         connection.exec_driver_sql("SET LOCAL lock_timeout = 0")
 

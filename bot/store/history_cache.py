@@ -100,7 +100,7 @@ class HistoryCache:
     async def _await_sync(self, project: Project) -> StoredProject:
         key = project.repository_key
         with self._db.signals.watch(repositories.synced_topic(key)) as synced:
-            hint_number = await self._db.write(repositories.hint, key)
+            hint_number = await self._db.write(repositories.request_sync, key)
             deadline = time.monotonic() + SYNC_TIMEOUT_SECONDS
             while time.monotonic() < deadline:
                 await wait_for(synced, 1)

@@ -27,7 +27,7 @@ STATEMENT_TIMEOUT_SECONDS = 120
 HEARTBEAT_SECONDS = 1
 # The server ends the sessions of a replica that is frozen or cut off, which frees its locks.
 IDLE_TIMEOUT = "30s"
-# A frozen replica may hold a row until then. Waiting that long would use up the pool.
+# A hung replica may hold a row until then. Waiting that long would use up the pool.
 LOCK_TIMEOUT = "3s"
 # A restart frees every lock. Their holders get this long to record what they have already done.
 RECONNECT_GRACE_SECONDS = 2

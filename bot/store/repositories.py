@@ -123,7 +123,7 @@ def due(connection: Connection, horizon: float) -> list[Due]:
     return [Due(key, 0 if asked else at, asked, *approval) for key, at, asked, *approval in rows]
 
 
-def hint(connection: Connection, key: str) -> int:
+def request_sync(connection: Connection, key: str) -> int:
     """Ask for a sync. It has happened once `served` reaches the returned number."""
     hints, served = connection.execute(_HINT, {"wanted": key}).one()
     if hints == served + 1:  # otherwise a worker is on it, and looks again when it is done
@@ -131,7 +131,7 @@ def hint(connection: Connection, key: str) -> int:
     return int(hints)
 
 
-def nudge(connection: Connection, key: str) -> bool:
+def request_sync_without_waiting(connection: Connection, key: str) -> bool:
     """Ask for a sync without waiting for a lock. Returns False if the repository's row was locked."""
     row = connection.execute(_NUDGE, {"wanted": key}).first()
     if row is None:
@@ -147,7 +147,7 @@ def has_late_hints(connection: Connection, key: str) -> bool:
 
 def take_late_hints(connection: Connection, key: str) -> None:
     connection.execute(delete(late_hints).where(late_hints.c.repository == key))
-    hint(connection, key)
+    request_sync(connection, key)
 
 
 def record(connection: Connection, key: str, pushes: list[Push]) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from sqlalchemy import Row
 
-from bot.model.request import Approval, Asked, CardLocation, CiStatus, PushAttempt, Request, State, WaitingFor
+from bot.model.request import Approval, CardLocation, CiStatus, PushAttempt, ReleaseDetails, Request, State, WaitingFor
 
 
 def to_columns(request: Request) -> dict[str, Any]:
@@ -68,7 +68,7 @@ def from_row(row: Row[*tuple[Any, ...]]) -> Request:
         detail=row.detail,
         closed_by=row.closed_by,
         restored=row.restored,
-        asked=Asked(
+        asked=ReleaseDetails(
             spec=row.spec,
             reason=row.reason,
             previous=row.previous,

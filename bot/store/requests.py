@@ -1,4 +1,4 @@
-"""Storing and finding release requests. `bot.releases.transitions` decides what follows from a change."""
+"""Storing and finding release requests. `bot.releases.apply_transition` decides what follows from a change."""
 
 import time
 from collections.abc import Collection
@@ -80,10 +80,10 @@ def get(connection: Connection, key: str) -> Request | None:
 
 
 def in_states(
-    connection: Connection, states: Collection[State] = OPEN, of: Collection[str] | None = None
+    connection: Connection, states: Collection[State] = OPEN, projects: Collection[str] | None = None
 ) -> list[Request]:
     condition = requests.c.state.in_(states)
-    return _find(connection, condition if of is None else condition & requests.c.project.in_(of))
+    return _find(connection, condition if projects is None else condition & requests.c.project.in_(projects))
 
 
 def open_outlines(connection: Connection) -> list[RequestOutline]:
@@ -95,7 +95,7 @@ def approved_in(connection: Connection, repository: str) -> list[Request]:
     return [from_row(row) for row in connection.execute(_APPROVED_IN, {"wanted": repository})]
 
 
-def pushed_as(connection: Connection, project: str, names: Collection[str]) -> list[Request]:
+def may_have_pushed(connection: Connection, project: str, names: Collection[str]) -> list[Request]:
     """Return the requests that may have pushed one of these tags. For many names, it may return others too."""
     condition = (requests.c.project == project) & (
         requests.c.tag_object.is_not(None) | (requests.c.attempt > 0) | requests.c.restored
@@ -121,7 +121,7 @@ def poll_ci_now(connection: Connection, repository: str | None = None, commits: 
         watched = watched.where(requests.c.repository == repository)
     if commits is not None:
         watched = watched.where(requests.c.commit.in_(commits))
-    # A webhook must not wait for a row that a frozen replica has locked. The usual poll covers that request.
+    # A webhook must not wait for a row that a hung replica has locked. The usual poll covers that request.
     unlocked = requests.c.id.in_(watched.with_for_update(skip_locked=True).correlate(None))
     if connection.execute(update(requests).where(unlocked).values(ci_due_at=time.time())).rowcount:
         signal(connection, CI)

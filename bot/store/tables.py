@@ -4,7 +4,7 @@ from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, Index, Integer
 
 from bot.model.actor import Actor
 from bot.model.approval_policy import EligibilitySnapshot
-from bot.model.ci import Ci
+from bot.model.ci import CiVerdict
 from bot.model.commits import Change
 from bot.model.release_spec import ReleaseSpec
 from bot.model.request import RequestWarning
@@ -35,7 +35,7 @@ repositories = Table(
     Column("web_url", Text),
     Column("enrolments", BigInteger, nullable=False),  # rises with each start and reload
 )
-# Hints that found their repository's row locked, perhaps by a frozen replica, and did not wait for it.
+# Hints that found their repository's row locked, perhaps by a hung replica, and did not wait for it.
 late_hints = Table("late_hints", metadata, _serial(), Column("repository", Text, nullable=False))
 # Replicas that run, or lately did. Among those not gone, the settings of the highest `generation` are in force.
 replicas = Table(
@@ -157,8 +157,8 @@ requests = Table(
     Column("remind_at", Double),
     Column("approvers", JSON, nullable=False),
     Column("override", Text),
-    Column("checks", Records(Ci)),
-    Column("ci", Records(Ci)),
+    Column("checks", Records(CiVerdict)),
+    Column("ci", Records(CiVerdict)),
     Column("pipeline_failed", Boolean, nullable=False),
     Column("ci_since", Double),
     Column("ci_due_at", Double),

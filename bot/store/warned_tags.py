@@ -74,7 +74,9 @@ def reopen(connection: Connection, project: str, notices: Sequence[TagNotice]) -
         connection.execute(statement.on_conflict_do_update(index_elements=_KEY, set_=fresh), rows)
 
 
-def place(connection: Connection, project: str, notice: TagNotice, channel: str, message_ts: str) -> None:
+def save_message_location(
+    connection: Connection, project: str, notice: TagNotice, channel: str, message_ts: str
+) -> None:
     posted = update(warned_tags).where(_one(project, notice.tag, notice.commit))
     connection.execute(posted.values(channel=channel, message_ts=message_ts, notice=notice))
 
@@ -85,7 +87,7 @@ def thread(connection: Connection, project: str, name: str, commit: str) -> Thre
     return Thread(*row) if row else None
 
 
-def settle(connection: Connection, project: Project, settled: Settled, actor: Actor | None = None) -> bool:
+def resolve(connection: Connection, project: Project, settled: Settled, actor: Actor | None = None) -> bool:
     """Resolve a tag's findings, and return whether they were open. Only a posted warning gets a reply."""
     row = {"project": project.name, "name": settled.tag, "commit": settled.commit, "settled": settled.how}
     still_open = warned_tags.c.settled.is_(None)

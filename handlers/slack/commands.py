@@ -102,13 +102,15 @@ async def _accept(bot: BotInForce, call: Call, command: Command) -> Reply:
     if tag is None:
         raise InputError(f"{code(name)} has no findings to accept. `/scalver audit` lists them.")
     accepted = Settled(name, tag.commit, "accepted", person.id, command.quoted)
-    if not await bot.db.write(warned_tags.settle, project, accepted, person.actor):
+    if not await bot.db.write(warned_tags.resolve, project, accepted, person.actor):
         raise InputError(f"The findings on {code(name)} are settled already.")
     return Reply(answers.accepted(project.name, name, tag.findings))
 
 
 async def _open_requests(bot: BotInForce, call: Call, command: Command) -> list[Request]:
-    return await bot.db.read(requests.in_states, of=[each.name for each in await projects_in_scope(bot, call, command)])
+    return await bot.db.read(
+        requests.in_states, projects=[each.name for each in await projects_in_scope(bot, call, command)]
+    )
 
 
 async def _status(bot: BotInForce, call: Call, command: Command) -> Reply:

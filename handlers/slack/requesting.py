@@ -48,11 +48,11 @@ async def _submit(bot: BotInForce, project: Project, submission: service.Submiss
     match result:
         case service.Opened(request, is_new):
             return await _confirm(bot, request, is_new)
-        case service.Refused(draft) if draft.proposal.tag:
+        case service.NoValidVersion(draft) if draft.proposal.tag:
             findings = draft.proposal.findings
             buttons = request_buttons.for_suggestions(_command(draft), findings, draft.target)
             return Reply(answers.verdict(draft.view, draft.proposal.tag, findings, draft.target, buttons))
-        case service.Refused(draft) | service.VersionChanged(draft):
+        case service.NoValidVersion(draft) | service.VersionChanged(draft):
             buttons = request_buttons.for_proposal(_command(draft), draft.proposal, draft.target)
             has_changed = submission.expected_tag is not None
             return Reply(answers.proposal(draft.view, draft.proposal, draft.target, buttons, changed=has_changed))

@@ -14,8 +14,8 @@ from bot.config.scalver_toml import make_config
 from bot.forges.bitbucket import build_runs
 from bot.forges.clients import FORGES, Forges
 from bot.forges.protocol import Release, Status
-from bot.model.ci import of_commit
-from bot.model.tag_pipeline import of_pipeline, runs_of_tag
+from bot.model.ci import commit_verdict
+from bot.model.tag_pipeline import pipeline_verdict, runs_of_tag
 from handlers.http.listener import bind, listening
 from tests.support.forge_apis import COMMIT, STAND_INS, TOKEN, DataCenterApi, GiteaApi, GitLabApi, Job, Pipeline
 
@@ -48,7 +48,7 @@ async def server(request, monkeypatch):
 
 
 async def checks(server, *required):
-    return of_commit(await server.call("commit_runs", COMMIT), "main", required)
+    return commit_verdict(await server.call("commit_runs", COMMIT), "main", required)
 
 
 async def test_checks(server):
@@ -83,7 +83,7 @@ async def test_a_tags_pipeline_is_its_own_and_the_newest(server):
     ):
         server.pipelines = [*(Pipeline(TAG, state) for state in own), *others]
         runs = runs_of_tag(await server.call("tag_runs", TAG, COMMIT), TAG, not_before=0)
-        assert of_pipeline(runs, None, tagged_at=0, now=0, limit=60).progress == progress
+        assert pipeline_verdict(runs, None, tagged_at=0, now=0, limit=60).progress == progress
         assert all(each.url.startswith("https://") and each.created_at for each in runs)
 
 
@@ -190,4 +190,4 @@ async def test_data_centers_merge_check_sees_the_status_and_an_older_server_stil
 
 def test_a_build_is_required_by_its_key_too():
     runs = build_runs([{"key": "api-ci", "name": "api » main #412", "state": "SUCCESSFUL"}], "dateAdded")
-    assert of_commit(runs, "main", ["api-ci"]).progress == "passed"
+    assert commit_verdict(runs, "main", ["api-ci"]).progress == "passed"

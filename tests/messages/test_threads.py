@@ -4,7 +4,7 @@ from bot.messages import threads
 from bot.model.actor import Actor
 from bot.model.audit import RequestAction
 from bot.model.forge_addresses import Links
-from bot.model.request import Approval, Asked, CardLocation, Request
+from bot.model.request import Approval, CardLocation, ReleaseDetails, Request
 from bot.releases.apply_transition import gets_thread_reply
 from bot.store.payloads import CardReply
 
@@ -13,7 +13,7 @@ REQUEST = Request(
     requester=Actor("U1", "dev"),
     created_at=0,
     expires_at=0,
-    asked=Asked(),
+    asked=ReleaseDetails(),
     approval=Approval(needed=1),
     card=CardLocation("C1"),
 )

@@ -16,12 +16,12 @@ from bot.basics.errors import InputError
 from bot.config.environment import Settings
 from bot.config.scalver_toml import make_config
 from bot.model.actor import Actor
-from bot.model.request import Approval, Asked, CardLocation, Request, State
+from bot.model.request import Approval, CardLocation, ReleaseDetails, Request, State
 from bot.model.transitions import lifecycle
 from bot.model.transitions.outcome import Transition
 from bot.releases import decisions, gate, service
+from bot.releases.apply_transition import apply, apply_in_transaction
 from bot.releases.permissions import BotInForce
-from bot.releases.transitions import apply, apply_in
 from bot.runtime import Bot
 from bot.store import config_changes, requests, schema
 from handlers.http.listener import bind, listening
@@ -75,7 +75,7 @@ class Team(RuleBasedStateMachine):
             requester=Actor(REQUESTER, ""),
             created_at=time.time(),
             expires_at=time.time() + 3600,
-            asked=Asked(),
+            asked=ReleaseDetails(),
             approval=Approval(needed=rule["approvals"]),
             card=CardLocation(""),
         )
@@ -114,7 +114,7 @@ class Team(RuleBasedStateMachine):
             aged = replace(request.approval, eligibility=known and known._replace(at=known.at - 61))
             return Transition(replace(request, approval=aged))
 
-        self.run(self.bot.db.write(apply_in, self.key, age, None))
+        self.run(self.bot.db.write(apply_in_transaction, self.key, age, None))
         self.team_changed = False  # from here on, nothing excuses an old answer
 
     def click(self, decision, user, *more):

@@ -11,7 +11,7 @@ import jsonschema
 import pytest
 from aiohttp import web
 
-from bot.releases import watching
+from bot.releases import ci_polling
 from tests.support.forge_apis import TOKEN, BitbucketApi, ForgejoApi, GiteaApi, GitLabApi, Job, Pipeline
 from tests.support.forges import sign
 from tests.support.github import APP_ID, APP_KEY
@@ -58,7 +58,7 @@ def attempt(run, name="build"):
 async def test_each_forges_ci_shows_on_the_card_gates_the_tag_and_ends_the_wait(
     world, monkeypatch, stand_in, event, payload
 ):
-    monkeypatch.setattr("bot.releases.watching.SHORTEST_POLL_SECONDS", 3600)
+    monkeypatch.setattr("bot.releases.ci_polling.SHORTEST_POLL_SECONDS", 3600)
     server = stand_in()
     url, server.jobs = await world.host(server.routes()), [Job("unit", "running")]
     world.environment["SCALVER_GIT_TOKEN"] = TOKEN
@@ -271,7 +271,7 @@ async def test_a_rerun_is_timed_from_its_own_start(world, github):
 
 
 async def test_a_waiting_request_costs_nothing_while_nothing_changes(world, github, monkeypatch):
-    monkeypatch.setattr("bot.releases.watching.SHORTEST_POLL_SECONDS", 3600, raising=False)
+    monkeypatch.setattr("bot.releases.ci_polling.SHORTEST_POLL_SECONDS", 3600, raising=False)
     await world.start(FIRST, require_checks=True)
     github.run_for("main", head(world), None, jobs=[("test", None)])
     await world.click(card := await world.request(), "Approve")
@@ -294,7 +294,7 @@ def test_where_every_call_counts_polls_slow_down_to_under_100_calls_an_hour(call
     elapsed = calls = 0
     while elapsed < 3600:
         calls += calls_per_poll
-        elapsed += watching.poll_pause(elapsed, calls_per_poll)
+        elapsed += ci_polling.poll_pause(elapsed, calls_per_poll)
     assert calls <= 100
 
 

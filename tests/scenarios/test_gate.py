@@ -7,7 +7,7 @@ import pytest
 
 from bot.model.request import State
 from bot.model.transitions.outcome import Transition
-from bot.releases.transitions import apply_in
+from bot.releases.apply_transition import apply_in_transaction
 from bot.store import requests
 from handlers.sandbox.senders import buttons_of
 from tests.support.marks import on_both
@@ -55,7 +55,7 @@ async def a_minute_passes(world):
         return Transition(replace(request, approval=aged))
 
     for request in await world.query(requests.in_states, [State.APPROVED]):
-        await world.bot.db.write(apply_in, request.key, age, None)
+        await world.bot.db.write(apply_in_transaction, request.key, age, None)
 
 
 async def remove_from_the_list(world, card):

@@ -9,7 +9,7 @@ from sqlalchemy import update
 from bot.model.release_spec import ReleaseSpec
 from bot.model.request import State
 from bot.model.transitions import lifecycle
-from bot.releases.transitions import apply_in
+from bot.releases.apply_transition import apply_in_transaction
 from bot.store import requests, tables
 from bot.store.json_form import from_json
 from tests.support.repos import YEAR
@@ -30,7 +30,7 @@ async def forget_the_name(world):
 
 async def expire(world, card):
     (request,) = await world.query(requests.in_states)
-    await world.bot.db.write(apply_in, request.key, partial(lifecycle.expire, now=request.deadline), None)
+    await world.bot.db.write(apply_in_transaction, request.key, partial(lifecycle.expire, now=request.deadline), None)
     await world.shows(card, "has expired")
 
 

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from bot.model.audit import AuditEvent, RequestAction
-from bot.model.ci import Ci, Progress
+from bot.model.ci import CiVerdict, Progress
 from bot.model.request import CiStatus, Request, State, WaitingFor
 from bot.model.tag_pipeline import NOT_STARTED
 from bot.model.transitions.lifecycle import fail
-from bot.model.transitions.outcome import Outcome, Transition, without_tag_object, wrong_state
+from bot.model.transitions.outcome import Outcome, Transition, abandon_push_attempt, wrong_state
 
 
 def start_following(request: Request, follow_pipeline: bool, now: float) -> Request:
@@ -19,12 +19,12 @@ def start_following(request: Request, follow_pipeline: bool, now: float) -> Requ
     return request
 
 
-def apply_checks_at_gate(request: Request, checks: Ci, next_poll_at: float) -> Outcome:
+def apply_checks_at_gate(request: Request, checks: CiVerdict, next_poll_at: float) -> Outcome:
     """Let an approved request wait, fail or go on, by the verdict that the gate has just read."""
     if request.state != State.APPROVED:
         return wrong_state(request)
     if checks.progress.is_waiting:
-        waiting = replace(without_tag_object(request), waiting_for=WaitingFor.CHECKS, detail=checks.text)
+        waiting = replace(abandon_push_attempt(request), waiting_for=WaitingFor.CHECKS, detail=checks.text)
         ci = replace(request.ci, checks=checks, poll_at=next_poll_at)
         return Transition(replace(waiting, ci=ci), _if_newly_blocked(request, checks))
     was_readable = checks.progress != Progress.UNREADABLE
@@ -32,7 +32,7 @@ def apply_checks_at_gate(request: Request, checks: Ci, next_poll_at: float) -> O
     return Transition(decided) if checks.progress == Progress.PASSED else fail(decided, checks.text)
 
 
-def record_checks(request: Request, polled: Request, checks: Ci | None, next_poll_at: float | None) -> Outcome:
+def record_checks(request: Request, polled: Request, checks: CiVerdict | None, next_poll_at: float | None) -> Outcome:
     """Record a poll of the commit's checks. With no `checks`, an approved request goes back to the gate."""
     if (request.state, request.waiting_for) != (polled.state, polled.waiting_for):
         return wrong_state(request)
@@ -44,7 +44,9 @@ def record_checks(request: Request, polled: Request, checks: Ci | None, next_pol
     return Transition(replace(request, ci=ci, detail=checks.text), _if_newly_blocked(request, checks))
 
 
-def record_pipeline(request: Request, polled: Request, pipeline: Ci | None, next_poll_at: float | None) -> Outcome:
+def record_pipeline(
+    request: Request, polled: Request, pipeline: CiVerdict | None, next_poll_at: float | None
+) -> Outcome:
     """Record a poll of the tag's pipeline. Emit an event when it fails, passes or recovers."""
     before = request.ci
     ci = replace(_with_next_poll(request, polled, next_poll_at), pipeline=pipeline)
@@ -68,7 +70,7 @@ def _with_next_poll(request: Request, polled: Request, next_poll_at: float | Non
     return request.ci if webhook_came_meanwhile else replace(request.ci, poll_at=next_poll_at)
 
 
-def _if_newly_blocked(request: Request, checks: Ci) -> tuple[AuditEvent, ...]:
+def _if_newly_blocked(request: Request, checks: CiVerdict) -> tuple[AuditEvent, ...]:
     was_blocked = request.ci.checks is not None and request.ci.checks.progress == Progress.NEEDS_PERSON
     is_blocked = checks.progress == Progress.NEEDS_PERSON
     return (AuditEvent(RequestAction.CHECKS_BLOCKED, None, checks.text),) if is_blocked and not was_blocked else ()

@@ -5,7 +5,7 @@ from dataclasses import replace
 from bot.model.actor import Actor
 from bot.model.audit import AuditEvent, RequestAction
 from bot.model.request import Request, State
-from bot.model.transitions.outcome import Outcome, Refusal, Transition, with_state, without_tag_object, wrong_state
+from bot.model.transitions.outcome import Outcome, Refusal, Transition, abandon_push_attempt, with_state, wrong_state
 
 URL_CHANGED = "The project's `url` has changed, and this request was for the former repository."
 RESTORED = "The bot was restored from a backup, and this request may have been withdrawn since that was taken."
@@ -55,7 +55,7 @@ def hold(request: Request, why: str) -> Outcome:
     """Stop an approved request for a freeze. Only a click takes it further."""
     if request.state != State.APPROVED:
         return wrong_state(request)
-    return _move(without_tag_object(request), State.HELD, RequestAction.HELD, why)
+    return _move(abandon_push_attempt(request), State.HELD, RequestAction.HELD, why)
 
 
 def mark_tagged(request: Request) -> Outcome:

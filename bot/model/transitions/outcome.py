@@ -38,7 +38,7 @@ def with_state(request: Request, state: State, detail: str = "") -> Request:
     return replace(request, state=state, detail=detail, waiting_for=None, ci=ci)
 
 
-def without_tag_object(request: Request) -> Request:
+def abandon_push_attempt(request: Request) -> Request:
     """End a push attempt that a crash has interrupted. Its tag id is kept, in case that push lands after all."""
     if request.push.tag_object is None:
         return request

@@ -4,11 +4,17 @@ from dataclasses import replace
 
 from bot.basics.text import count
 from bot.model.actor import Actor
-from bot.model.approval_policy import WORKSPACE, ApprovalPolicy, EligibilitySnapshot, objection, why_unapprovable
+from bot.model.approval_policy import (
+    WORKSPACE,
+    ApprovalPolicy,
+    EligibilitySnapshot,
+    why_unapprovable,
+    why_vote_is_invalid,
+)
 from bot.model.audit import AuditEvent, RequestAction
 from bot.model.request import Request, State
 from bot.model.transitions.lifecycle import URL_CHANGED, expire, supersede
-from bot.model.transitions.outcome import Outcome, Refusal, Transition, with_state, without_tag_object, wrong_state
+from bot.model.transitions.outcome import Outcome, Refusal, Transition, abandon_push_attempt, with_state, wrong_state
 
 
 def approve(
@@ -22,7 +28,7 @@ def approve(
         return supersede(request, URL_CHANGED)
     if voter.id == request.requester.id and not policy.allow_self:
         return Refusal("You asked for this release, so someone else must approve it.")
-    if why := objection(voter.id, request.requester.id, policy, eligibility):
+    if why := why_vote_is_invalid(voter.id, request.requester.id, policy, eligibility):
         return Refusal(f"The approvers have just changed, and this vote would not count: {why}.")
 
     counted, removals = _remove_invalid_votes(request, policy, eligibility)
@@ -84,7 +90,7 @@ def recount(request: Request, policy: ApprovalPolicy, eligibility: EligibilitySn
     reasons = [event.detail for event in removals]
     if policy.needed > request.approval.needed:
         reasons.append(f"The project now needs {count(policy.needed, 'approval')}.")
-    pending = with_state(without_tag_object(counted), State.PENDING, " ".join(reasons))
+    pending = with_state(abandon_push_attempt(counted), State.PENDING, " ".join(reasons))
     pending = replace(pending, approval=replace(pending.approval, overridden_freeze=None))
     return Transition(pending, (*removals, AuditEvent(RequestAction.REOPENED, None, pending.detail)))
 
@@ -118,7 +124,7 @@ def _remove_invalid_votes(
     removals = tuple(
         AuditEvent(RequestAction.VOTE_REMOVED, voter, f"{voter.name}'s approval is struck: {why}.")
         for voter in request.approval.votes
-        if (why := objection(voter.id, request.requester.id, policy, eligibility))
+        if (why := why_vote_is_invalid(voter.id, request.requester.id, policy, eligibility))
     )
     removed = [event.actor for event in removals]
     approval = replace(
@@ -128,5 +134,5 @@ def _remove_invalid_votes(
         votes=[voter for voter in request.approval.votes if voter not in removed],
     )
     if removals:
-        request = replace(without_tag_object(request), detail=" ".join(event.detail for event in removals))
+        request = replace(abandon_push_attempt(request), detail=" ".join(event.detail for event in removals))
     return Transition(replace(request, approval=approval), removals)

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from bot.basics.call_failures import Blocked, CallFailed, Rejected, Throttled
 from bot.config.project import Project
 from bot.forges.clients import forge_class
-from bot.model.ci import Ci, Progress, of_commit
+from bot.model.ci import CiVerdict, Progress, commit_verdict
 from bot.model.request import Request, State
-from bot.model.tag_pipeline import of_pipeline, runs_of_tag, start_limit
+from bot.model.tag_pipeline import pipeline_verdict, runs_of_tag, start_limit
 from bot.model.transitions import ci_results
-from bot.releases.transitions import apply
+from bot.releases.apply_transition import apply
 from bot.runtime import Bot
 
 # A CI webhook for the commit makes the next poll happen at once.
@@ -26,25 +26,25 @@ CLOCK_SKEW_SECONDS = 60
 
 
 class PollResult(NamedTuple):
-    ci: Ci | None
+    ci: CiVerdict | None
     next_poll_at: float | None  # None to stop following
 
 
-async def read_checks(bot: Bot, project: Project, request: Request) -> tuple[Ci, float]:
+async def read_checks(bot: Bot, project: Project, request: Request) -> tuple[CiVerdict, float]:
     """Return the verdict on the request's commit, also if the forge cannot be read, and when to ask again."""
     required = project.require_checks if isinstance(project.require_checks, list) else ()
     calls, not_before, tags = 1, 0.0, await _tag_names(bot, project)
     try:
         async with bot.forges.of(bot.settings, project) as forge:
-            ci = of_commit(await forge.commit_runs(request.commit), request.branch, required, tags)
+            ci = commit_verdict(await forge.commit_runs(request.commit), request.branch, required, tags)
             calls = forge.api.counted_calls
     except Blocked as error:
-        ci = Ci(Progress.UNREADABLE, f"The checks cannot be read. {error}")
+        ci = CiVerdict(Progress.UNREADABLE, f"The checks cannot be read. {error}")
     except Throttled as error:
         title, not_before = forge_class(project).title, time.time() + error.seconds
-        ci = Ci(Progress.RUNNING, f"Waiting for {title}. The token has reached its rate limit.")
+        ci = CiVerdict(Progress.RUNNING, f"Waiting for {title}. The token has reached its rate limit.")
     except CallFailed as error:
-        ci = Ci(Progress.RUNNING, f"Waiting for {forge_class(project).title}. {error}")
+        ci = CiVerdict(Progress.RUNNING, f"Waiting for {forge_class(project).title}. {error}")
     ci = _with_start_time(ci, request.ci.checks)
     return ci, max(not_before, _next_poll(ci, calls))
 
@@ -96,12 +96,12 @@ async def _pipeline(bot: Bot, project: Project, request: Request, tagged_at: flo
             runs = await forge.tag_runs(request.tag, request.commit)
             calls = forge.api.counted_calls
         own = runs_of_tag(runs, request.tag, not_before=request.created_at - CLOCK_SKEW_SECONDS)
-        ci = of_pipeline(own, request.ci.pipeline, tagged_at, time.time(), limit)
+        ci = pipeline_verdict(own, request.ci.pipeline, tagged_at, time.time(), limit)
     except CallFailed as error:
         is_waiting = not ci or ci.progress in (Progress.NONE, Progress.RUNNING)
         is_overdue = time.time() - max(tagged_at, ci.since if ci else 0) > limit
         if is_waiting and (isinstance(error, Blocked | Rejected) or is_overdue):
-            ci = Ci(Progress.UNREADABLE, f"Its pipeline cannot be followed. {error}.")
+            ci = CiVerdict(Progress.UNREADABLE, f"Its pipeline cannot be followed. {error}.")
     now = time.time()
     if ci is None or now - tagged_at > limit + RERUN_SECONDS:
         return PollResult(ci, None)
@@ -114,13 +114,13 @@ async def _pipeline(bot: Bot, project: Project, request: Request, tagged_at: flo
     return PollResult(ci, now + IDLE_POLL_SECONDS)
 
 
-def _with_start_time(ci: Ci, previous: Ci | None) -> Ci:
+def _with_start_time(ci: CiVerdict, previous: CiVerdict | None) -> CiVerdict:
     """Return the verdict with the time since which its progress has been the same."""
     unchanged_since = previous.since if previous and previous.progress == ci.progress else 0
     return ci._replace(since=ci.since or unchanged_since or time.time())
 
 
-def _next_poll(ci: Ci, counted_calls: int) -> float:
+def _next_poll(ci: CiVerdict, counted_calls: int) -> float:
     now = time.time()
     return now + poll_pause(now - ci.since, counted_calls)
 

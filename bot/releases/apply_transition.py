@@ -22,14 +22,14 @@ _LONG_AGO_SECONDS = 86400
 
 async def apply(bot: Bot, request: Request, decide: Decide) -> Outcome:
     """Apply a transition in a transaction of its own, and log its events."""
-    outcome = await bot.db.write(apply_in, request.key, decide, bot.project(request.project))
+    outcome = await bot.db.write(apply_in_transaction, request.key, decide, bot.project(request.project))
     if isinstance(outcome, Transition):
         for event in outcome.events:
             log.info(f"request {event.action}", project=request.project, request=request.id, tag=request.tag)
     return outcome
 
 
-def apply_in(transaction: Transaction, key: str, decide: Decide, project: Project | None) -> Outcome:
+def apply_in_transaction(transaction: Transaction, key: str, decide: Decide, project: Project | None) -> Outcome:
     """Apply a transition to the request as it is under a row lock, so that concurrent changes take turns.
 
     `project` is None if it is no longer configured.
@@ -111,7 +111,7 @@ def _start_follow_up_work(transaction: Transaction, before: Request, after: Requ
     has_new_state = before.state != after.state
     checks_have_ended = before.is_followed_by_ci_watcher and not after.is_followed_by_ci_watcher
     if after.state == State.APPROVED and (has_new_state or checks_have_ended):
-        repositories.nudge(transaction, after.repository)
+        repositories.request_sync_without_waiting(transaction, after.repository)
     just_tagged = has_new_state and after.state == State.TAGGED
     if just_tagged and project and project.create_release:
         outbox.add(transaction, [outbox.for_forge(project.name, ForgeRelease(after.key))])
