@@ -30,7 +30,8 @@ class RecordedCommit:
         return bool(self._lookup(f"contains {other}", lambda source: source.contains(other)))
 
     def difference_summary(self, release: str) -> DifferenceSummary:
-        key = " ".join(["gap", release, *self._paths])
+        # Earlier releases stored theirs under "gap". Those lack fields, and were worked out by other rules.
+        key = " ".join(["difference", release, *self._paths])
         return from_json(
             DifferenceSummary, self._lookup(key, lambda source: to_json(source.difference_summary(release)))
         )

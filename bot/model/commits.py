@@ -86,6 +86,7 @@ class Change(NamedTuple):
     breaking: bool
     number: str | None = None  # of its pull request
     author: str = ""
+    feature: bool = False  # it is a `feat:` change, or a pull request that holds one
 
 
 class _Entry(NamedTuple):
@@ -120,6 +121,8 @@ def changes(
     entries = _unreverted_entries(counted, merges)
     remaining = {entry.message.commit for entry in entries}
 
+    features = _commits_with_features(entries, merges)
+
     found: dict[tuple[str, str], Change] = {}
     for entry in entries:
         message = entry.message
@@ -137,8 +140,20 @@ def changes(
         # A pull request with one commit often has that commit's subject as its title. List it once.
         key = ((summary or message).commit, entry.subject)
         if key not in found or (entry.breaking and not found[key].breaking):
-            found[key] = Change(message.commit, entry.subject, entry.breaking, pull and pull.number, author)
+            feature = _is_feature(entry) or (entry.is_title and message.commit in features)
+            found[key] = Change(message.commit, entry.subject, entry.breaking, pull and pull.number, author, feature)
     return list(found.values())
+
+
+def _is_feature(entry: _Entry) -> bool:
+    found = header(entry.subject)
+    return found is not None and found.type in ("feat", "feature")
+
+
+def _commits_with_features(entries: Sequence[_Entry], merges: "MergeIndex") -> set[str]:
+    """Return the `feat:` commits, and the merges that brought them in."""
+    titles = [entry.message for entry in entries if entry.is_title and _is_feature(entry)]
+    return {each.commit for message in titles for each in [message, *merges.enclosing_merges(message)]}
 
 
 def _is_listed(entry: _Entry, summary: Message | None, outside_paths: Collection[str]) -> bool:

@@ -22,6 +22,7 @@ class DifferenceSummary(NamedTuple):
     lacking: int = 0
     missing: tuple[Change, ...] = ()  # the newest few of the lacking changes
     unknown: bool = False  # the repository does not have the release's commit
+    feature: Change | None = None
 
 
 class Difference(NamedTuple):
@@ -33,7 +34,9 @@ class Difference(NamedTuple):
     @property
     def gap(self) -> DifferenceSummary:
         breaking = next((each for each in self.added if each.breaking), None)
-        return DifferenceSummary(len(self.added), breaking, len(self.missing), tuple(self.missing[:MISSING_KEPT]))
+        feature = next((each for each in self.added if each.feature), None)
+        missing = tuple(self.missing[:MISSING_KEPT])
+        return DifferenceSummary(len(self.added), breaking, len(self.missing), missing, feature=feature)
 
 
 class _Matches(NamedTuple):

@@ -38,7 +38,7 @@ def escape_sparingly(text: str) -> str:
 
 
 def cut_quotation(text: str, start: int) -> tuple[str, str]:
-    """Return the text that is quoted from `start`, and the rest. The quote runs to the last mark that could close it."""
+    """Return the quoted text, and the rest. The quote runs to the last mark that could close it."""
     closers = next(marks for marks in (DOUBLE_QUOTES, SINGLE_QUOTES) if text[start] in marks)
     end = max(text.rfind(mark, start + 1) for mark in closers)
     if end < 0 or text[end + 1 : end + 2].isalnum():  # never closed, or an apostrophe
