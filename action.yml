@@ -5,7 +5,7 @@ inputs:
     description: The tag to judge. With none, and no tag behind the run, the whole history is audited.
     default: ${{ github.ref_type == 'tag' && github.ref_name || '' }}
   scheme:
-    description: scalver, solover, code or calver
+    description: scalver, semver, calver, solover or code
   format:
     description: The format, for CalVer and CODE
   prefix:

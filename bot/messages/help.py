@@ -24,9 +24,10 @@ USAGE = {
     "help": ("", "this list"),
 }
 # The option of a scheme that each of these commands depends on.
-_NEEDS = {"promote": "promote", "eol": "line", "migrate": "line"}
+_NEEDS = {"promote": "promote", "eol": "cadence", "migrate": "line"}
 _OPTIONS = {
     "major": "`major` `no-major`",
+    "minor": "`minor` `patch`",
     "cadence": "`yearly` `monthly` `daily`",
     "pre": "`pre rc`",
     "line": "`line 1`",
@@ -47,6 +48,7 @@ def help_text(options: set[str], nearby: Sequence[str]) -> Message:
         if word not in _NEEDS or _NEEDS[word] in options
     )
     spelled = " ".join([*(words for option, words in _OPTIONS.items() if option in options), "`ref BRANCH`"])
+    spelled = spelled if "cadence" in options or "minor" not in options else spelled.replace("202601", "1.5")
     example = f"Name the project where the channel has several: `/scalver release {nearby[0] if nearby else 'api'}`"
     return message(
         "scalver commands",

@@ -13,6 +13,8 @@ class Options(NamedTuple):
     backport: str | None = None
     hotfix: bool | None = None
     promote: bool | None = None
+    minor: bool | None = None
+    patch: bool | None = None
 
     def flags(self) -> str:
         """Return the options as command-line flags."""

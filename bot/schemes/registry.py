@@ -33,7 +33,19 @@ def _calver() -> Scheme:
     return CalVerScheme()
 
 
-SCHEMES: dict[str, Callable[[], Scheme]] = {"scalver": _scalver, "solover": _solover, "code": _code, "calver": _calver}
+def _semver() -> Scheme:
+    from bot.schemes.semver import SemVerScheme
+
+    return SemVerScheme()
+
+
+SCHEMES: dict[str, Callable[[], Scheme]] = {
+    "scalver": _scalver,
+    "solover": _solover,
+    "code": _code,
+    "calver": _calver,
+    "semver": _semver,
+}
 
 
 def scheme_for(settings: VersionSettings) -> Scheme:

@@ -11,6 +11,7 @@ from bot.schemes.base.findings import Finding, finding, first_error
 from bot.schemes.base.history import History
 from bot.schemes.base.values import Candidate, Release, Tag, Version
 from bot.schemes.registry import new_history, scheme_for
+from bot.versioning.adoption import adoption_warning, read_as
 from bot.versioning.contents import contents
 from bot.versioning.fixes import with_fixes
 from bot.versioning.name_checks import Proposal, check_name, checked_proposal, describe_commit
@@ -62,6 +63,8 @@ def with_warnings(name: str, findings: list[Finding], context: VersionContext) -
     if not first_error(findings) and not isinstance(version, Finding):
         findings = [*contents(name, version, context), *unpublishable(name, context), *findings]
         findings += _spelling_warnings(name, version, context.history)
+        if version.kind == "release" and (warning := adoption_warning(context.history, name)):
+            findings.append(warning)
     return context.history.settings.without_suppressed(findings)
 
 
@@ -110,7 +113,11 @@ def propose(options: Options, context: VersionContext) -> Proposal:
 
 
 def migrate(context: VersionContext) -> Proposal:
-    """Return the highest SemVer tag translated to the project's scheme, or a refusal."""
+    """Return the highest SemVer tag translated to ScalVer, or a refusal."""
+    if context.history.settings.scheme == "semver":
+        proposal = migrate(read_as("scalver", context))
+        advice = ' To move to ScalVer, set `scheme = "scalver"` first.' if proposal.tag else ""
+        return proposal._replace(reason=proposal.reason + advice)
     if refusal := _wrong_scheme(context):
         return Proposal(None, refusal.message, [refusal])
     return _with_fixes_or_warnings(
@@ -122,6 +129,8 @@ def _validate_options(options: Options, context: VersionContext) -> None:
     scheme = scheme_for(context.history.settings)
     for option, value in options._asdict().items():
         if value is not None and option not in scheme.options:
+            if option in ("minor", "patch"):
+                raise InputError(f"Leave out `{option}`: in {scheme.title}, the date or the history decides that part.")
             flag = f"--no-{option}" if value is False else f"--{option}"
             known = ", ".join(f"`--{each}`" for each in scheme.options)
             raise InputError(f"{scheme.title} has no `{flag}`. Its options are {known}.")

@@ -8,6 +8,7 @@ from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding, first_error
 from bot.schemes.base.values import Candidate, Version
 from bot.schemes.registry import scheme_for
+from bot.versioning.adoption import is_ordinary_semver, semver_before_adoption
 
 
 class Proposal(NamedTuple):
@@ -34,7 +35,9 @@ def _findings(version: Version | Finding, context: VersionContext) -> Iterator[F
         yield version
         return
     history, sha = context.history, context.commit.sha
-    if version.validation_error:
+    # Until the project has chosen a scheme, one more SemVer tag is no mistake, and ScalVer's rules do not apply to it.
+    continues_semver = is_ordinary_semver(version) and version.respelled is None and semver_before_adoption(history)
+    if version.validation_error and not continues_semver:
         yield version.validation_error
     if existing := history.by_identity.get(version.identity):
         if existing.tag.commit == sha:
@@ -47,7 +50,8 @@ def _findings(version: Version | Finding, context: VersionContext) -> Iterator[F
             target = describe_commit(gone.commit)
             message = f"{code(gone.name)} was on {target} until it was deleted, and caches may hold it."
             yield finding("version-reused", message)
-    yield from scheme_for(history.settings).check(version, context)
+    if not continues_semver:
+        yield from scheme_for(history.settings).check(version, context)
     if sha and (other := history.by_commit.get(sha)):
         yield finding("already-tagged", f"This commit is {code(other.tag.name)} already.")
 

@@ -19,15 +19,19 @@ from handlers.cli.source import Source, reads_tags, strict_option
 
 @click.command("next", short_help="Print the next tag name.")
 @click.option("--major/--no-major", default=None, help="Open a new MAJOR, or refuse to.")
+@click.option("--minor", is_flag=True, help="Raise MINOR, whatever the commits say. SemVer.")
+@click.option("--patch", is_flag=True, help="Raise only PATCH, whatever the commits say. SemVer.")
 @click.option("--cadence", type=click.Choice(CADENCES, case_sensitive=False), help="The length of DATE.")
 @click.option("--pre", metavar="LABEL", help="A pre-release, such as rc.")
 @click.option("--line", type=click.IntRange(0, 10**18), metavar="N", help="Release on this MAJOR.")
-@click.option("--backport", metavar="DATE", help="Patch an earlier DATE from a maintenance branch.")
-@click.option("--hotfix", is_flag=True, help="Patch the release that the commit builds on. SoloVer and CalVer.")
+@click.option(
+    "--backport", metavar="DATE", help="Patch an earlier DATE, or in SemVer a MAJOR.MINOR, from a maintenance branch."
+)
+@click.option("--hotfix", is_flag=True, help="Patch the release that the commit builds on. SoloVer, CalVer and SemVer.")
 @click.option("--promote", is_flag=True, help="The final version of the pre-release on the commit.")
 @strict_option
 @reads_tags
-def next_command(source: Source, hotfix: bool, promote: bool, **options: Any) -> None:
+def next_command(source: Source, **options: Any) -> None:
     """Print the next tag name on stdout, and the reason on stderr.
 
     \b
@@ -38,9 +42,9 @@ def next_command(source: Source, hotfix: bool, promote: bool, **options: Any) ->
       scalver next --major --cadence monthly
       scalver next --backport 202601 --ref release/202601
     """
-    _print_proposal(
-        source, judge.propose(Options(hotfix=hotfix or None, promote=promote or None, **options), source.context())
-    )
+    # A flag that was left out is False. Only `--no-major` gives a False that means something.
+    given = {name: value for name, value in options.items() if value is not False or name == "major"}
+    _print_proposal(source, judge.propose(Options(**given), source.context()))
 
 
 @click.command("migrate", short_help="Translate the highest SemVer tag.")

@@ -64,7 +64,9 @@ async def _next(bot: BotInForce, call: Call, command: Command) -> Reply:
         proposal, target = await ask(bot, current, command.ref, propose)
         argument = proposal.tag if command.verb == "migrate" else None
         release = command._replace(verb="release", project=current.project.name, argument=argument)
-        could_request = await request_buttons.could_request(bot, call, current, target)
+        # A SemVer project must change its `scheme` before it can request a ScalVer version.
+        is_preview = command.verb == "migrate" and current.project.versioning.scheme == "semver"
+        could_request = not is_preview and await request_buttons.could_request(bot, call, current, target)
         offers = request_buttons.for_proposal(release, proposal, target) if could_request else []
         return proposal.tag, partial(answers.proposal, current, proposal, target, offers)
 

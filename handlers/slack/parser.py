@@ -16,6 +16,8 @@ MAX_COMMAND_LENGTH = 1000
 _FLAGS: dict[str, tuple[str, object]] = {
     "major": ("major", True),
     "no-major": ("major", False),
+    "minor": ("minor", True),
+    "patch": ("patch", True),
     "hotfix": ("hotfix", True),
     "promote": ("promote", True),
     "anyway": ("anyway", True),
@@ -75,7 +77,7 @@ class Command(NamedTuple):
         given = {**self.options._asdict(), "ref": self.ref, "anyway": self.anyway}
         flags = [
             f"--{word}"
-            for word in ("major", "no-major", "hotfix", "promote", "anyway")
+            for word in ("major", "no-major", "minor", "patch", "hotfix", "promote", "anyway")
             if given[_FLAGS[word][0]] is _FLAGS[word][1]
         ]
         values = [f"--{option}={given[option]}" for option in _EXAMPLES if given[option] is not None]
@@ -118,6 +120,8 @@ def parse(
                 raise InputError(f"{code(word)} contradicts an option before it.")
         else:
             arguments.append(word)
+    for name in {"minor", "patch"}.intersection(given).difference(offered(project)):
+        raise InputError(f"Leave out {code(name)}: the date and the history decide that part.")
     if verb == "eol" and "line" in given:
         arguments.append(str(given.pop("line")))
     ref = given.pop("ref", None)
@@ -201,8 +205,6 @@ def _argument(verb: str, arguments: list[str], nearby: Collection[str], options:
         unknown_words = []
     surplus = arguments[1:] if verb in _ARGUMENT_OF else arguments
     if unknown_words := unknown_words or surplus:
-        if unknown_words[0].lower().lstrip("-") in ("minor", "patch"):
-            raise InputError(f"Leave out {code(unknown_words[0])}: the date and the history decide that part.")
         advice = _advice(verb, unknown_words[0].lower().lstrip("-"), nearby, options)
         raise InputError(f"`{verb}` knows no project or option {code(unknown_words[0])}. {advice}")
     if not arguments and (needed := _ARGUMENT_OF.get(verb)):

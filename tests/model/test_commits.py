@@ -85,7 +85,7 @@ def merged(text, *inner):
 @pytest.mark.parametrize("title", ["Add 'coupons' (at last)", BREAK])
 def test_each_forges_merge_and_squash_give_the_title_and_number(forge, title):
     text, number = MERGES[forge][0].format(title), MERGES[forge][1]
-    expected = [Change(A, title, title == BREAK, number, "Author")]
+    expected = [Change(A, title, title == BREAK, number, "Author", feature=title == BREAK)]
     assert changes(merged(text, "wip", "fix typo")) == expected
     assert changes([Message(A, text.replace("\n", "\r\n"), author="Author")]) == expected
 

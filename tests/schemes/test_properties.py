@@ -36,6 +36,7 @@ NAMES = {
     "solover": joined("|v", "0|1|2|3", "|||-rc01|-rc9|-beta|+hotfix01|+hotfix99|+z|.1"),
     "code": joined("0|1|2", ".0|.1|.2|.xA|.fffffff", "||.aaaaaaa", STAGE),
     "calver": joined("2025|2026|2026.03|2026.02|2026.03.15|2026.03.18|2026-03-14", "||.1|.9|.10", STAGE),
+    "semver": joined("|v", "0|1|1|2", ".0|.1|.2|.5", ".0|.1|.2|", STAGE + "|rc1|.post1"),
 }
 NAMES["scalver"] |= joined("1", ".2026|.202603|.23", "|.1|.01|.1.1", "|rc1|b2|.post1|.dev0")
 NAMES["calver"] |= joined(
@@ -48,6 +49,8 @@ OPTIONS = {
     "line": st.sampled_from([None, None, None, 0, 1, 2]),
     "backport": st.sampled_from([None, None, None, "2025", "202602"]),
     "promote": st.none(),
+    "minor": st.sampled_from([None, None, None, True]),
+    "patch": st.sampled_from([None, None, None, True]),
     "hotfix": st.sampled_from([None, True]),
 }
 
@@ -56,6 +59,10 @@ def options_for(draw, scheme):
     options = Options(**{name: draw(OPTIONS[name]) for name in scheme.options})
     if options.backport:
         options = options._replace(major=None, cadence=None, hotfix=None)
+    if scheme.title == "SemVer":  # it takes only one of the options that choose the part to raise
+        options = options._replace(backport=options.backport and "1.1")
+        for name in [name for name in ("backport", "hotfix", "major", "minor", "patch") if getattr(options, name)][1:]:
+            options = options._replace(**{name: None})
     return options._replace(line=None if options.major else options.line, pre=None if options.hotfix else options.pre)
 
 
@@ -75,7 +82,7 @@ def line_key_length(history, options):
     scheme = history.settings.scheme
     if scheme == "calver" and (options.backport or options.hotfix):
         return 4 if "PATCH" in history.format else 3
-    if options.backport:
+    if options.backport or scheme == "semver":  # a pre-release of a later MINOR may be on another branch
         return 2
     return 1 if scheme == "scalver" or options.hotfix else 0
 

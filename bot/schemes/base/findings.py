@@ -28,6 +28,7 @@ CODES: dict[str, tuple[Severity, str]] = {
     "lacks-release": ("warning", "lacks released changes"),
     "no-changes": ("warning", "has no changes"),
     "version-mismatch": ("warning", "differs from the version file"),
+    "adopts-scalver": ("warning", "would move the project from SemVer to ScalVer"),
     "unapproved": ("warning", "was tagged without approval"),
     "during-freeze": ("warning", "was pushed during a freeze"),
     "unpublishable": ("warning", "will not publish as it is"),

@@ -57,7 +57,6 @@ def test_what_was_meant(text, expected):
     [
         ("relase", "Did you mean `/scalver release`?"),
         ("zzz", "`/scalver help`"),
-        ("next minor", "Leave out `minor`"),
         ("next majr", "Did you mean `major`?"),
         ("release apo", "Did you mean `api`?"),
         ("next --pre", "as in `pre rc`"),
@@ -116,3 +115,9 @@ def test_a_command_survives_being_written_on_a_button(typed):
     except InputError:
         return
     assert parse(command.text(), PROJECTS) == command
+
+
+def test_minor_is_an_option_only_where_the_scheme_has_it():
+    assert parse("next minor", ["api"]).options.minor
+    with pytest.raises(InputError, match="Leave out `minor`"):
+        parse("next minor", ["api"], offered=lambda project: ["major"])
