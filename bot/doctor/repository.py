@@ -14,6 +14,7 @@ from bot.git.signing import sign
 from bot.model.version_file import declared_version
 from bot.runtime import Bot
 from bot.schemes.registry import new_history
+from bot.versioning.adoption import adoption_warning
 from bot.versioning.detection import settings_mismatches
 from bot.versioning.other_prefixes import find_other_prefix_tags
 from bot.versioning.tag_order import in_creation_order
@@ -37,10 +38,13 @@ def _check_tags(project: Project, mirror: Mirror) -> list[Result]:
     """Report the signs that the project's scheme or prefix does not fit its tags."""
     rules, names, subject = project.versioning, mirror.current.tags, f"{project.name}: tags"
     tags = mirror.describe({name: target for name, target in names.items() if rules.owns(name)})
-    found = rules.without_suppressed(
-        settings_mismatches(new_history(rules, in_creation_order(rules, tags)), find_other_prefix_tags(rules, names))
-    )
-    return [Result(subject, each.message, each.fix) for each in found] or _check_prefix(project, mirror, subject)
+    history = new_history(rules, in_creation_order(rules, tags))
+    mismatches = rules.without_suppressed(settings_mismatches(history, find_other_prefix_tags(rules, names)))
+    if mismatches:
+        return [Result(subject, each.message, each.fix) for each in mismatches]
+    if (adoption := adoption_warning(history)) and rules.without_suppressed([adoption]):
+        return [Result(subject, adoption.message, adoption.fix, is_warning=True)]
+    return _check_prefix(project, mirror, subject)
 
 
 def _check_prefix(project: Project, mirror: Mirror, subject: str) -> list[Result]:

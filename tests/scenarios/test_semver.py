@@ -28,3 +28,15 @@ async def test_leaving_semver_needs_a_confirmation_and_staying_is_no_error(world
     assert "not requested yet" in (await world.say("release")).text
     (approve, _) = buttons_of(await world.request("anyway"))
     assert "adopts-scalver" in approve["confirm"]["text"]["text"]
+
+
+async def test_doctor_warns_that_the_next_release_would_leave_semver(world):
+    world.prepare("v1.5.1")
+    doctor = await world.command_line("doctor")
+    assert 'Set `scheme = "semver"` to stay' in doctor.stdout
+    assert doctor.returncode == 0
+
+
+async def test_doctor_takes_an_explicit_scheme_as_a_choice(world):
+    world.prepare("v1.5.1", scheme="scalver")
+    assert "semver" not in (await world.command_line("doctor")).stdout.lower()
