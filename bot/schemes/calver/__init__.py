@@ -15,7 +15,7 @@ from bot.schemes.base.semver_syntax import FINAL
 from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Candidate, Tag, Version
 from bot.schemes.calver.format import SCHEMA_FORMATS, Format, read_format
-from bot.schemes.calver.inference import Sample, infer
+from bot.schemes.calver.inference import Sample, infer, plausible_formats
 from bot.schemes.calver.successor import backport_obstacle, format_of, line_name, line_of, next_version
 from bot.schemes.calver.version import CalVer, read, split
 
@@ -33,6 +33,7 @@ class CalVerScheme(Scheme):
         "YY.N0[.PATCH]",
         "YYYY.MM.BUILD",
         "YYYY.W.N0",
+        "YYYY.MM.DD.N00",
         "YYYY.MM.DD-N1",
         "YYYY.MM.DD[-N2]",
     )
@@ -131,10 +132,15 @@ def _is_preview(other: CalVer, version: CalVer) -> bool:
 
 def format_from(newest: Sequence[Tag], settings: VersionSettings) -> Format | None:
     """Infer the CalVer format from the newest tags, given oldest first."""
+    return next(iter(formats_from(newest, settings)), None)
+
+
+def formats_from(newest: Sequence[Tag], settings: VersionSettings) -> list[Format]:
+    """Return each format that reads most of the newest tags, the most likely first."""
     samples = [
         Sample(text, tag.created) for tag in newest if (text := settings.version_text(tag.name)) and len(text) < 60
     ]
-    return infer(samples, is_whole=len(newest) < NEWEST)
+    return plausible_formats(samples, is_whole=len(newest) < NEWEST)
 
 
 def _schema_reading(text: str, history: History) -> str | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 SCHEMA_FORMATS = ("YYYY.MM.DD", "YYYY-MM-DD", "YYYY.MM", "YYYY")
 _GRAMMAR = (
     r"(?P<window>YY(?:YY)?(?:MM(?:DD)?|\.WW?|([.-])MM?(?:\2DD?)?)?)"
-    r"(?:\.(?P<counter>N0|N1|BUILD)(?P<patch>\.PATCH|\[\.PATCH\])?|-(?P<dashed>N01|N0|N1|BUILD)|\[-N(?P<second>[12])\])?"
+    r"(?:\.(?P<counter>N00|N01|N0|N1|BUILD)(?P<patch>\.PATCH|\[\.PATCH\])?|-(?P<dashed>N00|N01|N0|N1|BUILD)|\[-N(?P<second>[12])\])?"
 )
 _SYNONYMS = {
     "0Y": "YY",
@@ -39,6 +39,11 @@ class Format(NamedTuple):
         return int(self.counter in ("N1", "N01", "BUILD"))
 
     @property
+    def is_padded(self) -> bool:
+        """Whether the counter has at least two digits."""
+        return self.counter in ("N00", "N01")
+
+    @property
     def cadence(self) -> str:
         if "W" in self.window:
             return "weekly"
@@ -60,7 +65,7 @@ class Format(NamedTuple):
 
     def numbers(self, counter: int, patch: int) -> str:
         """Return the counter and patch as they are written after the date."""
-        text = f"{self.separator}{counter:0{2 if self.counter == 'N01' else 1}}" if counter or self.counter else ""
+        text = f"{self.separator}{counter:0{2 if self.is_padded else 1}}" if counter or self.counter else ""
         return text + (f".{patch}" if patch or self.patch == ".PATCH" else "")
 
 

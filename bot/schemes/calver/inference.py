@@ -35,6 +35,9 @@ _RIGHT_DATE = {"yearly": 0, "monthly": 1, "weekly": -0.6, "daily": 2}
 _NO_WEEK = -5
 _DASHED = re.compile(r"([0-9]{2,4}(?:\.[0-9]{1,2}){1,2}|[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{6,8})-([0-9]{1,3})")
 
+# No month or day is `00`, and a number after a whole date is not part of it.
+_PADDED_COUNTER = re.compile(r"[0-9.-]+\.00|(?:[0-9]{2,4}(?:[.-][0-9]{1,2}){2}|[0-9]{6,8})\.0[0-9]")
+
 
 class Sample(NamedTuple):
     text: str
@@ -55,7 +58,12 @@ class _ParsedSample(NamedTuple):
 
 
 def infer(samples: Sequence[Sample], is_whole: bool = True) -> Format | None:
-    """Return the format that fits the samples best, if any.
+    """Return the format that fits the samples best, if any."""
+    return next(iter(plausible_formats(samples, is_whole)), None)
+
+
+def plausible_formats(samples: Sequence[Sample], is_whole: bool) -> list[Format]:
+    """Return the formats that read most of the samples, best first.
 
     `samples` are oldest first. `is_whole` means that no tag came before them.
     """
@@ -67,18 +75,31 @@ def infer(samples: Sequence[Sample], is_whole: bool = True) -> Format | None:
         counted = {match[0]: f"{match[1]}.{int(match[2])}" for match in dashed}
         dotted = [each._replace(text=counted.get(each.text, each.text)) for each in samples]
         if (
-            (version_format := _best(dotted, is_whole))
+            (version_format := next(iter(_ranked(dotted, is_whole)), None))
             and not version_format.patch
             and split(dashed[-1][1], version_format.window, "-")
         ):
             second = 1 if version_format.counter or any(int(match[2]) < 2 for match in dashed) else 2
-            padded = (
-                version_format.counter == "N1" and all(len(match[2]) == 2 for match in dashed) and dashed[-1][2] < "10"
-            )
-            return version_format._replace(
-                counter="N01" if padded else version_format.counter, separator="-", second=second
-            )
-    return _best(samples, is_whole)
+            is_padded = all(len(match[2]) == 2 for match in dashed) and dashed[-1][2] < "10"
+            dashed_format = version_format._replace(separator="-", second=second)
+            return [_with_padding(dashed_format) if is_padded else dashed_format]
+    if _has_padded_counter(samples):
+        unpadded = [each._replace(text=re.sub(r"\.0([0-9])$", r".\1", each.text)) for each in samples]
+        if formats := [_with_padding(each) for each in _ranked(unpadded, is_whole) if each.counter and not each.patch]:
+            return formats
+    return _ranked(samples, is_whole)
+
+
+def _has_padded_counter(samples: Sequence[Sample]) -> bool:
+    """Return whether most of the newest samples end in two digits, of which some can only be a padded counter."""
+    newest = [each.text for each in samples[-5:]]
+    padded = [text for text in newest if re.search(r"\.[0-9]{2}$", text)]
+    return 2 * len(padded) > len(newest) and any(map(_PADDED_COUNTER.fullmatch, padded))
+
+
+def _with_padding(version_format: Format) -> Format:
+    counter = version_format.counter
+    return version_format._replace(counter={"N0": "N00", "N1": "N01"}.get(counter, counter))
 
 
 def _counts_releases(dashed: list[re.Match[str]], texts: list[str]) -> bool:
@@ -94,15 +115,15 @@ def _counts_releases(dashed: list[re.Match[str]], texts: list[str]) -> bool:
     return len(dashed) > 1 or not stamps.isdisjoint(texts)
 
 
-def _best(samples: Sequence[Sample], is_whole: bool) -> Format | None:
-    """Score each possible date format against the samples, and return the best one."""
+def _ranked(samples: Sequence[Sample], is_whole: bool) -> list[Format]:
+    """Score each possible date format against the samples, and return them best first."""
     weights = [_DECAY ** (len(samples) - position) for position in range(len(samples))]
     times = [each.created for each in samples if each.created]
     # Tags that were imported all at once have times that say little.
     spread = len(times) < 2 or max(times) - min(times) > 7 * 86400
     years = {len(each.text) - len(each.text.lstrip("0123456789")) for each in samples[-3:]}
     windows = (*(_WINDOWS if max(years, default=0) >= 4 else ()), *(_WINDOWS_YY if years & {2, 4, 6} else ()))
-    best, best_score = None, float("-inf")
+    scores: dict[Format, float] = {}
     for window in windows:
         found = [_read(each, window) for each in samples]
         if sum(weight for weight, each in zip(weights, found, strict=True) if each) < _ENOUGH * sum(weights):
@@ -115,15 +136,16 @@ def _best(samples: Sequence[Sample], is_whole: bool) -> Format | None:
         )
         if version_format.counter and window.endswith(".MM") and all(each.fields.window[1] > 9 for each in reads):
             score -= 0.1  # nothing shows the padding, and with a counter most projects keep to SemVer's syntax
-        if score > best_score:
-            best, best_score = version_format, score
-    return best
+        scores[version_format] = score
+    return sorted(scores, key=lambda each: -scores[each])
 
 
 def _read(sample: Sample, window: str) -> _ParsedSample | None:
     fields = split(sample.text, window)
     if fields is None or not FIRST_YEAR <= fields.window[0] < FIRST_YEAR + 100 or not fields.begins(window):
         return None
+    if re.match("[0-9]+T[0-9]", fields.match["modifier"] or ""):
+        return None  # the rest of a timestamp, and not a pre-release
     well_written = fields.stamp == Format(window).stamp(*fields.window)
     return (
         _ParsedSample(sample, fields)
@@ -185,4 +207,6 @@ def _date_score(read: _ParsedSample, version_format: Format, spread: bool) -> fl
     low, high = {"daily": (-3, 3), "monthly": (-7, 38), "yearly": (-400, 800)}[version_format.cadence]
     if low <= age <= high:
         return _RIGHT_DATE[version_format.cadence]
+    if version_format.cadence == "monthly" and age > 0 and read.counter > version_format.first:
+        return 0  # a patch may come long after its month
     return _WRONG_DATE if spread and not -31 <= age <= high + 14 else 0

@@ -94,6 +94,8 @@ def read(text: str, version_format: Format) -> CalVer | Finding | None:
     # A counter from 0, or a patch, may be left out while it is 0, as in `26.1a1`.
     counted = f"{stamp}{version_format.separator}{counter}"
     short = [counted if counter else stamp, counted] if version_format.counter and not patch else []
+    if version_format.is_padded:
+        short = [stamp + version_format._replace(patch="").numbers(counter, 0)] if not patch else []
     misspelled = text[:end] not in (proper, *short) or (version_format.first and not fields.numbers)
     label = match["label"]
     pre = f"{PYTHON_LABELS.get(label, label)}.{int(match['stage'])}" if label else match["modifier"]
