@@ -4,7 +4,6 @@ import re
 import shlex
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from datetime import date
 from typing import Any, NamedTuple
 
 from bot.basics.text import code, count
@@ -13,22 +12,25 @@ from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.history import NEWEST, History
 from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Tag
-from bot.schemes.calver import format_from
 from bot.schemes.registry import new_history, scheme_for
+from bot.versioning.backtest import Backtest, backtest
 from bot.versioning.ecosystems.registry import ECOSYSTEMS
 from bot.versioning.other_prefixes import other_prefix_finding
 from bot.versioning.publishability import unpublishable
+from bot.versioning.scheme_choice import (
+    DATE_SHAPE,
+    SCALVER_SHAPE,
+    best_format,
+    best_scheme,
+    better_time_zone,
+    scheme_of,
+)
 from bot.versioning.tag_order import in_creation_order
 from bot.versioning.validation import make_version_settings
 
 _PREFIXED = re.compile(r"(.*?(?:^|[^0-9]))([0-9]+(?:[.-][0-9].*)?|[0-9]+[.+-]?[A-Za-z].*?)")
-_YEAR = r"(?:199|20[0-9])[0-9]"
-_DATED = re.compile(rf"{_YEAR}(?:[01][0-9](?:[0-3][0-9])?)?(?![0-9])")
-_SCALVER = re.compile(rf"[0-9]+\.(?:{_YEAR}(?:[0-9]{{2}}){{0,2}}|999999)\.[0-9]")
-_CODE = re.compile(r"[0-9]+\.(?:x?[0-9A-Fa-f]+\.)?(?=[0-9]*[a-f])[0-9a-f]{7,}(?:-.*)?")
-_SOLOVER = re.compile(r"[0-9]+(?:[+-]\w+)?")
-_DAYS_LATE = 60
 _IGNORES_KEPT = 20
+MOVE_TO_SCALVER = 'To move to ScalVer, see what `scalver migrate` gives, then set `scheme = "scalver"`.'
 
 
 class Detection(NamedTuple):
@@ -37,6 +39,8 @@ class Detection(NamedTuple):
     detected: dict[str, Any]  # those that were not given
     evidence: dict[str, str]  # by key
     settings: VersionSettings
+    backtest: Backtest
+    no_fit: Finding | None = None  # if it is set, nothing was detected
 
 
 def detect(tags: Sequence[Tag], given: Mapping[str, Any]) -> Detection:
@@ -53,18 +57,30 @@ def detect(tags: Sequence[Tag], given: Mapping[str, Any]) -> Detection:
         detected["prefix"], evidence["prefix"] = prefix
     current = settings()
     if "scheme" not in given:
-        detected["scheme"] = scheme_of([tag for tag in tags if current.owns(tag.name)][-NEWEST:], current)
+        detected["scheme"] = best_scheme([tag for tag in tags if current.owns(tag.name)][-NEWEST:], current)
     current = settings()
     own = in_creation_order(current, tags)
-    history = new_history(current, own)
-    if history.format and "format" not in given:
-        detected["format"] = history.format
+    if "format" not in given and (version_format := best_format(own, current)):
+        detected["format"] = version_format
+    if "timezone" not in given and (zone := better_time_zone(own, settings())):
+        in_zone = backtest(own, settings()._replace(timezone=zone))
+        if len(in_zone.predicted) == len(in_zone.releases):
+            detected["timezone"] = zone
+            evidence["timezone"] = "The tags' dates fit this zone, and not UTC. Name your own if it is another."
+        else:  # lightweight tags on the day before's commits look much the same
+            evidence["timezone"] = f'Most dates fit `timezone = "{zone}"` better than UTC. Set it if that is right.'
+    history, replayed = new_history(settings(), own), backtest(own, settings())
+    # No other tags look like ScalVer or CODE, so skipped numbers do not speak against those.
+    if detected.get("scheme") in ("semver", "calver", "solover") and not replayed.fits:
+        return Detection({}, {}, make_version_settings(given), replayed, _no_fit(replayed))
     # A version with a letter too many is a mistake, which an audit should still show.
     unreadable = [tag for tag in own if isinstance(history.parse(re.sub("[a-z]$", "", tag.name)), Finding)]
     evidence["scheme"] = _evidence(history, own)
+    if detected.get("scheme") == "semver":
+        evidence["scheme"] += f" {MOVE_TO_SCALVER}"
     if "ignore" not in given and (globs := _ignores(unreadable, own)):
         detected["ignore"], evidence["ignore"] = globs, "These are not versions."
-    return Detection(detected, evidence, settings())
+    return Detection(detected, evidence, settings(), replayed)
 
 
 def ecosystems_of(files: Collection[str], context: VersionContext) -> dict[str, str | None]:
@@ -91,7 +107,7 @@ def _scheme_mismatch(history: History) -> Finding | None:
     if not newest:
         return None
     latest, fitting = newest[-3:], scheme_of(newest, settings)
-    has_scalver_tag = any(_SCALVER.match(settings.version_text(tag.name) or "") for tag in latest)
+    has_scalver_tag = any(SCALVER_SHAPE.match(settings.version_text(tag.name) or "") for tag in latest)
     if fitting == "scalver" and not has_scalver_tag:
         return None  # plain SemVer, from before the project adopted its scheme
     most_are_invalid = 2 * sum(not _is_valid(tag, history) for tag in latest) > len(latest)
@@ -99,7 +115,7 @@ def _scheme_mismatch(history: History) -> Finding | None:
     is_misread = settings.scheme == "solover" and fitting != "solover"
     if not most_are_invalid and not is_misread:
         return None
-    version_format = new_history(settings._replace(scheme=fitting, format=None), newest).format
+    version_format = best_format(newest, settings._replace(scheme=fitting, format=None))
     if fitting == settings.scheme and version_format == history.format:
         return None
     keys = f'`scheme = "{fitting}"`' + (f' and `format = "{version_format}"`' if version_format else "")
@@ -117,79 +133,16 @@ def wrong_scheme(history: History) -> Finding | None:
     newest, top = history.newest_tags(), history.highest()
     scheme = scheme_of(newest, history.settings)
     if scheme != "scalver":
-        version_format = new_history(history.settings._replace(scheme=scheme), newest).format
+        version_format = best_format(newest, history.settings._replace(scheme=scheme))
         flags = f"--scheme {scheme}" + (f" --format {shlex.quote(version_format)}" if version_format else "")
         title = scheme_for(history.settings._replace(scheme=scheme)).title
         message = f"The newest tags, such as {code(newest[-1].name)}, look like {title}, and no `scheme` is set."
         fix = f'Use {code(flags)}, which `scalver detect --write` saves. To go on in ScalVer, set `scheme = "scalver"`.'
         return finding("wrong-scheme", message, fix)
-    if top and top.version.kind == "legacy" and _DATED.match(top.version.text):
+    if top and top.version.kind == "legacy" and DATE_SHAPE.match(top.version.text):
         message = f"{code(top.tag.name)} is a date, and as SemVer it sorts above every other tag."
         return finding("wrong-scheme", message, 'Add it to `ignore`, or set `scheme` to "calver" or "scalver".')
     return None
-
-
-def scheme_of(newest: Sequence[Tag], settings: VersionSettings) -> str:
-    """Return the name of the scheme that the newest tags follow.
-
-    The default is ScalVer, because plain SemVer migrates to it.
-    """
-    texts = [settings.version_text(tag.name) or "" for tag in newest[-3:]]
-
-    def most(pattern: re.Pattern[str], whole: bool = False) -> bool:
-        return 2 * sum(bool(pattern.fullmatch(text) if whole else pattern.match(text)) for text in texts) > len(texts)
-
-    if not texts or _SCALVER.match(texts[-1]) or most(_SCALVER):
-        return "scalver"
-    if _DATED.match(texts[-1]) or most(_DATED) or _has_short_years(newest, settings):
-        return "calver"
-    if most(_CODE, whole=True):
-        return "code"
-    return "solover" if len(texts) > 1 and most(_SOLOVER, whole=True) else "scalver"
-
-
-class _DatedTag(NamedTuple):
-    begins: date  # the date that its version names
-    made: date
-
-
-def _has_short_years(newest: Sequence[Tag], settings: VersionSettings) -> bool:
-    """Return whether the first number is a two-digit year, as in a `26.5.1` that was tagged in May 2026."""
-    if not re.match("[1-9][0-9]", settings.version_text(newest[-1].name) or ""):
-        return False
-    version_format = format_from(newest, settings)
-    if version_format is None or "YYYY" in version_format.window:
-        return False
-    is_yearly = version_format.cadence == "yearly"
-    dated = _read_as_dates(newest[-20:], settings._replace(scheme="calver", format=str(version_format), cadence=None))
-    max_days_late = 365 + _DAYS_LATE if is_yearly else 31 + 7
-    on_time = [each for each in dated if -31 <= (each.made - each.begins).days <= max_days_late]
-    if not on_time or len(on_time) < 0.8 * len(dated):
-        return False
-    if not is_yearly:
-        return True
-    # An ordinary MAJOR can equal the year by chance, so it must have followed the calendar for several years.
-    spans_years = len({each.begins.year for each in on_time}) > 1
-    return spans_years and _each_year_started_on_time(dated, has_all_tags=len(newest) < 20)
-
-
-def _read_as_dates(tags: Sequence[Tag], settings: VersionSettings) -> list[_DatedTag]:
-    """Return the dates of the tags. A tag made six or more years after its date predates the scheme."""
-    history = new_history(settings)
-    dated = []
-    for tag in tags:
-        version = history.parse(tag.name)
-        if not isinstance(version, Finding) and version.begins:
-            dated.append(_DatedTag(version.begins, settings.day_at(tag.created)))
-    return [each for each in dated if each.made.year - each.begins.year < 6]
-
-
-def _each_year_started_on_time(dated: list[_DatedTag], has_all_tags: bool) -> bool:
-    """Return whether the first tag of each year was made in that year or before."""
-    first_made = {each.begins: each.made for each in reversed(dated)}
-    if not has_all_tags:
-        del first_made[dated[0].begins]  # that year's first tag may be older than these
-    return all(made.year <= begins.year for begins, made in first_made.items())
 
 
 def _prefix(tags: Sequence[Tag]) -> tuple[str, str] | None:
@@ -218,6 +171,15 @@ def _evidence(history: History, own: Sequence[Tag]) -> str:
     before = own.index(valid[0]) if valid else 0
     earlier = f"; {before:,} came before it" if before else ""
     return f"It reads {len(valid):,} of {count(len(own), 'tag')}{earlier}."
+
+
+def _no_fit(best: Backtest) -> Finding:
+    title, total = scheme_for(best.settings).title, count(len(best.releases), "release")
+    message = (
+        f"No scheme fits tags such as {code(best.releases[-1].tag.name)}. "
+        f"The closest, {title}, would have given {len(best.predicted)} of the last {total}."
+    )
+    return finding("wrong-scheme", message, "Choose one with `--scheme`, and for CalVer with `--format`.")
 
 
 def _ignores(unreadable: Sequence[Tag], own: Sequence[Tag]) -> list[str]:

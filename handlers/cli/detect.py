@@ -6,14 +6,16 @@ import re
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import click
 
 from bot.basics.errors import InputError
-from bot.basics.text import code, decode
+from bot.basics.text import code, count, decode
 from bot.model.options import Options
-from bot.versioning.detection import Detection, detect, ecosystems_of
+from bot.schemes.base.findings import Finding
+from bot.versioning.backtest import Backtest
+from bot.versioning.detection import MOVE_TO_SCALVER, Detection, detect, ecosystems_of
 from bot.versioning.judge import propose
 from bot.versioning.validation import make_version_settings
 from handlers.cli import output
@@ -37,17 +39,26 @@ def detect_command(source: Source, write: bool) -> None:
     if write and source.checkout.is_bare:
         raise InputError(f"`--write` needs a checkout to put {SETTINGS_FILE} in.")
     found = detect_settings(source)
+    if found.no_fit:
+        _report_no_fit(source, found, found.no_fit)
     settings = {**source.raw_settings, **found.detected}
     proposal = propose(Options(), source.with_settings(settings).context())
     if source.as_json:
         output.print_verdict(
-            proposal.tag, proposal.findings, bool(proposal.tag), settings=settings, evidence=found.evidence
+            proposal.tag,
+            proposal.findings,
+            bool(proposal.tag),
+            settings=settings,
+            evidence=found.evidence,
+            backtest=_backtest_json(found.backtest),
         )
     else:
         for key, line in zip(settings, as_toml(settings).splitlines(), strict=True):
             output.plain(f"{line:32} # {found.evidence[key]}\n" if key in found.evidence else f"{line}\n")
         for key in found.evidence.keys() - settings.keys():
             output.plain(f"# {found.evidence[key]}\n")
+        if found.backtest.releases:
+            output.plain(f"# {_backtest_sentence(found.backtest)}\n")
         if proposal.tag:
             output.plain(f"# The next version is {proposal.tag}\n")
         output.show(proposal.findings, err=True)
@@ -56,10 +67,38 @@ def detect_command(source: Source, write: bool) -> None:
     sys.exit(0 if proposal.tag else 1)
 
 
+def _report_no_fit(source: Source, found: Detection, no_fit: Finding) -> NoReturn:
+    if source.as_json:
+        output.print_verdict(None, [no_fit], False, settings={}, evidence={}, backtest=_backtest_json(found.backtest))
+    else:
+        output.show([no_fit], err=True)
+    sys.exit(1)
+
+
+def _backtest_json(result: Backtest) -> dict[str, Any]:
+    return {
+        "releases": len(result.releases),
+        "predicted": len(result.predicted),
+        "missed": [each.tag.name for each in result.releases if each.options is None],
+        "with_options": {
+            each.tag.name: flags for each in result.releases if each.options and (flags := each.options.flags())
+        },
+    }
+
+
+def _backtest_sentence(result: Backtest) -> str:
+    flags = [each.options.flags().split()[0] for each in result.predicted if each.options and each.options.flags()]
+    helped = f", {len(flags)} of them with {' or '.join(map(code, sorted(set(flags))))}" if flags else ""
+    total = count(len(result.releases), "release")
+    return f"These settings would have given {len(result.predicted)} of your last {total}{helped}."
+
+
 def detect_settings(source: Source) -> Detection:
     """Detect the settings that are not set yet, from the tags and the package manifests."""
     checkout = source.checkout
     found = detect(checkout.describe(checkout.tag_ids), source.raw_settings)
+    if found.no_fit:
+        return found
     context = source.with_settings({**source.raw_settings, **found.detected}).context()
     if "ecosystems" not in source.raw_settings and context.commit.sha:
         files = [
@@ -77,7 +116,12 @@ def detect_settings(source: Source) -> Detection:
 def fitting_settings(repository: str) -> dict[str, Any]:
     """A repository's own settings, and for the rest what its tags suggest."""
     source = Source(repository, None, None, False, {})
-    return {**source.raw_settings, **detect_settings(source).detected}
+    found = detect_settings(source)
+    if found.no_fit:
+        output.say(f"{found.no_fit.message} Set `scheme` yourself.", label="warning", err=True)
+    elif found.detected.get("scheme") == "semver":
+        output.say(f"The tags are SemVer, so `scheme` is too. {MOVE_TO_SCALVER}", label="note", err=True)
+    return {**source.raw_settings, **found.detected}
 
 
 def as_toml(settings: Mapping[str, Any]) -> str:

@@ -66,14 +66,24 @@ def test_next_refuses_other_schemes_until_detect_has_saved_them(repo, judged, ta
     [
         (["v24.11.0@2025-10-28", "v25.2.0@2025-11-11", "v24.13.0@2026-01-13", "v25.6.0@2026-02-03"], "v25.2026.0"),
         (["v18.3.1@2024-04-26", "v19.1.0@2025-03-28"], "v19.2026.0"),
+        (
+            [
+                "v24.0.0@2024-05-31",
+                "v24.0.1@2024-08-01",
+                "v24.0.2@2025-01-05",
+                "v25.0.0@2025-10-15",
+                "v25.0.1@2025-11-01",
+            ],
+            "v25.2026.0",
+        ),
         (["v6.9@2024-05-12", "v6.10rc1@2024-06-01", "v6.10@2024-07-14"], "v6.2026.0"),
     ],
 )
 def test_ordinary_semver_still_migrates(repo, judged, tags, following):
     made(repo, *tags)
     assert judged("next")["tag"] == following
-    assert judged("next")["problems"] == []
-    assert judged("detect")["tag"] == following
+    assert judged("next")["problems"] == ["adopts-scalver"]
+    assert judged("detect", "--scheme", "scalver")["tag"] == following
 
 
 def test_detect_finds_the_prefix_ignores_and_ecosystems_and_keeps_what_is_set(repo, judged):
