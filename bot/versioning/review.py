@@ -15,6 +15,7 @@ from bot.schemes.base.history import History
 from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Tag, Version
 from bot.schemes.registry import new_history
+from bot.versioning.blame import intended_tags, mistyped_dates
 from bot.versioning.fixes import SuggestionCache, with_fixes
 from bot.versioning.judge import uncorrected_spelling_change, with_warnings
 from bot.versioning.name_checks import check_name
@@ -29,8 +30,8 @@ MAX_CONTENT_CHECKS = 20
 ADVICE_DAYS = 365
 _OLD_MISTAKE = "It is too late to tag it afresh. Leave it, and audit `--since` a later tag, or `ignore` it."
 LEAVE_DELETED = "It was a bad tag, so leave it deleted."
-# Numbers and dots, as a project writes them before it takes up a scheme.
-_EARLIER_VERSION = re.compile(r"[0-9]+(\.[0-9]+)+([-+._]?[A-Za-z0-9][-+._A-Za-z0-9]*)?")
+# One or more numbers, as a project writes them before it takes up a scheme.
+_EARLIER_VERSION = re.compile(r"[0-9]+|[0-9]+([-._][0-9]+)+([-+._]?[A-Za-z0-9][-+._A-Za-z0-9]*)?")
 
 
 class Verdict(NamedTuple):
@@ -68,8 +69,28 @@ def audit(
     ordered = ancestors_first(in_creation_order(settings, tags), commit_at)
     ordered = _in_arrival_order(ordered, arrivals)
     history = new_history(settings, deleted=deleted, like=ordered)
-    verdicts = list(_check_and_add(ordered, history, commit_at, today, adopting=True, max_content_checks=0))
+    # The other tags are judged as if those with a mistyped date were not there.
+    mistyped = mistyped_dates(ordered, history)
+    others = [tag for tag in ordered if tag.name not in mistyped]
+    verdicts = list(_check_and_add(others, history, commit_at, today, adopting=True, max_content_checks=0))
+    verdicts = _without_intended(verdicts, history, commit_at)
+    if mistyped:
+        history = new_history(settings, ordered, history.deleted_tags)
+        by_name = {each.tag.name: each for each in verdicts}
+        verdicts = [by_name.get(tag.name) or Verdict("added", tag, [mistyped[tag.name]]) for tag in ordered]
     return Review(history, _with_audit_advice(verdicts, VersionContext(history, commit_at(head), today)))
+
+
+def _without_intended(verdicts: list[Verdict], history: History, commit_at: CommitAt) -> list[Verdict]:
+    """Remove the errors of tags that follow an earlier convention or a habit of the project."""
+    errors = {each.tag.name: error for each in verdicts if (error := first_error(each.findings))}
+    intended = intended_tags(errors, history, commit_at)
+    return [
+        verdict._replace(findings=[each for each in verdict.findings if each.severity != "error"])
+        if verdict.tag.name in intended
+        else verdict
+        for verdict in verdicts
+    ]
 
 
 def _in_arrival_order(tags: list[Tag], arrivals: Iterable[str]) -> list[Tag]:
@@ -219,7 +240,7 @@ def _check_and_add(
 def _predates_scheme(text: str, version: Version | Finding) -> bool:
     """Return whether the text follows an earlier convention, as opposed to being a typo in this scheme."""
     if isinstance(version, Version):
-        return version.respelled is None or version.kind == "legacy" or bool(version.format)
+        return version.respelled is None or version.begins is None or bool(version.format)
     return _EARLIER_VERSION.fullmatch(text) is not None
 
 
