@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint deploy/versions.txt --constraint .ci/versions.txt
 PINS := pyproject.toml deploy/versions.txt .ci/versions.txt
 
-.PHONY: run test lint chaos bench
+.PHONY: run test lint chaos bench replay
 .PRECIOUS: .venv/has-%
 
 run: .venv/has-bot
@@ -26,6 +26,9 @@ chaos: .venv/has-test
 
 bench: .venv/has-test
 	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+replay: .venv/has-bot
+	$(BIN)/python -m tests.replay $(ARGS)
 
 # GitHub's description of its API. Without npm, the one test that reads it is skipped.
 .venv/github-openapi.json: | $(BIN)/pip
