@@ -50,7 +50,18 @@ def in_gradle(path: str, data: bytes) -> str | None:
 
 
 def in_mix(path: str, data: bytes) -> str | None:
-    return _first(text_of(path, data), rf"^[ \t]*@version[ \t]+{_QUOTED}", rf"^[^#\n]*\bversion:[ \t]*{_QUOTED}")
+    """Return the `version:` of `def project`. Dependencies, releases and tools have keys of that name too."""
+    text = re.sub(r'(?s)""".*?"""|("(?:[^"\\\n]|\\.)*")|#[^\n]*', lambda match: match[1] or "", text_of(path, data))
+    body = re.split(r"\bdef\s+project\b", text, maxsplit=1)[-1]
+    body = re.split(r"(?m)^[ \t]*defp?\s", body, maxsplit=1)[0]
+    depth = 0
+    for token in re.finditer(r'"[^"\n]*"|[\[\]{}]|\bversion:\s*(?P<value>"[^"\n]*"|@?\w+)(?=\s*[,\]])', body):
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        if depth == 1 and (value := token["value"]):
+            if value.startswith('"'):
+                return _first(value, _QUOTED)
+            return _first(text, rf"^[ \t]*{value}[ \t(=]+{_QUOTED}[ \t)]*$")
+    return None
 
 
 def in_ruby(path: str, data: bytes) -> str | None:
