@@ -32,7 +32,7 @@ def isolated(monkeypatch, tmp_path):
         if (
             (name.startswith(("SLACK_", "GITHUB_", "SCALVER_", "PRE_COMMIT")) and name != "SCALVER_CORPUS")
             or name.upper().endswith("_PROXY")
-            or name == "DATABASE_URL"
+            or name in ("DATABASE_URL", "CI")
         ):
             monkeypatch.delenv(name)
     nowhere = "http://127.0.0.1:9/"

@@ -15,6 +15,7 @@ from bot.basics.text import code, decode
 from bot.git.checkout import Checkout, is_url, scratch_clone, without_password
 from bot.schemes.base.context import Commit, VersionContext
 from bot.schemes.base.findings import Finding, first_error, problems
+from bot.schemes.base.history import History
 from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Tag
 from bot.schemes.registry import SCHEMES, new_history
@@ -44,6 +45,8 @@ class Source:
     def __init__(self, repo: str, ref: str | None, today: str | None, as_json: bool, flags: dict[str, Any]) -> None:
         self.repo, self.ref, self.as_json, self.flags = repo, ref, as_json, flags
         self.strict, self.has_warnings = False, False
+        self.checkout_findings: list[Finding] = []  # warnings about the clone, already printed
+        self._should_ask_remote = os.environ.get("CI", "").lower() not in ("", "0", "false")
         try:
             self._today = date.fromisoformat(today.strip()) if today else None
         except ValueError:
@@ -95,6 +98,7 @@ class Source:
         """The same repository and commit under other settings."""
         other = Source(self.repo, self.ref, self._today.isoformat() if self._today else None, self.as_json, {})
         other.checkout, other.raw_settings, other.settings = self.checkout, settings, make_version_settings(settings)
+        other._should_ask_remote = False
         return other
 
     def settings_or_flags(self) -> VersionSettings:
@@ -111,6 +115,7 @@ class Source:
         tags = self.checkout.tags(self.settings)
         if not is_url(self.repo) and (warning := self.checkout.require_all_tags(tags, self.settings)):
             self.warn(warning)
+            self._should_ask_remote = False  # it has just failed to answer
         return tags
 
     @cached_property
@@ -146,9 +151,21 @@ class Source:
         """Return the history, commit and date to check or propose a version against."""
         history = new_history(self.settings, in_creation_order(self.settings, self.tags))
         head = self.checkout.head(self.ref)
+        self._warn_if_stale(history)
         for path in self.checkout.untouched(self.settings.paths, head):
             self.warn(f"No commit has touched {code(path)}. Is it spelled right?")
         return VersionContext(history, self.commit_at(head), self.today, self.other_prefix_tags)
+
+    def _warn_if_stale(self, history: History) -> None:
+        """In CI, ask the remote once whether it has versions that this clone lacks."""
+        if not self._should_ask_remote or is_url(self.repo) or "stale-checkout" in self.settings.quiet:
+            return
+        from handlers.cli.stale_checkout import stale_checkout  # imported late, to keep start-up fast
+
+        self._should_ask_remote = False
+        if stale := stale_checkout(self.checkout, history):
+            self.checkout_findings.append(stale)
+            self.warn(f"{stale.message} {stale.fix} (`{stale.code}`)")
 
     @cached_property
     def defaults(self) -> tuple[str, dict[str, Any]]:

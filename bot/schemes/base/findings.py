@@ -34,6 +34,7 @@ CODES: dict[str, tuple[Severity, str]] = {
     "unpublishable": ("warning", "will not publish as it is"),
     "spelling-changed": ("warning", "is spelled unlike the release before it"),
     "other-prefix": ("warning", "passes over tags with another prefix"),
+    "stale-checkout": ("warning", "comes from a clone that lacks tags"),
     "major-gap": ("warning", "skips a MAJOR"),
     "eol-sorts-low": ("warning", "sorts below the line it ends"),
     "trailing-ignored": ("warning", "has text that does not count"),
