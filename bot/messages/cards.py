@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
-from bot.basics.text import count
+from bot.basics.text import count, shorten
 from bot.config.project import Project
 from bot.model.approval_policy import WORKSPACE
 from bot.model.calendar import Freeze
 from bot.model.ci import CiVerdict, Progress
 from bot.model.commits import Change
 from bot.model.forge_addresses import Links
-from bot.model.notes import BREAKING, DEPENDENCIES, grouped, reference
+from bot.model.notes import BREAKING, DEPENDENCIES, grouped, reference, split_code_spans, title_under
 from bot.model.release_spec import MAX_NOTE_LENGTH, ReleaseKind
 from bot.model.request import Request, RequestWarning, State, WaitingFor
 from bot.schemes.base.findings import CODES
@@ -37,6 +37,7 @@ CHANGES_SHOWN = 12
 WARNINGS_SHOWN = 4
 MOST_MENTIONS = 20
 NOTES_CHARACTERS = 2800
+BREAKING_NOTE_CHARACTERS = 300
 ICONS = {
     State.PENDING: "🚀",
     State.APPROVED: "⏳",
@@ -196,7 +197,7 @@ def _notes(request: Request, links: Links) -> Iterator[Block]:
     for group, members in groups.items():
         lines = []
         for change in members[:room]:
-            line = _change(change, links)
+            line = _change(group, change, links)
             if (characters := characters - len(line) - 1) > 0:
                 lines.append(line)
         room, left = room - len(lines), left - len(lines)
@@ -207,10 +208,20 @@ def _notes(request: Request, links: Links) -> Iterator[Block]:
         yield section(*rest)
 
 
-def _change(change: Change, links: Links) -> str:
+def _change(heading: str, change: Change, links: Links) -> str:
     label, page = reference(change, links)
     by = f" by {literal(change.author)}" if change.author else ""
-    return f"• {literal(change.subject)} ({link(label, page)}){by}"
+    note = shorten(change.breaking_note, BREAKING_NOTE_CHARACTERS)
+    quoted = f"\n> {_with_code_spans(note)}" if note else ""
+    return f"• {_with_code_spans(title_under(heading, change))} ({link(label, page)}){by}{quoted}"
+
+
+def _with_code_spans(text: str) -> str:
+    """Escape a user's text like `literal`, but keep its code spans if nothing around them could act as formatting."""
+    parts = split_code_spans(text)
+    if any("`" in each or literal(each) != prose(each) for each in parts[::2]):
+        return literal(text)
+    return "".join(name(each.strip("`")) if index % 2 else prose(each) for index, each in enumerate(parts))
 
 
 def buttons(request: Request, freeze: Freeze | None = None) -> list[Block]:

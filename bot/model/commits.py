@@ -2,19 +2,36 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from bot.basics.text import one_line
-from bot.model.pull_requests import PullRequest, pull_request, without_number
-from bot.model.subjects import header, is_breaking, is_release_chore, reverted_subject
+from bot.model.footers import breaking_note
+from bot.model.pull_requests import PullRequest, bors_batch, bors_heading, pull_request, without_number
+from bot.model.subjects import (
+    fingerprint,
+    header,
+    is_breaking,
+    is_feature,
+    is_release_chore,
+    mentions_backport,
+    reverted_subject,
+    without_backport_marks,
+)
 
-_FOOTER = re.compile(r"^(?: {4})?BREAKING[ -]CHANGE:\s", re.MULTILINE)
 _BULLET = re.compile(r"[*-] +(\S.*)")
 _REVERTS = re.compile(r"^This reverts commit ([0-9a-f]{7,64})\b", re.MULTILINE)
 _REFERS = re.compile(r"^Refs: (.*)", re.MULTILINE)
 _SQUASH_HEADING = "Squashed commit of the following:"
+_FEATURE_PARAGRAPH = re.compile(r"(?:\n\n|BEGIN_NESTED_COMMIT\n)(?:[a-z]+(?:\([^()\n]*\))?!?: .*\n)*?(feat.*)")
+_RELEASE_TITLE = re.compile(r"(?i)release\b|v?\d")
+_BRANCH_MERGE_TITLE = re.compile(
+    r"(?i)(?:merge|release|sync|promote|deploy|sprint|week)\b"
+    r"|(?:develop(?:ment)?|dev|next|staging)(?:$| (?:to|into|\W))"
+)
+_BATCH_SUBJECT = re.compile(r"Merge #\d+ #")
+_TWO_NUMBERS = re.compile(r"\(#\d+\) \(#\d+\)$", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -29,10 +46,24 @@ class Message:
     authored_at: int = 0
     committed_at: int = 0
     already_released: frozenset[str] = frozenset()  # listed subjects that an earlier squash has released
+    is_from_topic_branch: bool = False  # its branch has a name such as `develop`, but holds one change
 
     @cached_property
     def pull(self) -> PullRequest | None:
         return pull_request(self.text.strip().replace("\r\n", "\n"))
+
+    @property
+    def batch(self) -> list[PullRequest]:
+        """The pull requests of a bors merge that holds more than one."""
+        found = bors_batch(self.text.replace("\r\n", "\n")) if _BATCH_SUBJECT.match(self.text) else []
+        return found if len(found) > 1 and all(each.title for each in found) else []
+
+    @property
+    def is_backport(self) -> bool:
+        """Whether the message says that it copies a change from another branch."""
+        return (
+            mentions_backport(self.title) or "cherry picked from" in self.text or bool(_TWO_NUMBERS.search(self.text))
+        )
 
     @cached_property
     def title(self) -> str:
@@ -71,6 +102,8 @@ class Message:
     def is_single_change(self) -> bool:
         """Whether its title describes everything that it merges or squashes."""
         if self.pull:
+            if self.is_from_topic_branch or self.batch:
+                return True
             # A fork's `dev` branch may hold one feature. Its title then starts with `feat` or `fix`.
             kind = (found := header(self.title)) and found.type
             has_many_changes = self.pull.is_from_long_lived_branch and kind not in ("feat", "fix")
@@ -87,6 +120,7 @@ class Change(NamedTuple):
     number: str | None = None  # of its pull request
     author: str = ""
     feature: bool = False  # it is a `feat:` change, or a pull request that holds one
+    breaking_note: str = ""  # the text of its `BREAKING CHANGE:` footer
 
 
 class _Entry(NamedTuple):
@@ -98,6 +132,9 @@ class _Entry(NamedTuple):
     reverted_hashes: list[str]
     is_title: bool  # it stands for its whole commit
     is_hidden: bool  # listed only if breaking: a plain merge, a release chore, or a repeat of a title or list
+    breaking_note: str
+    feature: bool
+    batched: PullRequest | None  # its own pull request, if its commit merges several
 
 
 class _Section(NamedTuple):
@@ -105,6 +142,7 @@ class _Section(NamedTuple):
 
     subject: str
     lines: list[str]
+    batched: PullRequest | None = None
 
 
 def changes(
@@ -116,11 +154,13 @@ def changes(
     other hashes. Neither kind counts, and nor does a reverted commit.
     """
     merges = MergeIndex(messages)
+    if topics := {each.commit for each in messages if _merges_topic_branch(each, merges)}:
+        messages = [replace(each, is_from_topic_branch=True) if each.commit in topics else each for each in messages]
+        merges = MergeIndex(messages)
     shipped = {*shipped, *(inner.commit for commit in shipped for inner in merges.commits_merged_by(commit))}
     counted = [each for each in messages if each.commit not in outside_paths and each.commit not in shipped]
     entries = _unreverted_entries(counted, merges)
     remaining = {entry.message.commit for entry in entries}
-
     features = _commits_with_features(entries, merges)
 
     found: dict[tuple[str, str], Change] = {}
@@ -135,25 +175,87 @@ def changes(
             merged = _merged_work(message, merges, outside_paths)
             if not any(each.commit in remaining or each.commit in outside_paths for each in merged):
                 continue  # everything that it merged is released or reverted
+            if not entry.breaking and _only_collects_backports(message, merged):
+                continue
             author = merged[-1].author
-        pull = next((each.pull for each in [message, *enclosing] if each.pull), None)
+        pull = entry.batched or next((each.pull for each in [message, *enclosing] if each.pull), None)
+        feature = entry.feature or (entry.is_title and message.commit in features)
+        if entry.batched:
+            author = one_line(entry.batched.author, 80)
+        elif summary and summary.batch and not message.pull:
+            pull = next((each for each in summary.batch if each.title == entry.subject), None)
+        number = pull and pull.number
+        change = Change(message.commit, entry.subject, entry.breaking, number, author, feature, entry.breaking_note)
         # A pull request with one commit often has that commit's subject as its title. List it once.
-        key = ((summary or message).commit, entry.subject)
-        if key not in found or (entry.breaking and not found[key].breaking):
-            feature = _is_feature(entry) or (entry.is_title and message.commit in features)
-            found[key] = Change(message.commit, entry.subject, entry.breaking, pull and pull.number, author, feature)
-    return list(found.values())
+        subject = summary.title if summary and _repeats_title(entry, summary) else entry.subject
+        key = ((summary or message).commit, subject)
+        found[key] = _combined(found[key], change) if key in found else change
+    return _without_repeated_backports(list(found.values()), messages)
 
 
-def _is_feature(entry: _Entry) -> bool:
-    found = header(entry.subject)
-    return found is not None and found.type in ("feat", "feature")
+def _combined(first: Change, second: Change) -> Change:
+    """Return one change for two that describe the same work, with all that either says about the version."""
+    kept = second if second.breaking and not first.breaking else first
+    note = first.breaking_note or second.breaking_note
+    return kept._replace(feature=first.feature or second.feature, breaking_note=note)
+
+
+def _merges_topic_branch(message: Message, merges: "MergeIndex") -> bool:
+    """Return whether a branch with a name such as `develop` holds one change, as a fork's branch does.
+
+    The message does not say whose branch it is. A project's own `develop` is recognised by what it holds: other pull
+    requests, or a series of Conventional Commits.
+    """
+    if not (message.is_merge and message.pull and message.pull.is_from_long_lived_branch and message.pull.title):
+        return False
+    if _BRANCH_MERGE_TITLE.match(message.title) or is_release_chore(message.title):
+        return False
+    merged = merges.commits_merged_by(message.commit)
+    is_title_a_name = " " not in message.title  # such as "Spring", which describes no change
+    is_series = (len(merged) > 1 or is_title_a_name) and all(header(each.title) for each in merged)
+    return not is_series and not any(each.pull for each in merged)
+
+
+def _repeats_title(entry: _Entry, summary: Message) -> bool:
+    """Return whether an entry has the title of the pull request that it is in, apart from a backport's marks."""
+    return without_backport_marks(entry.subject) == without_backport_marks(summary.title)
+
+
+def _only_collects_backports(merge: Message, merged: Sequence[Message]) -> bool:
+    """Return whether a merge holds only copies of other pull requests, which are then listed in its place."""
+    if merge.batch or not all(each.pull and each.is_single_change for each in merged):
+        return False
+    if len(merged) == 1 and without_backport_marks(merged[0].title) == without_backport_marks(merge.title):
+        return False  # the two are combined under the merge's number
+    return merge.is_backport or all(each.is_backport for each in merged)
+
+
+def _without_repeated_backports(found: list[Change], messages: Sequence[Message]) -> list[Change]:
+    """List a change once when the range has both it and its backport, as after a maintenance branch is merged."""
+    by_title: dict[str, list[int]] = {}
+    for position, change in enumerate(found):
+        by_title.setdefault(without_backport_marks(change.subject), []).append(position)
+    by_commit = {each.commit: each for each in messages}
+    kept = dict(enumerate(found))
+    for title, positions in by_title.items():
+        if len(positions) == 1 or fingerprint(title) is None:
+            continue
+        if mentions_backport(title):
+            continue  # a title such as "Backport fixes" does not name the change
+        copies = [each for each in positions if by_commit[found[each].commit].is_backport]
+        original = next((each for each in positions if each not in copies), positions[-1])
+        for copy in copies:
+            if copy != original:
+                kept[original] = _combined(kept[original], kept.pop(copy))
+    return list(kept.values())
 
 
 def _commits_with_features(entries: Sequence[_Entry], merges: "MergeIndex") -> set[str]:
-    """Return the `feat:` commits, and the merges that brought them in."""
-    titles = [entry.message for entry in entries if entry.is_title and _is_feature(entry)]
-    return {each.commit for message in titles for each in [message, *merges.enclosing_merges(message)]}
+    """Return the merges that brought in a `feat:` commit."""
+    features = [entry.message for entry in entries if entry.feature]
+    found = {each.commit for message in features for each in merges.enclosing_merges(message)}
+    # If a title in a batch says which pull request is the feature, the others are not marked.
+    return found - {message.commit for message in features if message.batch}
 
 
 def _is_listed(entry: _Entry, summary: Message | None, outside_paths: Collection[str]) -> bool:
@@ -249,7 +351,9 @@ class _EntryIndex:
         for position in self._by_subject.get(without_number(subject), ()):
             if position > revert and position not in already_reverted:
                 target = self._entries[position]
-                return self.positions_of(target.message.commit) if target.is_title else [position]
+                return (
+                    self.positions_of(target.message.commit) if target.is_title and not target.batched else [position]
+                )
         return []
 
 
@@ -267,6 +371,8 @@ def _unreverted_entries(messages: Sequence[Message], merges: MergeIndex) -> list
             kept.append(entry)
         reverted.update(targets)
         for commit in {entries[target].message.commit for target in targets}:
+            if not reverted.issuperset(index.positions_of(commit)) and entries[index.positions_of(commit)[0]].batched:
+                continue  # the other pull requests of the batch remain
             for merged in merges.commits_merged_by(commit):
                 reverted.update(index.positions_of(merged.commit))
     return kept
@@ -284,12 +390,36 @@ def _lists_separate_changes(message: Message) -> bool:
     """Return whether it is a squashed pull request whose list, and not its title, says what changed."""
     if message.pull is None or message.is_single_change or message.is_merge:
         return False
-    return not _lists_release_notes(message)
+    return not _lists_release_notes(message) and not _is_squashed_chore(message)
+
+
+def _is_squashed_chore(message: Message) -> bool:
+    """Return whether it is a pull request such as a version bump, whose list holds only the steps of that chore.
+
+    A squashed release branch is different: its title names the release, or it lists other pull requests.
+    """
+    if message.pull is None or not is_release_chore(message.title) or _RELEASE_TITLE.match(message.title):
+        return False
+    return all(each == without_number(each) for each in message.squashed_subjects)
+
+
+def _split_batch(message: Message) -> list[_Section]:
+    """Return a section for each pull request of a bors batch, last first."""
+    sections = {each.number: _Section(one_line(each.title or ""), [], each) for each in message.batch}
+    lines: list[str] = []
+    for line in message.unquoted_lines:
+        if (heading := bors_heading(line)) and heading.number in sections:
+            lines = sections[heading.number].lines
+        else:
+            lines.append(line)
+    return list(sections.values())[::-1]
 
 
 def _split_message(message: Message) -> tuple[_Section, list[_Section]]:
     """Return the title's section, and a section for each change that a squash lists, newest first."""
     sections = [_Section(message.title, [])]
+    if not message.unquoted_lines:
+        return sections[0], []
     every_item_counts = _lists_separate_changes(message)
     for line in message.unquoted_lines:
         subject = message.listed_subject(line)
@@ -304,6 +434,9 @@ def _split_message(message: Message) -> tuple[_Section, list[_Section]]:
 
 def _entries(message: Message) -> Iterator[_Entry]:
     """Yield one entry for the commit's title, and one for each change that a squash lists."""
+    if message.batch:
+        yield from (_entry(message, each, is_title=True, is_hidden=False) for each in _split_batch(message))
+        return
     title, items = _split_message(message)
     list_replaces_title = bool(items) and (
         title.subject == _SQUASH_HEADING
@@ -314,16 +447,31 @@ def _entries(message: Message) -> Iterator[_Entry]:
         message.is_merge or is_release_chore(title.subject) or list_replaces_title
     )
     yield _entry(message, title, is_title=True, is_hidden=hide_title)
+    hide_list = bool(items) and (message.is_single_change or message.is_merge or _is_squashed_chore(message))
     for item in items:
         if item.subject not in message.already_released:
-            hide_item = message.is_single_change or message.is_merge or is_release_chore(item.subject)
+            hide_item = hide_list or is_release_chore(item.subject)
             yield _entry(message, item, is_title=False, is_hidden=hide_item)
 
 
 def _entry(message: Message, section: _Section, *, is_title: bool, is_hidden: bool) -> _Entry:
     body = "\n".join(section.lines)
-    breaking = is_breaking(section.subject) or bool(_FOOTER.search(body))
+    note = breaking_note(body)
+    breaking = is_breaking(section.subject) or note is not None
+    # The release tools do not read a squash's bullets. release-please does read a `feat:` paragraph in the body.
+    if is_title or section.subject == message.title:
+        feature = is_feature(section.subject) or (not section.batched and _has_feature_paragraph(message))
+    else:
+        feature = False
     reverted_hashes = _REVERTS.findall(body)
     if section.subject.startswith("revert"):  # Conventional Commits names them in a `Refs:` footer
         reverted_hashes += re.findall("[0-9a-f]{7,64}", " ".join(_REFERS.findall(body)))
-    return _Entry(message, section.subject, breaking, reverted_hashes, is_title, is_hidden)
+    return _Entry(
+        message, section.subject, breaking, reverted_hashes, is_title, is_hidden, note or "", feature, section.batched
+    )
+
+
+def _has_feature_paragraph(message: Message) -> bool:
+    if "\nfeat" not in message.text:
+        return False
+    return any(map(is_feature, _FEATURE_PARAGRAPH.findall("\n".join(["", *message.unquoted_lines]))))

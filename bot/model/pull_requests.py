@@ -1,6 +1,7 @@
 """The title and number of a pull request, from the message that its forge gives a merge or a squash."""
 
 import re
+from functools import cache
 from typing import NamedTuple
 
 # Each reads a whole message. Without a `title` group or a title in it, the commits inside speak for themselves.
@@ -13,7 +14,7 @@ _FORMS = (
     # GitLab
     rf"Merge branch '?(?P<branch>[^'\s]+)[^\n]*{_FIRST_PARAGRAPH}.*?"
     r"\nSee merge request \S*?(?:!|/merge_requests/)(?P<number>\d+)(?P<gitlab>)",
-    r"(?P<title>[^\n]+).*?\nSee merge request \S*?(?:!|/merge_requests/)(?P<number>\d+)(?P<gitlab>)",
+    r"(?P<title>[^\n]++).*?\nSee merge request \S*?(?:!|/merge_requests/)(?P<number>\d+)(?P<gitlab>)",
     # Bitbucket Cloud
     rf"Merged in (?P<branch>\S+) \(pull request #(?P<number>\d+)\){_FIRST_PARAGRAPH}",
     # Bitbucket Data Center
@@ -22,24 +23,35 @@ _FORMS = (
     # Azure DevOps
     r"Merged PR (?P<number>\d+): (?P<title>[^\n]+)",
     r"Merge pull request (?P<number>\d+) from (?P<branch>\S+) into ",
+    # homu. The title of a rollup says nothing, and the merges inside it have their own.
+    r"(?:[Aa]uto|[Rr]ollup) merge of (?:[\w.-]+/[\w.-]+)?#(?P<number>\d+)[^\n]*"
+    r"(?:\n\n(?!Rollup of \d+ pull requests)(?P<title>[^\n]+))?",
 )
-_OPENINGS = ("Merge", "Pull request #")
+_OPENINGS = ("Merge", "Pull request #", "Auto merge of ", "auto merge of ", "Rollup merge of ", "rollup merge of ")
+_BORS_SUBJECT = re.compile(r"Merge(?: #\d{1,12})+$", re.MULTILINE)
+_BORS_HEADING = re.compile(r"(?P<number>\d{1,12}): (?P<title>.+) r=\S* a=(?P<author>\S+)\s*")
+# Gitea and Forgejo add this trailer. Gerrit's trailer of the same name has no `/pulls/`.
+_REVIEWED_ON = re.compile(r"^Reviewed-on: \S+/pulls/(\d{1,12})\s*$", re.MULTILINE)
 _NUMBERED = re.compile(r" \((?P<sign>[#!])(?P<number>\d{1,12})\)$")
 # A pull request from one of these carries many changes, and its title is none of them.
-_LONG_LIVED = r"(?i)(?:\S+:)?(?:develop(?:ment)?|dev|next|staging|release(?:/\S*|-v?\d\S*)?)"
+_LONG_LIVED = r"(?i)(?:develop(?:ment)?|dev|next|staging|release(?:/\S*|-v?\d\S*)?)"
 
 
 class PullRequest(NamedTuple):
     number: str  # as the forge writes it: #77 or !77
     title: str | None
-    is_from_long_lived_branch: bool = False  # it brings a long-lived branch
+    is_from_long_lived_branch: bool = False  # judged by the branch's name alone
+    author: str = ""  # if the message names one
 
 
 def pull_request(message: str) -> PullRequest | None:
-    """Return the pull request that a commit message names, if any."""
-    if message.startswith(_OPENINGS) or "\nSee merge request " in message:
-        for form in _FORMS:
-            if match := re.match(form, message, re.DOTALL):
+    """Return the pull request that a commit message names, if any. Of a batch, it is the first."""
+    if batch := bors_batch(message):
+        return batch[0]
+    names_merge_request = "\nSee merge request " in message
+    if names_merge_request or message.startswith(_OPENINGS):
+        for form in _compiled_forms(names_merge_request):
+            if match := form.match(message):
                 found = match.groupdict()
                 sign = "!" if "gitlab" in found else found.get("sign", "#")
                 is_from_long_lived_branch = bool(re.fullmatch(_LONG_LIVED, found.get("branch") or ""))
@@ -52,7 +64,32 @@ def pull_request(message: str) -> PullRequest | None:
     if numbered := _NUMBERED.search(subject):
         title = subject[: numbered.start()]  # left as it was, it is the branch's name
         return PullRequest(numbered["sign"] + numbered["number"], title, bool(re.fullmatch(_LONG_LIVED, title)))
+    if "\nReviewed-on: " in message and (numbers := _REVIEWED_ON.findall(message)):
+        is_untitled = subject.startswith(("Merge branch ", "Merge remote-tracking branch "))
+        return PullRequest(f"#{numbers[-1]}", None if is_untitled else subject)
     return None
+
+
+@cache
+def _compiled_forms(names_merge_request: bool) -> list[re.Pattern[str]]:
+    """Return the forms to try. GitLab's search the whole message, so they are left out when they cannot match."""
+    return [re.compile(form, re.DOTALL) for form in _FORMS if names_merge_request or "<gitlab>" not in form]
+
+
+def bors_batch(message: str) -> list[PullRequest]:
+    """Return the pull requests that one bors merge holds, in the order of its message."""
+    subject = _BORS_SUBJECT.match(message)
+    if subject is None:
+        return []
+    found = filter(None, (bors_heading(line) for line in message.splitlines() if " r=" in line))
+    by_number = {each.number: each for each in reversed(list(found))}
+    return [by_number.get(number, PullRequest(number, None)) for number in subject[0].split()[1:]]
+
+
+def bors_heading(line: str) -> PullRequest | None:
+    """Parse a line such as `13: Add coupons r=lead a=dev`, which starts a pull request's part of a bors merge."""
+    match = _BORS_HEADING.fullmatch(line)
+    return match and PullRequest(f"#{match['number']}", without_number(match["title"]), author=match["author"])
 
 
 def without_number(subject: str) -> str:

@@ -29,6 +29,18 @@ _RELEASE_FILE = re.compile(
 _SCALVER = re.compile(r"\b(?:to|for) v?\d+\.20\d\d(?:\d\d){0,2}\.\d")
 _RELEASE_TOOL = re.compile(r"(?i)\[[^\]]*release[- ]plugin\]")
 _LABELS = re.compile(r"(?:\[[^\]]*\]\s*|backport:\s*)*")
+_FEATURE = re.compile(r"(?:feat|feature|FEAT)(?:\([^\n]*?\))?!?: +\S")
+_MAINTENANCE_BRANCH = r"(?:(?:release|stable|branch)[-/ ]?)?v?\d+(?:\.[\dx]+)+"
+# What people and backport bots put before and after the original title.
+_BACKPORT_PREFIX = re.compile(
+    rf"(?i)(?:\[(?:{_MAINTENANCE_BRANCH}|(?:backport|cherry[- ]pick)\b[^\]]*)\]:?\s*"
+    r"|(?:backport|(?:automated )?cherry[- ]pick)(?: of| pr)?(?: #\d+)?(?: (?:to|on branch) \S+?)?: +)+(?=\S)"
+)
+_BACKPORT_SUFFIX = re.compile(
+    rf"(?i) [(\[](?:(?:backport|cherry[- ]pick)\b[^()\[\]]*|release[-/]{_MAINTENANCE_BRANCH})[)\]]$"
+)
+_BACKPORT_AROUND = re.compile(r"Backport PR #\d+ on branch \S+ \((.+)\)")
+_BACKPORT_WORD = re.compile(r"(?i)\b(?:backport|cherry[- ]?pick)")
 _GENERIC_WORDS = frozenset(
     """a address changes ci cleanup comments docs feedback fix fixed fixes fixup format formatting lint minor more oops
     pr readme readme.md refactor review small temp test tests the tweak typo typos update updates wip""".split()  # noqa: SIM905
@@ -52,6 +64,29 @@ def header(subject: str) -> Header | None:
 def without_decoration(subject: str) -> str:
     """Remove leading emoji, labels and ticket numbers."""
     return re.sub(f"^{_DECORATION}", "", subject)
+
+
+def is_feature(line: str) -> bool:
+    """Return whether semantic-release or release-please would read the line as a `feat`.
+
+    They are stricter than `header`: they accept no emoji or label before the type, and no `Feat`.
+    """
+    return _FEATURE.match(line) is not None
+
+
+def without_backport_marks(subject: str) -> str:
+    """Return the original title of a backport, without marks such as `[release-1.4]` or `(backport #12)`."""
+    if prefix := _BACKPORT_PREFIX.match(subject):
+        subject = subject[prefix.end() :]
+    if not subject.endswith((")", "]")):
+        return subject
+    around = _BACKPORT_AROUND.fullmatch(subject)
+    return without_number(around[1] if around else _BACKPORT_SUFFIX.sub("", subject))
+
+
+def mentions_backport(subject: str) -> bool:
+    """Return whether the subject has a backport's marks, or the word itself."""
+    return without_backport_marks(subject) != subject or _BACKPORT_WORD.search(subject) is not None
 
 
 def reverted_subject(subject: str) -> str | None:
@@ -95,7 +130,7 @@ def is_release_chore(subject: str) -> bool:
 
 def fingerprint(subject: str) -> str | None:
     """Return the part of a subject that stays the same in a backport, or None for a generic one such as "wip"."""
-    plain = _LABELS.sub("", without_number(subject).lower(), count=1).rstrip(". ")
+    plain = _LABELS.sub("", without_backport_marks(without_number(subject)).lower(), count=1).rstrip(". ")
     return None if _GENERIC_WORDS.issuperset(_WORD.findall(plain)) else plain
 
 

@@ -58,7 +58,7 @@ async def assert_it_says_what_was_unsent_and_no_more(world, github, unsent=UNSEN
     world.mark_read()
     assert "Needs 1 more approval" in words(card_of(world, "v1.2025.7"))
     assert [each["tag_name"] for each in github.releases] == ["v1.2025.1"]
-    assert "feat: export orders" in github.releases[0]["body"]
+    assert "### Features\n\n- export orders" in github.releases[0]["body"]
     assert github.statuses[world.remote.git("rev-parse", "topic")]["scalver/api"]["state"] == "failure"
     assert github.statuses[world.remote.git("rev-parse", "main")]["scalver/api"]["state"] == "success"
     assert await world.query(outbox.stuck) == []

@@ -194,7 +194,7 @@ def test_notes_are_grouped_linked_and_stay_text(repo, scalver):
         "### Breaking changes",
         f"- {BREAK} ([{breaking[:7]}]({commit}/{breaking})) by dev",
         "### Features",
-        "- feat: thank @\u2060all \\<b\\> ([!7](https://gitlab.com/acme/api/-/merge_requests/7)) by dev",
+        "- thank @\u2060all \\<b\\> ([!7](https://gitlab.com/acme/api/-/merge_requests/7)) by dev",
         "### Other changes",
         f"- Tidy up ([{plain[:7]}]({commit}/{plain})) by dev",
         "### Dependencies",
