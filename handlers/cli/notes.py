@@ -8,7 +8,7 @@ from bot.model.commits import Change
 from bot.model.forge_addresses import Links, links_to, locate
 from bot.model.notes import GROUPS, grouped, markdown, notes, reference
 from bot.schemes.base.context import VersionContext
-from bot.schemes.base.values import Release
+from bot.schemes.base.values import Release, Tag, Version
 from bot.versioning.contents import last_contained_release
 from handlers.cli import output
 from handlers.cli.source import Source, reads_tags
@@ -32,7 +32,7 @@ def notes_command(source: Source, since: str | None) -> None:
     if not context.commit.sha:
         raise InputError("There are no commits yet.")
     starts: dict[str | None, str | None] = {since: checkout.head(since, "--since") if since else None}
-    if not since and (bases := _bases(context)):
+    if not since and (bases := _bases(context, source.ref)):
         starts = {each.tag.name: each.tag.commit for each in bases}
     paths = source.settings.paths
     choices = {name: checkout.difference(start, context.commit.sha, paths).added for name, start in starts.items()}
@@ -46,16 +46,42 @@ def notes_command(source: Source, since: str | None) -> None:
         output.plain(notes(previous, choices[previous], markdown(links)))
 
 
-def _bases(context: VersionContext) -> list[Release]:
+def _bases(context: VersionContext, ref: str | None) -> list[Release]:
     """What the commit may follow: the highest release, or on a maintenance branch the one that it builds on."""
     history = context.history
-    here = history.by_commit.get(context.commit.sha)
+    here = _release_at(context, ref)
     if here and here.version.kind != "eol":
-        found = [history.previous_final(here.tag.name)]
+        found = [_previous_when_tagged(here.tag, context)]
     else:
         highest = history.last_final()
         found = [highest, last_contained_release(context) if highest else None]
     return [each for each in found if each]
+
+
+def _release_at(context: VersionContext, ref: str | None) -> Release | None:
+    """Return the release that `ref` names, or else the commit's latest release. A commit can have several."""
+    history = context.history
+    tag = history.tags.get((ref or "").removeprefix("refs/").removeprefix("tags/"))
+    if tag and tag.commit == context.commit.sha:
+        version = history.parse(tag.name, tag.commit)
+        if isinstance(version, Version):
+            return Release(tag, version)
+    return history.by_commit.get(context.commit.sha)
+
+
+def _previous_when_tagged(tag: Tag, context: VersionContext) -> Release | None:
+    """Return the release that a tag followed when it was made, so that later tags do not change its notes."""
+    history = context.history
+    names = list(history.tags)
+    later = set(names[names.index(tag.name) :])
+    # A lightweight tag has only its commit's time. A lower release that it contains probably came first.
+    is_lightweight = tag.object == tag.commit
+    previous = history.previous_final(tag.name)
+    while previous and previous.tag.name in later:
+        if is_lightweight and context.commit.contains(previous.tag.commit):
+            break
+        previous = history.previous_final(previous.tag.name)
+    return previous
 
 
 def _links(source: Source) -> Links:
@@ -74,4 +100,5 @@ def _as_json(change: Change, links: Links) -> dict[str, object]:
         "number": int(change.number[1:]) if change.number else None,
         "author": change.author,
         "url": reference(change, links)[1],
+        "breaking_note": change.breaking_note or None,
     }
