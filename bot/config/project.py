@@ -74,6 +74,7 @@ class Project(Table):
     signing_key: Annotated[str, AfterValidator(absolute_path)] | None = None
     require_checks: bool | list[str] = False
     create_release: Annotated[bool | Literal["draft"], BeforeValidator(_check_create_release)] = False
+    mark_latest: bool = True
     follow_pipeline: bool = False
     pipeline_minutes: Annotated[float, Field(gt=0, le=10080)] = 60
     schedule: Annotated[str, AfterValidator(checked_schedule)] | None = None

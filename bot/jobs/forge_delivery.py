@@ -76,7 +76,7 @@ async def _release(bot: Bot, project: Project, request: Request) -> None:
         tag=request.tag,
         body=release_text(request, markdown(links(project, stored.repository))),
         prerelease=not isinstance(version, Finding) and version.prerelease,
-        latest=latest is not None and latest.tag.name == request.tag,
+        latest=project.mark_latest and latest is not None and latest.tag.name == request.tag,
         draft=project.create_release == "draft",
     )
     async with bot.forges.of(bot.settings, project) as forge:
