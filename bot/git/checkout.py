@@ -12,6 +12,7 @@ from functools import cached_property
 
 from bot.basics.errors import GitError, GitTimeout, InputError
 from bot.basics.text import code, count
+from bot.git.blobs import FETCH_BLOBS
 from bot.git.reader import Output, Reader, parse_refs
 from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Tag
@@ -134,6 +135,18 @@ class Checkout(Reader):
         listed = parse_refs(output.stdout).tags
         own = (name for name in listed if settings.owns(name) and not name.endswith("^{}"))
         return [Tag(name, listed.get(f"{name}^{{}}", listed[name]), 0, listed[name]) for name in own]
+
+    def fetch_blobs(self, object_ids: bytes) -> bool:
+        """Fetch files from the remote that this partial clone was made from."""
+        listing = self.attempt("config", "--type=bool", "--get-regexp", r"^remote\..*\.promisor$").stdout
+        remote = re.search(r"^remote\.(.*)\.promisor true$", os.fsdecode(listing), re.MULTILINE)
+        if remote is None:
+            return False
+        self.environment["GIT_TERMINAL_PROMPT"] = "0"
+        try:
+            return self.attempt(*FETCH_BLOBS, remote[1], stdin=object_ids, timeout=REMOTE_SECONDS).status == 0
+        except GitTimeout:
+            return False
 
     def require_all_tags(self, tags: list[Tag], settings: VersionSettings) -> str | None:
         """Raise GitError if the clone lacks tags or commits. Returns a warning if that could not be checked."""

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from bot.basics.errors import GitError, GitTimeout, InputError
 from bot.basics.logs import log, redact
 from bot.basics.text import one_line
+from bot.git.blobs import FETCH_BLOBS
 from bot.git.credentials import RemoteAccess, remote_environment
 from bot.git.processes import Processes
 from bot.git.reader import Output, Reader, Refs, parse_refs, ref_name
@@ -183,6 +184,22 @@ class Mirror(Reader):
         if kind != "blob" or int(self._ask(self._access, "cat-file", "-s", blob_id)) > MAX_FILE_BYTES:
             raise InputError(f"{path} is not a file, or is larger than 1 MB.")
         return self.run("cat-file", "blob", blob_id)
+
+    def fetch_blobs(self, object_ids: bytes) -> bool:
+        """Fetch files with the last update's credentials."""
+        if self._access is None:
+            return False
+        command = ["git", f"--git-dir={self.path}", *FETCH_BLOBS, "origin"]
+        try:
+            output = self._processes.run(command, remote_environment(self._access), self._access.timeout, object_ids)
+        except GitTimeout as error:
+            problem = str(error)
+        else:
+            if output.status == 0:
+                return True
+            problem = _explain(output, self._access)
+        log.warning("cannot fetch files to compare", mirror=self.path.name, error=problem)
+        return False
 
     def merge_base(self, one: str, other: str) -> str | None:
         return self.attempt("merge-base", one, other).stdout.decode().strip() or None

@@ -5,13 +5,18 @@ import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bot.basics.errors import GitError
 from bot.basics.text import one_line
+from bot.git.blobs import BlobReader
+from bot.git.diffs import MAX_MOVES_FOLLOWED, file_edits, find_scope, with_first_parent
 from bot.model.commits import Message
 from bot.model.shipped import Difference, DifferenceSummary, difference, may_repeat_released_changes
 from bot.schemes.base.values import Tag
+
+if TYPE_CHECKING:
+    from bot.model.content_evidence import ContentEvidence
 
 # Longer names are cut and given a checksum, so that they fit a database index.
 MAX_REF_LENGTH = 255
@@ -86,6 +91,10 @@ class Reader(ABC):
     def attempt(self, *args: str, stdin: bytes = b"") -> Output:
         """Run git in the repository, whatever its exit status."""
 
+    @abstractmethod
+    def fetch_blobs(self, object_ids: bytes) -> bool:
+        """Fetch the files with these ids, one on each line, into a partial clone. Return whether that worked."""
+
     def run(self, *args: str, stdin: bytes = b"") -> bytes:
         output = self.attempt(*args, stdin=stdin)
         if output.status != 0:
@@ -156,7 +165,30 @@ class Reader(ABC):
             shared = self._log(f"--max-age={oldest}", f"--max-count={SHARED_COMMITS}", str(since)).right
         if since and any(map(may_repeat_released_changes, ours)):
             shared = shared or self._log(f"--max-count={SQUASHES_READ}", since).right
-        return difference(ours, theirs, shared, self._outside_paths([*ours, *theirs], paths))
+        scope = find_scope(self.run, [*ours, *theirs], paths, MAX_MOVES_FOLLOWED if since else 0)
+        evidence = (
+            self._content_evidence(since, commit, _Sides(theirs, ours), scope.paths) if since and theirs else None
+        )
+        return difference(ours, theirs, shared, scope.outside, evidence)
+
+    def _content_evidence(self, release: str, commit: str, sides: _Sides, paths: Sequence[str]) -> "ContentEvidence":
+        """Return the diffs of a commit and a release that it does not contain."""
+        from bot.model.content_evidence import ContentEvidence, Diffs  # imported late, to keep start-up fast
+
+        theirs, ours = sides
+        single_changes = (each for each in [*ours, *theirs] if each.is_single_change or not each.is_merge)
+        # The tips are read from the log, because `release` and `commit` may be names.
+        tips = (ours[0].commit if ours else self.resolve(commit) or commit, theirs[0].commit)
+        tags = self.run(
+            "for-each-ref", "--format=%(refname:strip=2)", f"--merged={release}", f"--no-merged={commit}", "refs/tags"
+        )
+        diffs = Diffs(
+            by_commit=file_edits(self.run, with_first_parent(single_changes), paths),
+            between_tips=file_edits(self.run, [tips], paths).get(tips[0], []),
+            released_tags=tags.decode(errors="replace").split(),
+            read_blobs=BlobReader(self.run, self.fetch_blobs).read,
+        )
+        return ContentEvidence(ours, theirs, diffs)
 
     def _log(self, *revisions: str) -> _Sides:
         options = ("--topo-order", "--left-right", "--parents", "--encoding=UTF-8")
@@ -177,15 +209,6 @@ class Reader(ABC):
             )
             (sides.left if sha.startswith("<") else sides.right).append(message)
         return sides
-
-    def _outside_paths(self, messages: list[Message], paths: Sequence[str]) -> set[str]:
-        """Return the commits that change nothing in `paths`. A merge is compared with its first parent."""
-        if not paths or not messages:
-            return set()
-        pairs = "".join(f"{' '.join([each.commit, *each.parents[:1]])}\n" for each in messages)
-        options = ("--stdin", "-r", "--root", "--no-renames", "--no-patch")
-        touching = self.run("diff-tree", *options, "--", *(f":(top){path}" for path in paths), stdin=pairs.encode())
-        return {each.commit for each in messages} - set(touching.decode().split())
 
     def files_changed(self, since: str, commit: str, paths: Sequence[str]) -> int:
         options = ("-r", "-z", "--no-renames", "--name-only")  # telling a rename would need the files' contents

@@ -30,8 +30,10 @@ class RecordedCommit:
         return bool(self._lookup(f"contains {other}", lambda source: source.contains(other)))
 
     def difference_summary(self, release: str) -> DifferenceSummary:
-        # Earlier releases stored theirs under "gap". Those lack fields, and were worked out by other rules.
-        key = " ".join(["difference", release, *self._paths])
+        # Earlier releases stored theirs under "gap" and "difference". Those were worked out by other rules.
+        key = " ".join(["comparison", release, *self._paths])
+        if self._source and self._known.get(key, {}).get("unread"):  # The files may be available by now.
+            self._known = {name: result for name, result in self._known.items() if name != key}
         return from_json(
             DifferenceSummary, self._lookup(key, lambda source: to_json(source.difference_summary(release)))
         )

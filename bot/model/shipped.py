@@ -1,14 +1,17 @@
-"""Comparing a commit with a release. Cherry-picked, rebased and amended copies are matched without reading files."""
+"""Comparing a commit with a release. Copies of a change are matched by their patches and their messages."""
 
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from bot.model.commits import Change, Message, changes, without_reverted
+from bot.model.commits import Change, MergeIndex, Message, changes, without_reverted
 from bot.model.pull_requests import without_number
 from bot.model.subjects import fingerprint, header, is_breaking, is_release_chore, labels_clash
+
+if TYPE_CHECKING:
+    from bot.model.content_evidence import ContentEvidence
 
 MISSING_KEPT = 5
 _PICKED_FROM = re.compile(r"cherry[- ]picked[- ]from:?(?: commit)? ([0-9a-f]{7})", re.IGNORECASE)
@@ -23,6 +26,7 @@ class DifferenceSummary(NamedTuple):
     missing: tuple[Change, ...] = ()  # the newest few of the lacking changes
     unknown: bool = False  # the repository does not have the release's commit
     feature: Change | None = None
+    unread: int = 0  # released commits that were compared by subject, because their files could not be read
 
 
 class Difference(NamedTuple):
@@ -30,13 +34,16 @@ class Difference(NamedTuple):
 
     added: list[Change]
     missing: list[Change]  # the release has them, and the commit has not
+    unread: int = 0
 
     @property
     def gap(self) -> DifferenceSummary:
         breaking = next((each for each in self.added if each.breaking), None)
         feature = next((each for each in self.added if each.feature), None)
         missing = tuple(self.missing[:MISSING_KEPT])
-        return DifferenceSummary(len(self.added), breaking, len(self.missing), missing, feature=feature)
+        return DifferenceSummary(
+            len(self.added), breaking, len(self.missing), missing, feature=feature, unread=self.unread
+        )
 
 
 class _Matches(NamedTuple):
@@ -47,29 +54,66 @@ class _Matches(NamedTuple):
 
 
 def difference(
-    ours: Sequence[Message], theirs: Sequence[Message], shared: Sequence[Message], outside_paths: Collection[str]
+    ours: Sequence[Message],
+    theirs: Sequence[Message],
+    shared: Sequence[Message],
+    outside_paths: Collection[str],
+    evidence: "ContentEvidence | None" = None,
 ) -> Difference:
     """Return the changes that a commit adds to a release, and those that it lacks.
 
     `ours` are only in the commit, `theirs` are only in the release, and `shared` are recent commits that both have.
+    `evidence` is needed only if there are `theirs`.
     """
-    shipped, present = _match_with_release(ours, theirs) if theirs else _Matches(set(), set())
+    shipped, present = _match_with_release(ours, theirs, evidence) if evidence else _Matches(set(), set())
     if shared:
         # A release branch that was merged back brings its copy of a commit that was already here.
         shipped |= _match_commits(ours, without_reverted(shared), (_author_and_subject_key,)).ours
         ours = [_without_repeats(each, shared) if may_repeat_released_changes(each) else each for each in ours]
-    return Difference(changes(ours, outside_paths, shipped), changes(theirs, outside_paths, present))
+    added, missing = changes(ours, outside_paths, shipped), changes(theirs, outside_paths, present)
+    if evidence is None:
+        return Difference(added, missing)
+    missing += _work_titled_as_chore(theirs, {*present, *outside_paths}, missing)
+    return Difference(added, missing, sum(each.commit in evidence.unread for each in theirs))
 
 
-def _match_with_release(ours: Sequence[Message], theirs: Sequence[Message]) -> _Matches:
+def _match_with_release(ours: Sequence[Message], theirs: Sequence[Message], evidence: "ContentEvidence") -> _Matches:
     """Return our commits that the release has, and the release's commits that we have or do not need."""
     released = without_reverted(theirs)
-    shipped, present = _match_commits(ours, released, _KEYS)
-    shipped |= _matched_by_squash(ours, released)
-    present |= _matched_by_squash(released, ours)
+    certain = _match_commits(ours, released, (_author_and_subject_key,))
+    evidence.read_pairs(_pairs_with_one_subject(ours, released, certain))
+    shipped, present = _match_commits(ours, released, _KEYS, evidence.may_be_copies)
     present -= _reverted_on_our_side(ours, released, shipped)
-    present |= {each.commit for each in theirs if _is_chore(each)}
+    present |= evidence.not_lost([each for each in released if each.commit not in present])
+    shipped |= evidence.already_released([each for each in without_reverted(ours) if each.commit not in shipped])
+    shipped |= _matched_by_squash(ours, released, evidence)
+    present |= _matched_by_squash(released, without_reverted(ours), evidence)
+    present |= {each.commit for each in theirs if _is_chore(each) and not evidence.can_judge(each)}
     return _Matches(shipped, present)
+
+
+def _pairs_with_one_subject(
+    ours: Sequence[Message], theirs: Sequence[Message], matched: _Matches
+) -> list[tuple[Message, Message]]:
+    """Return the unmatched commits that have the same subject on both sides."""
+    by_subject = defaultdict(list)
+    for each in theirs:
+        if each.commit not in matched.theirs and (subject := _subject_key(each)):
+            by_subject[subject].append(each)
+    unmatched = (each for each in ours if each.commit not in matched.ours)
+    return [(each, other) for each in unmatched for other in by_subject.get(_subject_key(each), ())]
+
+
+def _work_titled_as_chore(theirs: Sequence[Message], settled: set[str], listed: Sequence[Change]) -> list[Change]:
+    """Return the lacking commits that `changes` leaves out for a title such as "Bump version", despite their diff."""
+    merges = MergeIndex(theirs)
+    accounted_for = settled | {each.commit for each in listed}
+    return [
+        Change(each.commit, each.title, False, each.pull and each.pull.number, each.author)
+        for each in without_reverted(theirs)
+        if _is_chore(each)
+        and accounted_for.isdisjoint(message.commit for message in [each, *merges.enclosing_merges(each)])
+    ]
 
 
 def _reverted_on_our_side(ours: Sequence[Message], released: Sequence[Message], shipped: set[str]) -> set[str]:
@@ -119,9 +163,15 @@ _KEYS = (_author_and_subject_key, _subject_key, _author_key)
 
 
 def _match_commits(
-    ours: Sequence[Message], theirs: Sequence[Message], keys: Sequence[Callable[[Message], Hashable]]
+    ours: Sequence[Message],
+    theirs: Sequence[Message],
+    keys: Sequence[Callable[[Message], Hashable]],
+    may_be_copies: Callable[[Message, Message], bool] = lambda one, other: True,
 ) -> _Matches:
-    """Pair commits by cherry-pick trailer, and then by each key in turn. A key matches a commit at most once."""
+    """Pair commits by cherry-pick trailer, and then by each key in turn. A key matches a commit at most once.
+
+    An equal subject is only a hint, which `may_be_copies` must confirm.
+    """
     found = _Matches(_matched_by_trailer(ours, theirs), _matched_by_trailer(theirs, ours))
     for key_of in keys:
         unmatched: dict[Hashable, list[Message]] = defaultdict(list)
@@ -131,13 +181,22 @@ def _match_commits(
         unmatched.pop(None, None)
         for each in ours:
             candidates = unmatched.get(key_of(each), []) if each.commit not in found.ours else []
-            match = next((other for other in reversed(candidates) if not labels_clash(each.title, other.title)), None)
+            fitting = (other for other in reversed(candidates) if not labels_clash(each.title, other.title))
+            if key_of is _subject_key:
+                fitting = (other for other in fitting if _cite_one_pull(each, other) or may_be_copies(each, other))
+            match = next(fitting, None)
             # A script makes many commits in one second. A real copy was committed later than it was authored.
             if match and (key_of is not _author_key or _was_rewritten(each) or _was_rewritten(match)):
                 found.ours.add(each.commit)
                 found.theirs.add(match.commit)
                 candidates.remove(match)
     return found
+
+
+def _cite_one_pull(one: Message, other: Message) -> bool:
+    """Return whether both subjects name the same pull request, as a backport's subject names the original."""
+    these, those = (set(re.findall(r"[#!]\d+", each.text.strip().partition("\n")[0])) for each in (one, other))
+    return not these.isdisjoint(those)
 
 
 def _was_rewritten(message: Message) -> bool:
@@ -159,13 +218,23 @@ def _squashed_fingerprints(message: Message) -> set[str | None]:
     return {fingerprint(each) for each in message.squashed_subjects if not is_release_chore(each)} - {None}
 
 
-def _matched_by_squash(these: Sequence[Message], those: Sequence[Message]) -> set[str]:
+def _matched_by_squash(these: Sequence[Message], those: Sequence[Message], evidence: "ContentEvidence") -> set[str]:
     """Return the commits of `these` that a squash in `those` lists, and the squashes whose items `those` all have."""
-    listed = {subject for each in those if not each.is_merge for subject in _squashed_fingerprints(each)}
-    known = listed | set(map(_subject_key, those))
+    squashes: dict[Hashable, list[Message]] = defaultdict(list)
+    titled: dict[Hashable, list[Message]] = defaultdict(list)
+    for each in those:
+        titled[_subject_key(each)].append(each)
+        for subject in () if each.is_merge else _squashed_fingerprints(each):
+            squashes[subject].append(each)
+
+    def is_copy(message: Message, candidates: list[Message]) -> bool:
+        evidence.read_pairs((message, other) for other in candidates)
+        return any(evidence.may_be_copies(message, other) for other in candidates)
+
     matched = set()
     for each in these:
         items = set() if each.is_merge else _squashed_fingerprints(each)
-        if _subject_key(each) in listed or (items and items <= known):
+        has_every_item = bool(items) and all(is_copy(each, squashes[item] + titled[item]) for item in items)
+        if has_every_item or is_copy(each, squashes[_subject_key(each)]):
             matched.add(each.commit)
     return matched

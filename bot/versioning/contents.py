@@ -37,6 +37,13 @@ def contents(name: str, version: Version, context: VersionContext) -> Iterator[F
         yield finding("no-changes", f"Nothing has changed{within} since {code(base.tag.name)}.", tag=name)
 
 
+def _unread(release: Release, gap: DifferenceSummary) -> str:
+    return (
+        f"Only subjects were compared for {count(gap.unread, 'commit')} of {code(release.tag.name)}, "
+        "because the files could not be fetched, or are too many or too large."
+    )
+
+
 def _later_candidate(name: str, version: Version, context: VersionContext) -> Finding | None:
     """Return a warning if the commit is a pre-release, such as rc.1, that lacks changes of a later one."""
     here = context.history.by_commit.get(context.commit.sha)
@@ -55,7 +62,8 @@ def _later_candidate(name: str, version: Version, context: VersionContext) -> Fi
 def _loss(release: Release, gap: DifferenceSummary) -> str:
     listed = ", ".join(f"{code(each.subject)} ({each.commit[:7]})" for each in gap.missing)
     more = f" and {gap.lacking - len(gap.missing):,} more" if gap.lacking > len(gap.missing) else ""
-    return f"Users who upgrade from {code(release.tag.name)} would lose {count(gap.lacking, 'change')}: {listed}{more}."
+    loss = f"Users who upgrade from {code(release.tag.name)} would lose {count(gap.lacking, 'change')}: {listed}{more}."
+    return f"{loss} {_unread(release, gap)}" if gap.unread else loss
 
 
 def last_contained_release(context: VersionContext) -> Release | None:
@@ -75,12 +83,11 @@ def _lacks(name: str, version: Version, base: Release, gap: DifferenceSummary, c
         options = options if options.hotfix else options._replace(pre=label or None)
         fitting = checked_proposal(scheme_for(context.history.settings).next(options, context), context).tag
         below = context.history.previous_final(fitting) if fitting and fitting != name else None
-        if (
-            fitting
-            and below
-            and not (left := context.commit.difference_summary(below.tag.commit)).lacking
-            and left.added
-        ):
+        if not fitting or not below:
+            continue
+        left = context.commit.difference_summary(below.tag.commit)
+        breaks_older_line = left.breaking is not None and below.version.line != version.line
+        if left.added and not left.lacking and not breaks_older_line:
             fix = f"Tag {code(fitting)} instead ({code(options.flags())}). Or {merge}"
             return finding("lacks-release", message, fix, name)._replace(suggested=(fitting,))
     return finding("lacks-release", message, merge[0].upper() + merge[1:], name)
