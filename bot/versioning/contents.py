@@ -35,6 +35,8 @@ def contents(name: str, version: Version, context: VersionContext) -> Iterator[F
     elif not gap.added and not _is_renaming(version, base, context):
         within = f" in {', '.join(map(code, history.settings.paths))}" if history.settings.paths else ""
         yield finding("no-changes", f"Nothing has changed{within} since {code(base.tag.name)}.", tag=name)
+    if gap.unread and not gap.lacking:
+        yield finding("compared-by-subject", _unread(base, gap), tag=name)
 
 
 def _unread(release: Release, gap: DifferenceSummary) -> str:

@@ -41,6 +41,7 @@ CODES: dict[str, tuple[Severity, str]] = {
     "identifier-mismatch": ("warning", "names another commit"),
     "not-a-commit": ("warning", "does not point at a commit"),
     "tag-deleted": ("warning", "was deleted"),
+    "compared-by-subject": ("note", "was compared by commit subjects only"),
     "backport": ("note", "is a backport"),
     "cadence-widened": ("note", "widens the cadence"),
     "patch-gap": ("note", "skips a PATCH"),

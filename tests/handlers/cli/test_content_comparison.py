@@ -127,7 +127,7 @@ def test_a_blobless_clone_fetches_files_or_falls_back_to_subjects(repo, scalver,
         return [each["code"] for each in answer["findings"]]
 
     clone.git("remote", "set-url", "origin", (tmp_path / "gone").as_uri())
-    assert codes() == []
+    assert codes() == ["compared-by-subject"]
     clone.git("remote", "set-url", "origin", repo.url)
     assert codes() == ["lacks-release"]
 
