@@ -14,6 +14,7 @@ from bot.model.release_files import (
     is_changelog_or_ci,
     is_documentation,
     is_superseded_upgrade,
+    is_test,
     is_version_bump,
     version_numbers,
 )
@@ -104,14 +105,21 @@ class ContentEvidence:
         return are_similar(*([self._patch(edit) for edit in side if edit in edits] for side in (these, those)))
 
     def _edits_to_compare(self, one: Message, other: Message) -> set[FileEdit]:
-        """Return both commits' edits of the files that both change, if they differ."""
+        """Return both commits' edits of the files that both change, if they differ.
+
+        If one side no longer has a file, its code may be in any other file, so then all edits are returned.
+        """
         these, those = self._main_edits(one), self._main_edits(other)
+        edits = set() if set(these) == set(those) else {*these, *those}
+        if any(edit.old and self._ours.tip.get(edit.path) == "" for edit in edits):
+            return edits
         names = {edit.name for edit in these} & {edit.name for edit in those}
-        return set() if set(these) == set(those) else {edit for edit in [*these, *those] if edit.name in names}
+        return {edit for edit in edits if edit.name in names}
 
     def _work(self, message: Message) -> list[FileEdit]:
-        """Return a commit's edits outside changelogs and CI. A release commit may also regenerate documentation."""
-        edits = [edit for edit in self._diffs.by_commit.get(message.commit, ()) if not is_changelog_or_ci(edit.path)]
+        """Return a commit's edits outside changelogs, CI and tests. A release commit may also regenerate docs."""
+        every_edit = self._diffs.by_commit.get(message.commit, ())
+        edits = [edit for edit in every_edit if not is_changelog_or_ci(edit.path) and not is_test(edit.path)]
         if is_release_chore(message.title):
             return [edit for edit in edits if not is_documentation(edit.path)]
         return edits

@@ -1,4 +1,4 @@
-"""Edits that belong to the branch they were made on: changelogs, CI configuration and the project's own version."""
+"""Edits that belong to the branch they were made on: changelogs, CI configuration, tests and the project's version."""
 
 import re
 from collections.abc import Collection
@@ -25,6 +25,7 @@ _CI = re.compile(
     re.VERBOSE,
 )
 _DOCUMENTATION = re.compile(r".*\.(?:md|markdown|rst|adoc)|(?:docs?|man)/.*\.(?:txt|html|\d)", re.IGNORECASE)
+_TEST = re.compile(r"(?:.*/)?(?:(?:tests?|__tests__|testdata)/.*|test_[^/]*\.py|[^/]*(?:_test|\.test|\.spec)\.[a-z]+)")
 
 _VERSION = re.compile(
     r"(\d+(?:[.-]\d+)+|\d+)(?:[-.+_]?(?:alpha|beta|rc|dev|pre|post|snapshot|[ab](?=\d))[.-]?\d*)*", re.I
@@ -44,6 +45,10 @@ _DEPENDENCY_LIST = re.compile(r"depend|require|\[\[package", re.IGNORECASE)
 
 def is_changelog_or_ci(path: str) -> bool:
     return bool(_CHANGELOG.fullmatch(path) or _CI.fullmatch(path))
+
+
+def is_test(path: str) -> bool:
+    return bool(_TEST.fullmatch(path))
 
 
 def is_documentation(path: str) -> bool:
@@ -77,15 +82,15 @@ def is_version_bump(file_name: str, patch: Patch, released: Collection[tuple[int
 
 
 def is_superseded_upgrade(patch: Patch, other: Text) -> bool:
-    """Return whether the patch only raises versions, and `other` has each of them at least as high."""
-    if not patch.added or sorted(map(_without_versions, patch.added)) != sorted(map(_without_versions, patch.removed)):
+    """Return whether the patch only pins or raises versions, and `other` has each of them at least as high."""
+    if not patch.added or not set(map(_without_versions, patch.removed)) <= set(map(_without_versions, patch.added)):
         return False
     for line in patch.added:
         shape, raised = _without_versions(line), sorted(version_numbers(line))
         before = [sorted(version_numbers(each)) for each in patch.removed if _without_versions(each) == shape]
         current = [sorted(version_numbers(each)) for each in other.lines if _without_versions(each) == shape]
         # Most decimal numbers in code are no versions, so a version must have three parts here.
-        if not raised or len(raised[0]) < 3 or not current or not max(before) < raised <= min(current):
+        if not raised or len(raised[0]) < 3 or not current or not max(before, default=[]) < raised <= min(current):
             return False
     return True
 

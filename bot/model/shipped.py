@@ -84,6 +84,7 @@ def _match_with_release(ours: Sequence[Message], theirs: Sequence[Message], evid
     evidence.read_pairs(_pairs_with_one_subject(ours, released, certain))
     shipped, present = _match_commits(ours, released, _KEYS, evidence.may_be_copies)
     present -= _reverted_on_our_side(ours, released, shipped)
+    present |= {each.commit for each in theirs} - {each.commit for each in released}  # the release has reverted these
     present |= evidence.not_lost([each for each in released if each.commit not in present])
     shipped |= evidence.already_released([each for each in without_reverted(ours) if each.commit not in shipped])
     shipped |= _matched_by_squash(ours, released, evidence)

@@ -144,3 +144,44 @@ def test_a_linear_history_reads_no_files(repo, paths, commands):
     release = repo.commit("Start", {"api/a": "1"})
     Counting(str(repo.path)).difference(release, repo.commit("feat: more", {"api/b": "2"}), paths)
     assert started == commands
+
+
+def test_a_pull_request_that_the_release_has_reverted_is_not_lost(repo, judged):
+    release_from_a_branch(repo, {"app.py": SOURCE})
+    repo.git("tag", "--delete", "v1.2026.1")
+    repo.git("switch", "--create", "lock", "maintenance")
+    repo.commit("Take the lock", {"app.py": FIXED})
+    repo.git("switch", "maintenance")
+    repo.git("merge", "--no-ff", "--message", "Merge pull request #1 from acme/lock\n\nTake the lock", "lock")
+    repo.git("switch", "--create", "undo")
+    repo.git("revert", "--no-edit", "--mainline", "1", "HEAD")
+    repo.git("switch", "maintenance")
+    repo.git("merge", "--no-ff", "--message", "Merge pull request #2 from acme/undo\n\nUndo it", "undo")
+    repo.git("tag", "v1.2026.1")
+    repo.git("switch", "main")
+    assert judged("next")["problems"] == []
+
+
+@pytest.mark.parametrize(("in_new_file", "problems"), [(FIXED, []), (SOURCE + "retry()\n", ["lacks-release"])])
+def test_a_fix_is_found_in_a_file_with_another_name(repo, judged, in_new_file, problems):
+    release_from_a_branch(repo, {"app.py": SOURCE}, ("fix: a race", {"app.py": FIXED}))
+    repo.git("mv", "app.py", "storage.py")
+    repo.commit("Rename the module")
+    repo.commit("fix: a race", {"storage.py": in_new_file})
+    assert judged("next")["problems"] == problems
+
+
+@pytest.mark.parametrize(
+    ("path", "problems"),
+    [("tests/app.py", []), ("db/lock_test.go", []), ("src/lock.test.ts", []), ("src/latest.py", ["lacks-release"])],
+)
+def test_users_lose_nothing_with_a_test(repo, judged, path, problems):
+    release_from_a_branch(repo, {"app.py": SOURCE}, ("Cover the lock", {path: "check()\n"}))
+    assert judged("next")["problems"] == problems
+
+
+@pytest.mark.parametrize(("on_main", "problems"), [("1.23.6", []), ("1.21.2", ["lacks-release"])])
+def test_a_new_pin_is_not_lost_if_the_commit_has_a_later_one(repo, judged, on_main, problems):
+    release_from_a_branch(repo, {"go.mod": "module a\n"}, ("Pin Go", {"go.mod": "module a\ntoolchain go1.21.13\n"}))
+    repo.commit("Use another Go", {"go.mod": f"module a\ntoolchain go{on_main}\n"})
+    assert judged("next")["problems"] == problems
