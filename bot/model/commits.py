@@ -458,11 +458,11 @@ def _entry(message: Message, section: _Section, *, is_title: bool, is_hidden: bo
     body = "\n".join(section.lines)
     note = breaking_note(body)
     breaking = is_breaking(section.subject) or note is not None
-    # The release tools do not read a squash's bullets. release-please does read a `feat:` paragraph in the body.
+    # A squash's bullet counts only if it is listed as a change. Like release-please, this reads `feat:` paragraphs.
     if is_title or section.subject == message.title:
         feature = is_feature(section.subject) or (not section.batched and _has_feature_paragraph(message))
     else:
-        feature = False
+        feature = is_feature(section.subject) and not is_hidden
     reverted_hashes = _REVERTS.findall(body)
     if section.subject.startswith("revert"):  # Conventional Commits names them in a `Refs:` footer
         reverted_hashes += re.findall("[0-9a-f]{7,64}", " ".join(_REFERS.findall(body)))
