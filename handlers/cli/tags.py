@@ -63,7 +63,7 @@ def _print_proposal(source: Source, proposal: Proposal) -> None:
     source.note_unused_prefix()
     ok = source.passes(proposal.findings)
     if source.as_json:
-        output.print_verdict(proposal.tag, proposal.findings, ok, reason=proposal.reason)
+        output.print_verdict(proposal.tag, [*proposal.findings, *source.checkout_findings], ok, reason=proposal.reason)
     else:
         if proposal.tag and ok:  # else `git tag "$(scalver next --strict)"` would go ahead
             click.echo(proposal.tag)
@@ -102,7 +102,7 @@ def check_command(source: Source, tag: str | None, file: str | None, skip_others
         findings = judge.check(tag, source.context())
     ok = source.passes(findings)
     if source.as_json:
-        output.print_verdict(tag, [*findings, *warnings], ok)
+        output.print_verdict(tag, [*findings, *warnings, *source.checkout_findings], ok)
     else:
         if ok:
             output.say(f"{code(tag)} passes", label="ok")
