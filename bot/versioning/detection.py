@@ -137,7 +137,7 @@ def wrong_scheme(history: History) -> Finding | None:
         flags = f"--scheme {scheme}" + (f" --format {shlex.quote(version_format)}" if version_format else "")
         title = scheme_for(history.settings._replace(scheme=scheme)).title
         message = f"The newest tags, such as {code(newest[-1].name)}, look like {title}, and no `scheme` is set."
-        fix = f'Use {code(flags)}, which `scalver detect --write` saves. To go on in ScalVer, set `scheme = "scalver"`.'
+        fix = f'Use {code(flags)}, or test it with `scalver detect`. To move to ScalVer, set `scheme = "scalver"`.'
         return finding("wrong-scheme", message, fix)
     if top and top.version.kind == "legacy" and DATE_SHAPE.match(top.version.text):
         message = f"{code(top.tag.name)} is a date, and as SemVer it sorts above every other tag."
