@@ -42,3 +42,8 @@ def test_a_remote_that_fails_or_hangs_is_skipped(repo, clone, strict_next, monke
     clone.git("config", "remote.origin.uploadpack", upload_pack)
     monkeypatch.setattr(quick_remote, "TIMEOUT_SECONDS", 0.2)
     assert strict_next().exit_code == 0
+
+
+def test_json_has_the_warning(repo, clone, scalver):
+    repo.git("tag", "v1.2026.2")
+    assert "stale-checkout" in scalver("next", "--json", "--repo", clone.path, "--today", "2026-03-15").stdout
