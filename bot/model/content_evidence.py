@@ -58,7 +58,21 @@ class _Side:
         named = self.edits_by_name.get(edit.name, [])
         is_gone = self.tip.get(edit.path) == ""
         moved_to = {each.path for _, each in named if not each.old} if is_gone and edit.old else set()
+        if is_gone and (renamed_to := self._renames.get(edit.path)):
+            moved_to.add(renamed_to)
+            if (new_name := renamed_to.rpartition("/")[2]) != edit.name:
+                named = [*named, *self.edits_by_name.get(new_name, [])]
         return [(message, each) for message, each in named if each.path == edit.path or each.path in moved_to]
+
+    @cached_property
+    def _renames(self) -> dict[str, str]:
+        """The new path of each file that a commit has renamed without changing it."""
+        found: dict[str, str] = {}
+        for message in self._messages:
+            edits = self._diffs.by_commit.get(message.commit, ())
+            created = {edit.new: edit.path for edit in edits if not edit.old}
+            found |= {edit.path: created[edit.old] for edit in edits if not edit.new and edit.old in created}
+        return found
 
 
 class ContentEvidence:

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 # The share of the smaller patch's words that two patches must have in common to be one fix, adapted to each branch.
 SIMILAR_WORDS = 0.6
+# An edit of this few lines may well be made twice in one file, for different reasons.
+SHORT_EDIT_LINES = 3
 # A submodule has no file to read. Its id is this prefix and its commit, and stands for its contents too.
 SUBMODULE = "submodule "
 
@@ -60,7 +62,17 @@ class Patch:
         if not self.added and not self.removed:  # It only moves or indents lines.
             moved = self.new.pairs - self.old.pairs
             return bool(moved) and moved <= other.new.pairs - other.old.pairs
+        if self.added.total() + self.removed.total() <= SHORT_EDIT_LINES and self._place_is_unchanged_in(other.new):
+            return False
         return self._additions_are_in(other) and self._reversed()._additions_are_in(other._reversed())
+
+    def _place_is_unchanged_in(self, text: Text) -> bool:
+        """Return whether the lines around this patch are in `text` as they were before it.
+
+        The start and the end of a file are no place, because imports and new functions can go anywhere.
+        """
+        separated = [pair for pair in self.old.pairs - self.new.pairs if all(pair)]
+        return bool(separated) and all(text.pairs[pair] >= self.old.pairs[pair] for pair in separated)
 
     def _reversed(self) -> "Patch":
         return Patch(self.new, self.old)

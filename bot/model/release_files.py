@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import dropwhile
 
 from bot.model.patches import Patch, Text
 
@@ -41,6 +42,7 @@ _VERSION_PART = re.compile(
 )
 _VERSION_FILE = re.compile(r"_*version_*(?:\.txt)?", re.IGNORECASE)
 _DEPENDENCY_LIST = re.compile(r"depend|require|\[\[package", re.IGNORECASE)
+_MANIFEST = re.compile(r"(?!.*lock).*\.(?:json|toml|txt|in|xml|gradle|mod|cfg)")
 
 
 def is_changelog_or_ci(path: str) -> bool:
@@ -66,15 +68,20 @@ def is_version_bump(file_name: str, patch: Patch, released: Collection[tuple[int
 
     `released` are the versions that were tagged on the patch's branch. They tell the project from its dependencies.
     """
+    if not patch.old.lines and len(patch.new.lines) == 1:
+        return bool(_VERSION_FILE.fullmatch(file_name))
     if len(patch.old.lines) != len(patch.new.lines):
         return False
     changed = [(old, new) for old, new in zip(patch.old.lines, patch.new.lines, strict=True) if old != new]
     own_declaration = _own_declaration(patch.new.lines)
+    # A dependency may have the project's version by chance. It belongs to a bump only if the own version changes too.
+    has_new_own_version = any(new == own_declaration for _, new in changed)
+    dependencies = () if has_new_own_version else _dependency_lines(file_name, patch.new.lines)
     for old, new in changed:
         if _without_versions(old) != _without_versions(new):
             return False
         numbers = version_numbers(old) ^ version_numbers(new) or version_numbers(new)
-        is_released_version = any(each in released for each in numbers)
+        is_released_version = new not in dependencies and any(each in released for each in numbers)
         is_named_version = new == own_declaration or _VERSION_PART.search(new) or _VERSION_FILE.fullmatch(file_name)
         if not is_released_version and not is_named_version:
             return False
@@ -97,6 +104,13 @@ def is_superseded_upgrade(patch: Patch, other: Text) -> bool:
 
 def _without_versions(line: str) -> str:
     return _VERSION.sub("0", line)
+
+
+def _dependency_lines(file_name: str, lines: list[str]) -> set[str]:
+    """Return the lines of a manifest from the start of its first list of dependencies."""
+    if not _MANIFEST.fullmatch(file_name):
+        return set()
+    return set(dropwhile(lambda line: not _DEPENDENCY_LIST.search(line), [file_name, *lines]))
 
 
 def _own_declaration(lines: list[str]) -> str | None:

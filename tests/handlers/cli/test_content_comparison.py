@@ -185,3 +185,31 @@ def test_a_new_pin_is_not_lost_if_the_commit_has_a_later_one(repo, judged, on_ma
     release_from_a_branch(repo, {"go.mod": "module a\n"}, ("Pin Go", {"go.mod": "module a\ntoolchain go1.21.13\n"}))
     repo.commit("Use another Go", {"go.mod": f"module a\ntoolchain go{on_main}\n"})
     assert judged("next")["problems"] == problems
+
+
+def test_the_same_line_in_another_function_is_not_the_fix(repo, judged):
+    in_load = SOURCE.replace("    return None", "    db.lock()\n    return None")
+    release_from_a_branch(repo, {"app.py": SOURCE}, ("fix: lock when saving", {"app.py": FIXED}))
+    repo.commit("fix: lock when loading", {"app.py": in_load})
+    assert judged("next")["problems"] == ["lacks-release"]
+
+
+def test_a_patch_is_present_in_a_renamed_file_under_another_subject(repo, judged):
+    release_from_a_branch(repo, {"app.py": SOURCE}, ("fix: a race", {"app.py": FIXED}))
+    repo.git("mv", "app.py", "storage.py")
+    repo.commit("Rename the module")
+    repo.commit("Port the hotfix", {"storage.py": FIXED})
+    assert judged("next")["problems"] == []
+
+
+@pytest.mark.parametrize(
+    ("path", "text"), [("requirements.txt", "sdk=={}\n"), ("Cargo.toml", '[dependencies]\nsdk = "{}"\n')]
+)
+def test_a_dependency_counts_even_if_its_version_equals_the_release(repo, judged, path, text):
+    release_from_a_branch(repo, {path: text.format("1.2026.0")}, ("Upgrade", {path: text.format("1.2026.1")}))
+    assert judged("next")["problems"] == ["lacks-release"]
+
+
+def test_a_new_version_file_is_not_lost_work(repo, judged):
+    release_from_a_branch(repo, {"app.py": SOURCE}, ("Ship it", {"VERSION": "1.2026.1\n"}))
+    assert judged("next")["problems"] == []
