@@ -65,6 +65,7 @@ def intended_tags(errors: Mapping[str, Finding], history: History, commit_at: Ca
         *_earlier_convention(malformed, history, commit_at),
         *_habitual_spellings(malformed, history),
         *_python_spellings(malformed, history),
+        *_only_prerelease_spelling(malformed, history),
         *_parallel_prereleases(regressed, history),
         *_habitual_late_patches(late, history),
     }
@@ -118,6 +119,14 @@ def _python_spellings(malformed: set[str], history: History) -> list[str]:
     if settings.scheme != "semver" or "python" not in settings.ecosystems:
         return []
     return [name for name in malformed if _PYTHON_STAGE.fullmatch(settings.version_text(name) or "")]
+
+
+def _only_prerelease_spelling(malformed: set[str], history: History) -> list[str]:
+    """Return pre-releases such as RubyGems' `2.0.0.rc1`, if there are several and the project has no other kind."""
+    prereleases = [each for each in history.descending() if each.version.prerelease]
+    names = [each.tag.name for each in prereleases]
+    releases = {each.version.key[:-1] for each in prereleases}
+    return names if len(releases) > 1 and malformed.issuperset(names) else []
 
 
 def _parallel_prereleases(regressed: Sequence[str], history: History) -> list[str]:
