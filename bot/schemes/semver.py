@@ -59,7 +59,9 @@ class SemVerScheme(Scheme):
         if (prerelease := _open_prerelease(last, line, context)) and _branch_of(prerelease.version) >= branch:
             branch, name = _branch_of(prerelease.version), code(prerelease.tag.name)
             reason = (
-                f"It is the next stage after {name}." if options.pre else f"It takes the version that {name} was for."
+                f"It is the next stage after {name}."
+                if options.pre
+                else f"It is the version that {name} is a preview of."
             )
         return Candidate(_next_on(branch, options.pre, context.history), reason)
 
@@ -76,6 +78,11 @@ class SemVerScheme(Scheme):
         own = SemVer.of(release)
         yield Options(line=own.major)
         yield Options(backport=f"{own.major}.{own.minor}")
+
+    def allows_breaking_change(self, version: Version, previous: Version) -> bool:
+        if previous.line == 0:
+            return _branch_of(version) != _branch_of(previous)
+        return version.line != previous.line
 
     def final(self, candidate: Version, context: VersionContext) -> Candidate | Finding:
         own = SemVer.of(candidate)
@@ -180,7 +187,7 @@ def _raised(last: Release, options: Options, context: VersionContext) -> tuple[B
         return ((major, minor + 1), f"{why} MAJOR is kept, as asked.") if keeps_major else ((major + 1, 0), why)
     if feature := changes.feature:
         return (major, minor + 1), f"Commit {code(feature.commit[:7])} is a feature: {code(feature.subject)}."
-    return (major, minor), f"It is the next PATCH after {name}, because no change is a feature or breaking."
+    return (major, minor), f"It is the next PATCH after {name}, because no commit is marked as `feat` or breaking."
 
 
 def _open_prerelease(last: Release | None, line: tuple[int, ...], context: VersionContext) -> Release | None:

@@ -35,6 +35,11 @@ def contents(name: str, version: Version, context: VersionContext) -> Iterator[F
     elif not gap.added and not _is_renaming(version, base, context):
         within = f" in {', '.join(map(code, history.settings.paths))}" if history.settings.paths else ""
         yield finding("no-changes", f"Nothing has changed{within} since {code(base.tag.name)}.", tag=name)
+    is_small_step = not scheme_for(history.settings).allows_breaking_change(version, base.version)
+    if gap.breaking and is_small_step and history.settings.conventional_commits and not gap.lacking:
+        message = f"Commit {code(gap.breaking.commit[:7])} is a breaking change: {code(gap.breaking.subject)}."
+        fix = f"Users of {code(base.tag.name)} will not expect it. Raise MAJOR (MINOR on 0.x), or revert the commit."
+        yield finding("breaking-change", message, fix, name)
     if gap.unread and not gap.lacking:
         yield finding("compared-by-subject", _unread(base, gap), tag=name)
 

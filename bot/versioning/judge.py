@@ -109,7 +109,12 @@ def propose(options: Options, context: VersionContext) -> Proposal:
         proposal = proposal._replace(reason=proposal.reason + _note_on_prerelease(proposal.tag, context))
     if proposal.tag:
         proposal.findings.extend(_settings_warnings(proposal.tag, context))
-    return _with_fixes_or_warnings(proposal, context, options.pre) if not options.promote or proposal.tag else proposal
+    if options.promote and not proposal.tag:
+        return proposal
+    proposal = _with_fixes_or_warnings(proposal, context, options.pre)
+    if options.major is False or options.minor or options.patch:  # the size of the step was chosen on purpose
+        return proposal._replace(findings=[each for each in proposal.findings if each.code != "breaking-change"])
+    return proposal
 
 
 def migrate(context: VersionContext) -> Proposal:
@@ -130,7 +135,9 @@ def _validate_options(options: Options, context: VersionContext) -> None:
     for option, value in options._asdict().items():
         if value is not None and option not in scheme.options:
             if option in ("minor", "patch"):
-                raise InputError(f"Leave out `{option}`: in {scheme.title}, the date or the history decides that part.")
+                raise InputError(
+                    f'`--{option}` needs `scheme = "semver"`. In {scheme.title}, the date or the history decides.'
+                )
             flag = f"--no-{option}" if value is False else f"--{option}"
             known = ", ".join(f"`--{each}`" for each in scheme.options)
             raise InputError(f"{scheme.title} has no `{flag}`. Its options are {known}.")

@@ -45,7 +45,7 @@ class Scalver(click.Group):
 @click.group(cls=Scalver, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="scalver")
 def main() -> None:
-    """Pick, check and tag calendar versions: ScalVer, SoloVer, CODE and CalVer.
+    """Pick, check and tag versions: ScalVer, SemVer, CalVer, SoloVer and CODE.
 
     \b
     Examples:

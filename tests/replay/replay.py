@@ -53,7 +53,9 @@ def _predict(tag: Tag, earlier: list[Tag], source: Source) -> Prediction:
     proposal = propose(Options(), context)
     lacks = [each for each in check(tag.name, context) if each.code == "lacks-release"]
     is_offered = any(tag.name in each.suggested for each in proposal.findings)
-    return Prediction(tag.name, proposal.tag, "A warning offers it." if is_offered else proposal.reason, lacks)
+    return Prediction(
+        tag.name, proposal.tag, "`next` warned, and offered the real tag." if is_offered else proposal.reason, lacks
+    )
 
 
 def describe(report: Report) -> Iterator[str]:

@@ -26,6 +26,7 @@ CODES: dict[str, tuple[Severity, str]] = {
     "no-version": ("error", "has no answer"),
     "wrong-scheme": ("error", "is in another scheme"),
     "lacks-release": ("warning", "lacks released changes"),
+    "breaking-change": ("warning", "hides a breaking change"),
     "no-changes": ("warning", "has no changes"),
     "version-mismatch": ("warning", "differs from the version file"),
     "adopts-scalver": ("warning", "would move the project from SemVer to ScalVer"),

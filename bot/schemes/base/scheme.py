@@ -43,6 +43,10 @@ class Scheme(VersionParser, Protocol):
         """Yield options for `next` that continue from this release instead of the highest one."""
         return iter(())
 
+    def allows_breaking_change(self, version: Version, previous: Version) -> bool:
+        """Return whether the step from `previous` may hold a breaking change without a warning."""
+        return True
+
     def series(self, version: Version) -> Key:
         """The start of the sort key, which a pre-release shares with its final version."""
         return version.key[:-1]

@@ -81,7 +81,7 @@ def test_an_audit_passes_backports_and_finds_a_lowered_patch(repo, judged):
     ("options", "says"),
     [
         ("--scheme semver --major --minor", "only one of"),
-        ("--minor", "Leave out `minor`"),
+        ("--minor", '`--minor` needs `scheme = "semver"`'),
         ("--scheme semver --backport 7", "such as `1.5`"),
     ],
 )
@@ -110,3 +110,30 @@ def test_only_a_project_that_has_not_chosen_is_warned_and_only_until_it_has_move
     repo.commit()
     assert judged("next")["problems"] == []
     assert judged("check", "v3.5.0")["problems"] == ["malformed"]
+
+
+@pytest.mark.parametrize(
+    ("last", "command", "problems"),
+    [
+        ("v3.4.9", "check v3.4.10", ["breaking-change"]),
+        ("v3.4.9", "check v3.5.0", ["breaking-change"]),
+        ("v3.4.9", "check v4.0.0", []),
+        ("v0.4.9", "check v0.4.10", ["breaking-change"]),
+        ("v0.4.9", "check v0.5.0", []),
+        ("v3.4.9", "next --backport 3.4", ["breaking-change"]),
+        ("v3.4.9", "next --no-major", []),
+        ("v3.4.9", "next --patch", []),
+    ],
+)
+def test_a_breaking_change_in_a_small_step_gets_a_warning_unless_it_was_asked_for(
+    repo, judged, last, command, problems
+):
+    repo.release(last)
+    repo.commit("feat!: drop XML")
+    assert judged(*command.split(), *SEMVER)["problems"] == problems
+
+
+@pytest.mark.parametrize(("first", "problems"), [("2.0.0.rc1", []), ("2.0.0-rc.1", ["malformed"])])
+def test_an_audit_accepts_the_only_way_in_which_a_project_spells_pre_releases(repo, judged, first, problems):
+    repo.release("1.0.0", first, "2.0.0", "3.0.0.rc1", "3.0.0")
+    assert judged("audit", *SEMVER)["problems"] == problems
