@@ -230,6 +230,8 @@ def _check_and_add(
             findings = check_name(tag.name, version, context)
             if len(tags) - position <= max_content_checks:
                 findings = with_warnings(tag.name, findings, context)
+            if keep_bad:  # the remote has the tag, so it is too late to choose a scheme
+                findings = [each for each in findings if each.code != "adopts-scalver"]
         if not tag.commit:
             findings.append(finding("not-a-commit", "It is on a tree or a blob, so it has no history.", tag=tag.name))
         if keep_bad or not first_error(findings):
