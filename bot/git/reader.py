@@ -12,7 +12,14 @@ from bot.basics.text import one_line
 from bot.git.blobs import BlobReader
 from bot.git.diffs import MAX_MOVES_FOLLOWED, file_edits, find_scope, with_first_parent
 from bot.model.commits import Message
-from bot.model.shipped import Difference, DifferenceSummary, difference, may_repeat_released_changes
+from bot.model.shipped import (
+    MISSING_KEPT,
+    ChangeSummary,
+    Difference,
+    DifferenceSummary,
+    difference,
+    may_repeat_released_changes,
+)
 from bot.schemes.base.values import Tag
 
 if TYPE_CHECKING:
@@ -169,7 +176,7 @@ class Reader(ABC):
         evidence = (
             self._content_evidence(since, commit, _Sides(theirs, ours), scope.paths) if since and theirs else None
         )
-        return difference(ours, theirs, shared, scope.outside, evidence)
+        return difference(ours, theirs, shared, scope.outside, evidence)._replace(new_commits=own)
 
     def _content_evidence(self, release: str, commit: str, sides: _Sides, paths: Sequence[str]) -> "ContentEvidence":
         """Return the diffs of a commit and a release that it does not contain."""
@@ -275,22 +282,40 @@ class GitCommit:
     def __init__(self, reader: Reader, ancestry: Ancestry, paths: Sequence[str], sha: str) -> None:
         self.sha = sha
         self._reader, self._ancestry, self._paths = reader, ancestry, paths
-        self._gaps: dict[str, DifferenceSummary] = {}
+        self._differences: dict[str, Difference | None] = {}
 
     def contains(self, other: str) -> bool:
         return bool(self.sha and other) and (other == self.sha or self._ancestry.contains(self.sha, other))
 
     def difference_summary(self, release: str) -> DifferenceSummary:
+        found = self._difference(release)
+        return found.gap if found else DifferenceSummary(unknown=True)
+
+    def is_reached_through(self, release: str, other: str) -> bool:
+        found = self._difference(release)
+        return found is not None and other in found.new_commits and self._reader.is_ancestor(release, other)
+
+    def returning_changes(self, release: str, withdrawn: Sequence[str]) -> ChangeSummary:
+        added = found.added if (found := self._difference(release)) else []
+        returning = set()
+        for commit in withdrawn:
+            if not self._reader.is_ancestor(commit, release) and (to_withdrawn := self._difference(commit)):
+                returning |= {each.commit for each in added} - {each.commit for each in to_withdrawn.added}
+        changes = [each for each in added if each.commit in returning]
+        return ChangeSummary(len(changes), tuple(changes[:MISSING_KEPT]))
+
+    def _difference(self, release: str) -> Difference | None:
+        """Return None if the repository does not have the release's commit."""
         if self.sha in ("", release):
-            return DifferenceSummary()
-        if release not in self._gaps:
+            return Difference([], [])
+        if release not in self._differences:
             try:
-                self._gaps[release] = self._reader.difference(release, self.sha, self._paths).gap
+                self._differences[release] = self._reader.difference(release, self.sha, self._paths)
             except GitError:
                 if self._reader.resolve(release):
                     raise
-                self._gaps[release] = DifferenceSummary(unknown=True)
-        return self._gaps[release]
+                self._differences[release] = None
+        return self._differences[release]
 
     def line_of(self, path: str, start: str) -> str | None:
         lines = (self._reader.read(self.sha, path) or b"").decode(errors="replace").splitlines() if self.sha else []

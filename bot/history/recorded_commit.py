@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from bot.model.shipped import DifferenceSummary
+from bot.model.shipped import ChangeSummary, DifferenceSummary
 from bot.schemes.base.context import Commit
 from bot.store.json_form import from_json, to_json
 
@@ -37,6 +37,16 @@ class RecordedCommit:
         return from_json(
             DifferenceSummary, self._lookup(key, lambda source: to_json(source.difference_summary(release)))
         )
+
+    def is_reached_through(self, release: str, other: str) -> bool:
+        return bool(
+            self._lookup(f"through {release} {other}", lambda source: source.is_reached_through(release, other))
+        )
+
+    def returning_changes(self, release: str, withdrawn: Sequence[str]) -> ChangeSummary:
+        key = " ".join(["returning", release, *withdrawn, *self._paths])
+        stored = self._lookup(key, lambda source: to_json(source.returning_changes(release, withdrawn)))
+        return from_json(ChangeSummary, stored)
 
     def line_of(self, path: str, start: str) -> str | None:
         line: str | None = self._lookup(f"line {path} {start}", lambda source: source.line_of(path, start))

@@ -13,7 +13,7 @@ from bot.model.release_spec import ReleaseSpec
 # A request that was approved in time may be pushed for this long after it would have expired.
 PUSH_GRACE_SECONDS = 3600
 # A request with one of these warnings needs the word `anyway`, and its approvers are asked to confirm.
-NEEDS_CONFIRMATION = ("lacks-release", "no-changes", "version-mismatch", "adopts-scalver")
+NEEDS_CONFIRMATION = ("lacks-release", "no-changes", "version-mismatch", "adopts-scalver", "undoes-rollback")
 
 
 class State(StrEnum):

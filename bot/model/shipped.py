@@ -29,12 +29,20 @@ class DifferenceSummary(NamedTuple):
     unread: int = 0  # released commits that were compared by subject, because their files could not be read
 
 
+class ChangeSummary(NamedTuple):
+    """A number of changes and the newest few. It is stored as JSON by field name."""
+
+    total: int = 0
+    newest: tuple[Change, ...] = ()
+
+
 class Difference(NamedTuple):
     """The changes that a commit adds to a release, and those that it lacks."""
 
     added: list[Change]
     missing: list[Change]  # the release has them, and the commit has not
     unread: int = 0
+    new_commits: Collection[str] = ()  # every commit that the release does not contain
 
     @property
     def gap(self) -> DifferenceSummary:

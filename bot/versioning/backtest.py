@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bot.basics.errors import InputError
 from bot.model.options import Options
-from bot.model.shipped import DifferenceSummary
+from bot.model.shipped import ChangeSummary, DifferenceSummary
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding
 from bot.schemes.base.history import NEWEST, History
@@ -74,6 +74,12 @@ class _AssumedCommit(NamedTuple):
 
     def difference_summary(self, release: str) -> DifferenceSummary:
         return DifferenceSummary(added=1)
+
+    def is_reached_through(self, release: str, other: str) -> bool:
+        return False
+
+    def returning_changes(self, release: str, withdrawn: Sequence[str]) -> ChangeSummary:
+        return ChangeSummary()
 
     def line_of(self, path: str, start: str) -> str | None:
         return None

@@ -10,6 +10,7 @@ from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.values import Release, Version
 from bot.schemes.registry import scheme_for
 from bot.versioning.name_checks import checked_proposal
+from bot.versioning.rollbacks import undone_rollback
 
 RELEASES_SEARCHED = 500
 
@@ -35,6 +36,8 @@ def contents(name: str, version: Version, context: VersionContext) -> Iterator[F
     elif not gap.added and not _is_renaming(version, base, context):
         within = f" in {', '.join(map(code, history.settings.paths))}" if history.settings.paths else ""
         yield finding("no-changes", f"Nothing has changed{within} since {code(base.tag.name)}.", tag=name)
+    if gap.added and (undone := undone_rollback(name, base, context)):
+        yield undone
     is_small_step = not scheme_for(history.settings).allows_breaking_change(version, base.version)
     if gap.breaking and is_small_step and history.settings.conventional_commits and not gap.lacking:
         message = f"Commit {code(gap.breaking.commit[:7])} is a breaking change: {code(gap.breaking.subject)}."

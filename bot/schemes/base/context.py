@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple, Protocol
 
 from bot.basics.text import code
-from bot.model.shipped import DifferenceSummary
+from bot.model.shipped import ChangeSummary, DifferenceSummary
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.history import History
 from bot.schemes.base.values import Tag
@@ -25,6 +25,12 @@ class Commit(Protocol):
 
     def difference_summary(self, release: str) -> DifferenceSummary:
         """Summarize the changes that this commit adds to, and lacks from, the release's commit."""
+
+    def is_reached_through(self, release: str, other: str) -> bool:
+        """Return whether `other` comes after the commit `release`, and this commit contains it."""
+
+    def returning_changes(self, release: str, withdrawn: Sequence[str]) -> ChangeSummary:
+        """Summarize the changes that this commit adds to `release`, and that one of the `withdrawn` commits had."""
 
     def line_of(self, path: str, start: str) -> str | None:
         """Return the first line of the file at `path` that begins with `start`."""

@@ -27,6 +27,7 @@ CODES: dict[str, tuple[Severity, str]] = {
     "wrong-scheme": ("error", "is in another scheme"),
     "lacks-release": ("warning", "lacks released changes"),
     "breaking-change": ("warning", "hides a breaking change"),
+    "undoes-rollback": ("warning", "brings back changes that were rolled back"),
     "no-changes": ("warning", "has no changes"),
     "version-mismatch": ("warning", "differs from the version file"),
     "adopts-scalver": ("warning", "would move the project from SemVer to ScalVer"),

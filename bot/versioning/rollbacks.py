@@ -1,0 +1,77 @@
+"""Rollbacks, as the tags show them: a higher version on the commit of an earlier release."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from bot.basics.text import code, count
+from bot.schemes.base.context import VersionContext
+from bot.schemes.base.findings import Finding, finding
+from bot.schemes.base.history import History
+from bot.schemes.base.values import Release
+
+RELEASES_SEARCHED = 100
+
+
+class Rollback(NamedTuple):
+    release: Release
+    withdrawn: Sequence[Release]  # the releases that it took back, highest first
+
+
+def rollback_target(history: History) -> Release | None:
+    """Return the release before the latest one, leaving out those that were already rolled back."""
+    finals = _finals(history.descending())
+    withdrawn = {each.tag.commit for rollback in _rollbacks(finals) for each in rollback.withdrawn}
+    earlier = (each for each in finals[1:] if each.tag.commit != finals[0].tag.commit)
+    return next((each for each in earlier if each.tag.commit not in withdrawn), None)
+
+
+def undone_rollback(name: str, base: Release, context: VersionContext) -> Finding | None:
+    """Return a warning if the commit adds changes to `base` that a rollback took out."""
+    finals = _finals(each for each in context.history.descending() if each.version.key <= base.version.key)
+    rollbacks = _rollbacks(finals) or _rollback_to_untagged_commit(finals, context)
+    if not rollbacks:
+        return None
+    withdrawn = [each.withdrawn[0].tag.commit for each in rollbacks]
+    returning = context.commit.returning_changes(base.tag.commit, withdrawn)
+    if not returning.total:
+        return None
+    listed = ", ".join(f"{code(each.subject)} ({each.commit[:7]})" for each in returning.newest)
+    more = f" and {returning.total - len(returning.newest):,} more" if returning.total > len(returning.newest) else ""
+    message = (
+        f"{code(rollbacks[0].release.tag.name)} was a rollback. "
+        f"This release brings back {count(returning.total, 'change')} that it took out: {listed}{more}."
+    )
+    fix = "Revert the changes that must stay out. If the problem is fixed, release anyway."
+    return finding("undoes-rollback", message, fix, name)
+
+
+def _finals(releases: Iterable[Release]) -> list[Release]:
+    finals = (each for each in releases if not each.version.prerelease and each.version.kind != "eol")
+    return list(islice((each for each in finals if each.tag.commit), RELEASES_SEARCHED))
+
+
+def _rollbacks(finals: Sequence[Release]) -> list[Rollback]:
+    """Return the releases that repeat the commit of an earlier one, with others between. `finals` are highest first."""
+    found, last_seen = [], dict[str, int]()
+    for position, earlier in enumerate(finals):
+        if (repeat := last_seen.get(earlier.tag.commit)) is not None:
+            withdrawn = [each for each in finals[repeat + 1 : position] if _may_precede(each, finals[repeat])]
+            if withdrawn:
+                found.append(Rollback(finals[repeat], withdrawn))
+        last_seen[earlier.tag.commit] = position
+    return sorted(found, key=lambda each: each.release.version.key, reverse=True)
+
+
+def _rollback_to_untagged_commit(finals: Sequence[Release], context: VersionContext) -> list[Rollback]:
+    """Return the highest release as a rollback if its commit is an ancestor of the release below it."""
+    if len(finals) < 2 or not _may_precede(finals[1], finals[0]):
+        return []
+    is_rollback = context.commit.is_reached_through(finals[0].tag.commit, finals[1].tag.commit)
+    return [Rollback(finals[0], [finals[1]])] if is_rollback else []
+
+
+def _may_precede(lower: Release, higher: Release) -> bool:
+    """Return False if the lower version is known to be a later backport. A lightweight tag has no time of its own."""
+    is_lightweight = higher.tag.object in ("", higher.tag.commit)
+    return is_lightweight or lower.tag.created <= higher.tag.created
