@@ -22,6 +22,9 @@ class Commit(NamedTuple):
     ancestors: frozenset | None = None
     breaking: object = None
 
+    def is_reached_through(self, release, other):
+        return False
+
     def contains(self, other):
         return self.ancestors is None or other in self.ancestors
 
