@@ -55,7 +55,8 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
     import difflib  # Imported here to keep the command line's start fast.
 
     by_lowercase = {name.lower(): name for name in known}
-    matches = difflib.get_close_matches(word.lower(), by_lowercase, n=1, cutoff=0.55)
+    cutoff = 0.66 if len(word) <= 3 else 0.75  # One wrong letter in three is still close.
+    matches = difflib.get_close_matches(word.lower(), by_lowercase, n=1, cutoff=cutoff)
     return by_lowercase[matches[0]] if matches else None
 
 
