@@ -1,15 +1,15 @@
 """A request's card, from its first posting to its outcome."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from bot.basics.text import count, shorten
+from bot.basics.text import count
 from bot.config.project import Project
+from bot.messages.changes import changes
+from bot.messages.spelling import explanation
 from bot.model.approval_policy import WORKSPACE
 from bot.model.calendar import Freeze
 from bot.model.ci import CiVerdict, Progress
-from bot.model.commits import Change
 from bot.model.forge_addresses import Links
-from bot.model.notes import BREAKING, DEPENDENCIES, grouped, reference, split_code_spans, title_under
 from bot.model.release_spec import MAX_NOTE_LENGTH, ReleaseKind
 from bot.model.request import Request, RequestWarning, State, WaitingFor
 from bot.schemes.base.findings import CODES
@@ -33,11 +33,8 @@ from bot.slack.blocks import (
     section,
 )
 
-CHANGES_SHOWN = 12
 WARNINGS_SHOWN = 4
 MOST_MENTIONS = 20
-NOTES_CHARACTERS = 2800
-BREAKING_NOTE_CHARACTERS = 300
 ICONS = {
     State.PENDING: "🚀",
     State.APPROVED: "⏳",
@@ -63,7 +60,10 @@ _TITLES = {
 _CI_ICONS = {Progress.NONE: "🕓", Progress.RUNNING: "🕓", Progress.NEEDS_PERSON: "✋", Progress.PASSED: "🟢"}
 
 
-def card(request: Request, links: Links, project: Project | None, freeze: Freeze | None) -> Message:
+def card(
+    request: Request, links: Links, project: Project | None, freeze: Freeze | None, replaced_by: str | None = None
+) -> Message:
+    """`replaced_by` is the later release that has fixed a failed publish."""
     state, approvers = request.state, project.approvers if project else ()
     tag = name(request.tag, links.tag(request.tag) if state == State.TAGGED else None)
     mentions = (
@@ -80,28 +80,53 @@ def card(request: Request, links: Links, project: Project | None, freeze: Freeze
         fields["Approved by"] = ", ".join(mention(each.id) for each in request.approval.votes)
     shows_contents = state.is_open or state == State.TAGGED
     offered = buttons(request, freeze)
+    icon, headline = _headline(request, tag, replaced_by)
+    is_overridden = state == State.TAGGED and request.approval.overridden_freeze
     return message(
-        f"{title(request, state, name(request.tag))} {mentions}".strip(),
-        section(f"{ICONS[state]} *{title(request, state, tag)}* {mentions}".strip(), _status(request)),
+        f"{_headline(request, name(request.tag), replaced_by)[1]} {mentions}".strip(),
+        section(f"{icon} *{headline}* {mentions}".strip(), _status(request)),
+        section(f"⏪ Rolls back to {name(request.asked.spec.tag or '')}.") if request.asked.is_rollback else None,
+        section("🧊 An approver overrode a freeze for this release.") if is_overridden else None,
         section(frozen(freeze)) if freeze and state.is_open else None,
-        *(map(_warning, request.asked.warnings[:WARNINGS_SHOWN]) if shows_contents else ()),
+        *(map(_warning, request.asked.shown_warnings[:WARNINGS_SHOWN]) if shows_contents else ()),
         section(ci_line(request.ci.checks, "CI: ")) if request.ci.checks else None,
         section(ci_line(request.ci.pipeline)) if request.ci.pipeline and state == State.TAGGED else None,
-        section(prose(request.asked.reason))
+        section(explanation(request.asked.reason))
         if request.asked.reason and state in (State.PENDING, State.TAGGED)
         else None,
         section(f"💬 {literal(request.asked.spec.note)}") if request.asked.spec.note else None,
-        *(_changes(request, links) if shows_contents else ()),
+        *(changes(request.asked, request.commit, links) if shows_contents else ()),
         facts(fields),
         actions(*offered) if offered else None,
         context(f"Request {request.id}", _needs(request, approvers) if state == State.PENDING else None),
     )
 
 
+def _headline(request: Request, tag: str, replaced_by: str | None) -> tuple[str, str]:
+    """Return the icon and the headline. A tagged release gets a check mark only when its pipeline has passed."""
+    headline, pipeline = title(request, request.state, tag), request.ci.pipeline
+    if request.state == State.TAGGED and request.ci.pipeline_failed:
+        if replaced_by:
+            return "🔁", f"{request.project}: {tag} was replaced by {name(replaced_by)}"
+        return "❌", f"{request.project}: {publish_failure(request, tag)}"
+    if request.state == State.TAGGED and pipeline and pipeline.progress.is_waiting:
+        return "🏷️", f"{headline}, and is waiting for its pipeline"
+    return ICONS[request.state], headline
+
+
+def publish_failure(request: Request, tag: str) -> str:
+    """Return what went wrong after the tag. A pipeline that is late or unreadable may still have published it."""
+    progress = request.ci.pipeline.progress if request.ci.pipeline else Progress.FAILED
+    is_unknown = progress in (Progress.NEVER_STARTED, Progress.OVERDUE, Progress.UNREADABLE)
+    return f"Publishing {tag} {'is not confirmed' if is_unknown else 'failed'}"
+
+
 def title(request: Request, state: State, tag: str) -> str:
+    if request.asked.is_rollback and state == State.PENDING:
+        return f"{request.project}: roll back with {tag}?"
     if request.asked.spec.kind != ReleaseKind.END_OF_LIFE:
         return f"{request.project}: {_TITLES[state].format(tag)}"
-    wording = "end a line with {}?" if state == State.PENDING else _TITLES[state]
+    wording = "tag {}?" if state == State.PENDING else _TITLES[state]
     return f"{request.project}: {wording.format(f'the end-of-life marker {tag}')}"
 
 
@@ -127,7 +152,7 @@ def approvers_to_notify(request: Request, project: Project) -> list[str]:
 
 def _warning(warning: RequestWarning) -> Block:
     headline = CODES[warning.code][1] if warning.code in CODES else "has a warning"
-    said = (f"> {fit(prose(text), 600)}" for text in (warning.message, warning.fix) if text)
+    said = (f"> {fit(explanation(text), 600)}" for text in (warning.message, warning.fix) if text)
     return section(f"⚠️ *It {headline}* (`{warning.code}`)", *said)
 
 
@@ -155,7 +180,7 @@ def _status(request: Request) -> str:
         case State.APPROVED if request.waiting_for == WaitingFor.CHECKS:
             return "The tag will be created when the checks pass."
         case State.FAILED if request.ci.checks and request.ci.checks.progress == Progress.FAILED:
-            return "CI did not pass. Re-run what failed, and then click Retry. Nobody needs to approve twice."
+            return "CI did not pass. Re-run what failed, and then click Retry. The approvals still count."
         case State.APPROVED:
             return detail or "Pushing the tag…"
         case State.REJECTED | State.CANCELLED:
@@ -167,61 +192,12 @@ def _status(request: Request) -> str:
         case State.SUPERSEDED:
             return f"{detail} This request made no tag."
         case State.FAILED:
-            return f"> {detail}\nWhen you are ready, click Retry. Nobody needs to approve twice."
+            return f"> {detail}\nWhen this is fixed, click Retry. The approvals still count."
         case State.HELD:
-            return "It is approved, and nothing is tagged until someone clicks below, even once the freeze has ended."
+            return "It is approved. To tag it, someone must click below, also after the freeze has ended."
         case State.PENDING if detail:
             return f"⚠️ {detail}"
     return ""
-
-
-def _changes(request: Request, links: Links) -> list[Block]:
-    previous = request.asked.previous
-    if request.asked.spec.kind == ReleaseKind.END_OF_LIFE and not request.asked.changes:
-        return [section(f"It holds the code of {name(previous)}, and is no new release.")] if previous else []
-    summary = count(request.asked.change_count, "change") if request.asked.changes else "No changes"
-    if not request.asked.changes and any(each.code == "lacks-release" for each in request.asked.warnings):
-        summary = "Older code, with nothing new"
-    parts = [f"*{summary} since {name(previous)}*" if previous else f"*{summary}*"]
-    if request.asked.files_changed:
-        parts.append(f"{count(request.asked.files_changed, 'file')} changed")
-    if previous and (diff := links.compare(previous, request.commit)):
-        parts.append(link("see the diff", diff))
-    return [section(" · ".join(parts)), *_notes(request, links)]
-
-
-def _notes(request: Request, links: Links) -> Iterator[Block]:
-    groups = grouped(request.asked.changes)
-    bumps = len(groups.pop(DEPENDENCIES, ()))
-    room, characters, left = CHANGES_SHOWN, NOTES_CHARACTERS, request.asked.change_count - bumps
-    for group, members in groups.items():
-        lines = []
-        for change in members[:room]:
-            line = _change(group, change, links)
-            if (characters := characters - len(line) - 1) > 0:
-                lines.append(line)
-        room, left = room - len(lines), left - len(lines)
-        if lines:
-            yield section(f"{'⚠️ ' if group == BREAKING else ''}*{group}*", *lines)
-    rest = [f"…and {left:,} more" if left else None, f"📦 {count(bumps, 'dependency update')}" if bumps else None]
-    if any(rest):
-        yield section(*rest)
-
-
-def _change(heading: str, change: Change, links: Links) -> str:
-    label, page = reference(change, links)
-    by = f" by {literal(change.author)}" if change.author else ""
-    note = shorten(change.breaking_note, BREAKING_NOTE_CHARACTERS)
-    quoted = f"\n> {_with_code_spans(note)}" if note else ""
-    return f"• {_with_code_spans(title_under(heading, change))} ({link(label, page)}){by}{quoted}"
-
-
-def _with_code_spans(text: str) -> str:
-    """Escape a user's text like `literal`, but keep its code spans if nothing around them could act as formatting."""
-    parts = split_code_spans(text)
-    if any("`" in each or literal(each) != prose(each) for each in parts[::2]):
-        return literal(text)
-    return "".join(name(each.strip("`")) if index % 2 else prose(each) for index, each in enumerate(parts))
 
 
 def buttons(request: Request, freeze: Freeze | None = None) -> list[Block]:
@@ -242,8 +218,8 @@ def buttons(request: Request, freeze: Freeze | None = None) -> list[Block]:
             return [button("Retry", "retry", f"{key} {request.push.number}", "primary"), cancel]
         case State.EXPIRED:
             return [button("Request again", "again", key)]
-        case State.SUPERSEDED if request.asked.spec.kind == ReleaseKind.RELEASE:
-            # `promote` and `eol` would ask for the same tag again.
+        case State.SUPERSEDED if request.asked.spec.kind not in (ReleaseKind.PROMOTE, ReleaseKind.END_OF_LIFE):
+            # Those two would ask for the same tag again.
             return [button("Request again", "again", key)]
     return []
 
@@ -260,7 +236,8 @@ def reason_dialog(request_key: str, request: Request | None) -> Block:
     """Return the dialog that asks why. `request` is None while the rejection itself is still under way."""
     intro = "Your click is still being processed. The card will show the result. You can add a reason now."
     if request:
-        intro = f"{title(request, request.state, name(request.tag))}. A reason goes to its thread and the trail."
+        subject = title(request, request.state, name(request.tag))
+        intro = f"{subject}. Your reason is posted in its thread, and saved in the audit log."
     field = {"type": "plain_text_input", "action_id": "why", "multiline": True, "max_length": MAX_NOTE_LENGTH}
     return {
         "type": "modal",

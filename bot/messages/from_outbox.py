@@ -10,6 +10,7 @@ from bot.messages.links import links
 from bot.messages.mentions import without_needless_mentions
 from bot.model.actor import Actor
 from bot.model.forge_addresses import Links
+from bot.releases.failed_publishes import replacement_of
 from bot.runtime import Bot
 from bot.slack.blocks import Message
 from bot.store import freezes, repositories, requests, warned_tags
@@ -50,7 +51,9 @@ async def _draft(bot: Bot, entries: list[Entry]) -> Outgoing | None:
         # If the project has moved, its old channel may be dead, so the card is posted anew.
         card_ts = request.card.ts if request.card.channel == first.lane else None
         if isinstance(payload, Card):
-            drawn = card(request, pages, project, await bot.db.read(freezes.active, first.project))
+            history = (await bot.histories.load(project)).history if project and request.ci.pipeline_failed else None
+            replaced_by = replacement_of(request, history) if history else None
+            drawn = card(request, pages, project, await bot.db.read(freezes.active, first.project), replaced_by)
             return Outgoing(drawn, card_ts, known_people=[request.requester, *request.approval.votes])
         said = await threads.reply(bot, request, payload, pages)
         return Outgoing(said, thread_ts=card_ts) if said else None

@@ -11,6 +11,7 @@ from bot.messages import answers, cards, notices
 from bot.messages.links import links
 from bot.model.options import Options
 from bot.model.request import Request, State
+from bot.releases import failed_publishes
 from bot.runtime import Bot
 from bot.slack.blocks import Block, actions, context, listing, name, section
 from bot.slack.people import SlackUser
@@ -42,7 +43,9 @@ async def home_blocks(bot: Bot, user_id: str) -> list[Block]:
         _header("Projects"),
         *[await _project_status(bot, project) for project in shown],
         context(
-            f"{more:,} more projects answer to `/scalver next NAME`" if more else "`/scalver help` lists the commands"
+            f"For the other {count(more, 'project')}, type `/scalver status NAME`"
+            if more
+            else "`/scalver help` lists the commands"
         ),
     ]
 
@@ -83,14 +86,16 @@ async def _project_status(bot: Bot, project: Project) -> Block:
     last = history.last_final()
     latest = name(last.tag.name, links(project, repository).tag(last.tag.name)) if last else "none"
     findings, settled = await bot.db.read(warned_tags.tally, project)
+    failed = await failed_publishes.unfixed(bot, project, history)
     more = len(findings) - FINDINGS_SHOWN
     return section(
         title,
-        f"Latest {latest} · next {name(upcoming) if upcoming else 'is refused'}",
+        f"Latest {latest} · next {name(upcoming) if upcoming else 'has no valid version'}",
+        *(f"❌ {cards.publish_failure(each, name(each.tag))}" for each in failed),
         trouble,
         *map(notices.brief, findings[:FINDINGS_SHOWN]),
         f"…and {more:,} more in `/scalver audit {project.name}`" if more > 0 else None,
-        count(settled, "settled finding") if settled else None,
+        count(settled, "resolved warning") if settled else None,
     )
 
 

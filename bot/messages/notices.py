@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from bot.basics.text import count
+from bot.messages.spelling import explanation
 from bot.model.forge_addresses import Links
 from bot.schemes.base.findings import Finding
 from bot.slack.blocks import (
@@ -42,12 +43,12 @@ ICONS = {"error": "🛑", "warning": "⚠️", "note": "ℹ️"}
 def verdict(subject: str, finding: Finding) -> Block:
     """The verdict, the facts and the next step. `subject` is already escaped."""
     headline = f"{ICONS[finding.severity]} *{subject} {finding.headline}*"
-    return section(headline, prose(finding.message), finding.fix and prose(finding.fix))
+    return section(headline, explanation(finding.message), finding.fix and explanation(finding.fix))
 
 
 def remark(finding: Finding) -> str:
     code = "" if finding.severity == "note" else f" (`{finding.code}`)"
-    return f"{ICONS[finding.severity]} {prose(' '.join(filter(None, [finding.message, finding.fix])))}{code}"
+    return f"{ICONS[finding.severity]} {explanation(' '.join(filter(None, [finding.message, finding.fix])))}{code}"
 
 
 def brief(finding: Finding) -> str:
@@ -79,11 +80,11 @@ def tag(project: str, payload: TagNotice, links: Links) -> Message:
 def settled(project: str, payload: Settled, links: Links) -> Message:
     by = payload.by or ""
     how = {
-        "replaced": f"{name(by, links.tag(by))} sorts above it and contains it.",
+        "replaced": f"{name(by, links.tag(by))} replaces it: it has the same changes and a higher version.",
         "deleted": f"It was deleted{f' by {literal(by)}' if by else ''}.",
         "accepted": f"Accepted by {mention(by)}:\n> {literal(payload.why)}",
     }
-    headline = f"{project}: the warning about {name(payload.tag)} is settled"
+    headline = f"{project}: the warning about {name(payload.tag)} is resolved"
     return message(headline, section(f"✅ *{headline}*", how[payload.how]))
 
 
@@ -99,7 +100,7 @@ def digest(project: str, payloads: Sequence[TagNotice]) -> Message:
         section(f"📦 *{headline}*", f"{len(good):,} passed: {span}." if good else None),
         *(verdict(name(each.tag or ""), each) for each in findings[:3]),
         listing([brief(each) for each in findings[3:100]], len(findings) - 3) if len(findings) > 3 else None,
-        context(f"`/scalver audit {project}` has the findings, and `scalver log` every change") if findings else None,
+        context(f"`/scalver audit {project}` explains each problem") if findings else None,
     )
 
 
@@ -124,7 +125,7 @@ def greeting_for_all(greetings: Mapping[str, Greeting]) -> Message:
         parts = (
             f"latest {name(payload.latest)}" if payload.latest else "no release yet",
             payload.next and f"next {name(payload.next)}",
-            f"⚠️ {count(payload.problems, 'finding')}" if payload.problems else None,
+            f"⚠️ {count(payload.problems, 'problem')}" if payload.problems else None,
         )
         return "\n".join([" · ".join([f"*{project}*", *filter(None, parts)]), *map(remark, payload.advice)])
 
@@ -134,7 +135,7 @@ def greeting_for_all(greetings: Mapping[str, Greeting]) -> Message:
         headline,
         section(f"👋 *{headline}*"),
         *listings(lines, len(lines)),
-        context("`/scalver status` shows where each stands", "`/scalver help` lists the commands"),
+        context("`/scalver status` shows the state of each project", "`/scalver help` lists the commands"),
     )
 
 
@@ -164,8 +165,10 @@ def schedule_skipped(project: str, payload: ScheduleSkipped, links: Links) -> Me
         f"{project}: the scheduled release was not requested",
         " ".join(map(mention, payload.called[:20])),
     )
-    advice = f"Once that is settled, `/scalver release {project}` asks for it."
-    return message(f"{headline} {called}".strip(), section(f"🗓️ *{headline}* {called}", prose(payload.why), advice))
+    advice = f"When this is fixed, type `/scalver release {project}` to request it."
+    return message(
+        f"{headline} {called}".strip(), section(f"🗓️ *{headline}* {called}", explanation(payload.why), advice)
+    )
 
 
 def outage(project: str, payload: Outage, links: Links) -> Message:
@@ -175,7 +178,7 @@ def outage(project: str, payload: Outage, links: Links) -> Message:
 
 
 def recovery(project: str, payload: Recovery, links: Links) -> Message:
-    headline = f"{project}: the repository is back"
+    headline = f"{project}: the repository can be reached again"
     return message(headline, section(f"🔌 *{headline}*", "Its history is up to date again."))
 
 

@@ -9,8 +9,9 @@ from bot.config.project import Project
 from bot.history.recorded_commit import NotRecorded, RecordedCommit
 from bot.history.stored_answers import load
 from bot.messages.answers import ago, card_link
-from bot.messages.cards import ICONS, frozen
+from bot.messages.cards import ICONS, frozen, publish_failure
 from bot.model.request import Request
+from bot.releases import failed_publishes
 from bot.runtime import Bot
 from bot.slack.blocks import Message, listings, message, moment, name, section
 from bot.store import freezes, schedules, warned_tags
@@ -28,7 +29,7 @@ async def status(bot: Bot, projects: Sequence[Project], open_requests: Sequence[
             if each.project == project.name
         ]
         findings = len((await bot.db.read(warned_tags.tally, project)).open)
-        warned = [f"⚠️ {count(findings, 'open finding')}"] if findings else []
+        warned = [f"⚠️ {count(findings, 'open warning')}"] if findings else []
         lines.append(
             " · ".join(
                 [f"*{project.name}*", *await _releases(bot, project), *asked, *warned, *await _calendar(bot, project)]
@@ -49,13 +50,17 @@ async def _releases(bot: Bot, project: Project) -> list[str]:
     trouble = ["🔌 the repository cannot be reached"] if repository.error else []
     if summary is None or history is None:
         return trouble or ["not synced yet"]
+    failures = [
+        f"❌ {publish_failure(each, name(each.tag))}" for each in await failed_publishes.unfixed(bot, project, history)
+    ]
     if (latest := history.last_final()) is None:
-        return ["no release yet", *trouble]
+        return [*failures, "no release yet", *trouble]
     tag = latest.tag
     parts = [f"{name(tag.name)}, {ago(time.time() - tag.created)}" if tag.created else name(tag.name)]
     with suppress(NotRecorded):
         added = (
             RecordedCommit(summary.head, project.versioning.paths, summary.facts).difference_summary(tag.commit).added
         )
-        parts.append(count(added, "unreleased change") if added else "nothing unreleased")
-    return parts + trouble
+        if added or not failures:
+            parts.append(count(added, "unreleased change") if added else "nothing unreleased")
+    return failures + parts + trouble

@@ -5,7 +5,7 @@ from typing import NamedTuple, assert_never
 
 from bot.basics.call_failures import CallFailed
 from bot.config.project import Project
-from bot.messages.cards import ICONS, MOST_MENTIONS, approvers_to_notify, ci_text, title, votes_needed
+from bot.messages.cards import ICONS, MOST_MENTIONS, approvers_to_notify, ci_text, publish_failure, title, votes_needed
 from bot.messages.mentions import display_names
 from bot.model.approval_policy import WORKSPACE, is_group
 from bot.model.audit import RequestAction as Action
@@ -58,11 +58,15 @@ def _wording(request: Request, event: CardReply, actor: str, links: Links) -> _W
         case Action.SUPERSEDED:
             return new_state(State.SUPERSEDED, detail)
         case Action.FAILED:
-            return new_state(State.FAILED, f"> {detail}", "Retry is on the card.")
+            return new_state(State.FAILED, f"> {detail}", "When this is fixed, click Retry on the card.")
         case Action.HELD:
-            return new_state(State.HELD, quoted_reason, "It needs a click on the card, now or after the freeze.")
+            return new_state(
+                State.HELD,
+                quoted_reason,
+                "After the freeze, click Release now on the card. An approver can also override the freeze there.",
+            )
         case Action.REASON_ADDED:
-            return _Wording("💬", f"{subject}, the reason from {actor}", (quoted_reason,))
+            return _Wording("💬", f"{subject}: {actor} gave a reason", (quoted_reason,))
         case Action.REMINDED:
             return _Wording(
                 "⏰", f"{subject} is still waiting", (f"{votes_needed(request)} by {moment(request.expires_at)}.",)
@@ -70,28 +74,34 @@ def _wording(request: Request, event: CardReply, actor: str, links: Links) -> _W
         case Action.REOPENED:
             return _Wording("🔄", f"{subject} needs approval again", (detail,))
         case Action.APPROVERS_CHANGED:
-            headline = f"{subject} waits for approval, which you can now give"
-            return _Wording("👋", headline, ("The rule for its approvals has changed.",))
+            headline = f"{subject} needs approval, and you can now give it"
+            return _Wording("👋", headline, ("The project's approval settings have changed.",))
         case Action.UNAPPROVABLE:
-            return _Wording("⚠️", f"{subject} is stuck, since the approvers have changed", (detail,))
+            return _Wording("⚠️", f"{subject} cannot be approved, because the approvers have changed", (detail,))
         case Action.FREEZE_OVERRIDDEN:
-            return _Wording("🧊", f"{subject} goes ahead despite the freeze, on the word of {actor}")
+            return _Wording("🧊", f"{subject}: freeze overridden by {actor}")
         case Action.FREEZE_ENDED:
-            return _Wording("☀️", f"{subject} can go ahead", ("The freeze is over. Click Release now on the card.",))
+            return _Wording(
+                "☀️", f"{subject} can be released now", ("The freeze is over. Click Release now on the card.",)
+            )
         case Action.CHECKS_BLOCKED:
             page = request.ci.checks.url if request.ci.checks else None
             return _Wording("✋", f"{subject} is waiting for a manual step in CI", (ci_text(event.detail, page),))
         case Action.RELEASE_REFUSED:
-            advice = "The tag exists, and later Releases are not affected. Create or check this one by hand."
-            return _Wording("⚠️", f"{subject} has no Release", (f"> {detail}", advice))
+            advice = "Create or check the page by hand. Later releases are not affected."
+            return _Wording("⚠️", f"{subject} is tagged, but its Release page was not created", (f"> {detail}", advice))
         case Action.PIPELINE_FAILED:
             page = (request.ci.pipeline.url if request.ci.pipeline else None) or links.tag(request.tag)
-            return _Wording("📦", f"{subject} may not be published", (f"🔴 {ci_text(event.detail, page)}",))
+            headline = f"{request.project}: {publish_failure(request, name(request.tag))}"
+            advice = "The tag exists. Run the pipeline again, or fix the cause and make a new release."
+            return _Wording("❌", headline, (f"🔴 {ci_text(event.detail, page)}", advice))
+        case Action.PIPELINE_PASSED:
+            return _Wording("🟢", f"{subject} is out", ("Its pipeline passed.",))
         case Action.PIPELINE_RECOVERED:
-            return _Wording("🟢", f"{subject}: its pipeline has passed after all")
+            return _Wording("🟢", f"{subject} is out", ("Its pipeline has now passed.",))
         case Action.TAGGED:  # it has a layout of its own
             return None
-        case Action.REQUESTED | Action.APPROVED | Action.VOTE_REMOVED | Action.RETRIED | Action.PIPELINE_PASSED:
+        case Action.REQUESTED | Action.APPROVED | Action.VOTE_REMOVED | Action.RETRIED:
             return None
         case _:
             assert_never(event.action)
@@ -99,14 +109,19 @@ def _wording(request: Request, event: CardReply, actor: str, links: Links) -> _W
 
 def _tagged(request: Request, mentions: str, links: Links) -> Message:
     previous, votes = request.asked.previous, request.approval.votes
-    comparison = previous and links.compare(previous, request.tag)
+    comparison = previous and not request.asked.is_rollback and links.compare(previous, request.tag)
+    state = "is tagged" if request.ci.tagged_at else "is out"  # a followed pipeline has yet to publish it
+    advice = "This is a rollback. Revert the bad changes, or the next release brings them back."
     return message(
-        f"{mentions} {request.project}: {name(request.tag)} is out".strip(),
-        section(f"🏷️ {mentions} *{request.project}: {name(request.tag, links.tag(request.tag))} is out*"),
+        f"{mentions} {request.project}: {name(request.tag)} {state}".strip(),
+        section(
+            f"🏷️ {mentions} *{request.project}: {name(request.tag, links.tag(request.tag))} {state}*",
+            advice if request.asked.is_rollback else None,
+        ),
         context(
             f"Approved by {', '.join(literal(each.name) for each in votes)}" if votes else None,
             name(request.commit[:7], links.commit(request.commit)),
-            f"changes since {name(previous, comparison)}" if previous and comparison else None,
+            f"changes since {name(previous, comparison or None)}" if previous and comparison else None,
         ),
     )
 
@@ -114,7 +129,7 @@ def _tagged(request: Request, mentions: str, links: Links) -> Message:
 async def _recipients(bot: Bot, request: Request, project: Project | None, event: CardReply) -> list[str]:
     """Return the ids of those whom the reply notifies. For most events, these are the request's owners."""
     match event.action:
-        case Action.PIPELINE_RECOVERED:
+        case Action.PIPELINE_PASSED | Action.PIPELINE_RECOVERED:
             return []
         case Action.APPROVERS_CHANGED:
             return list(event.people or event.detail.split())[:MOST_MENTIONS]

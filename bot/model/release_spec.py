@@ -12,6 +12,8 @@ MAX_NOTE_LENGTH = 400
 class ReleaseKind(StrEnum):
     RELEASE = "release"
     PROMOTE = "promote"
+    HOTFIX = "hotfix"
+    ROLLBACK = "rollback"
     END_OF_LIFE = "eol"
 
 
@@ -19,7 +21,7 @@ class ReleaseSpec(NamedTuple):
     """With the defaults, it asks for the next version on the head of the release branch."""
 
     kind: ReleaseKind = ReleaseKind.RELEASE
-    tag: str | None = None  # the tag to create, or the pre-release to promote
+    tag: str | None = None  # the tag to create, the pre-release to promote, or the release to roll back to
     line: int | None = None  # the MAJOR line to end
     options: Options = Options()
     ref: str | None = None

@@ -8,12 +8,13 @@ from bot.model.actor import Actor
 from bot.model.approval_policy import EligibilitySnapshot
 from bot.model.ci import CiVerdict
 from bot.model.commits import Change
-from bot.model.release_spec import ReleaseSpec
+from bot.model.release_spec import ReleaseKind, ReleaseSpec
 
 # A request that was approved in time may be pushed for this long after it would have expired.
 PUSH_GRACE_SECONDS = 3600
 # A request with one of these warnings needs the word `anyway`, and its approvers are asked to confirm.
 NEEDS_CONFIRMATION = ("lacks-release", "no-changes", "version-mismatch", "adopts-scalver", "undoes-rollback")
+EXPECTED_OF_ROLLBACK = ("lacks-release", "no-changes")
 
 
 class State(StrEnum):
@@ -68,14 +69,29 @@ class ReleaseDetails:
     spec: ReleaseSpec = field(default_factory=ReleaseSpec)
     reason: str = ""  # why the version is what it is
     previous: str | None = None  # the release that the changes are counted from
-    changes: list[Change] = field(default_factory=list)  # the most important ones
+    changes: list[Change] = field(default_factory=list)  # the most important ones; a rollback takes them out
     change_count: int = 0
     files_changed: int | None = None
     warnings: list[RequestWarning] = field(default_factory=list)
 
     @property
+    def is_rollback(self) -> bool:
+        return self.spec.kind == ReleaseKind.ROLLBACK
+
+    @property
+    def shown_warnings(self) -> list[RequestWarning]:
+        """The warnings, without those that only describe what a rollback is meant to do."""
+        return [each for each in self.warnings if not (self.is_rollback and each.code in EXPECTED_OF_ROLLBACK)]
+
+    @property
     def warnings_to_confirm(self) -> list[RequestWarning]:
-        return [each for each in self.warnings if each.code in NEEDS_CONFIRMATION]
+        return [each for each in self.shown_warnings if each.code in NEEDS_CONFIRMATION]
+
+    @property
+    def needs_anyway(self) -> bool:
+        """Whether the requester must confirm. Only approvers confirm a rollback's outdated version file."""
+        codes = {each.code for each in self.warnings_to_confirm}
+        return bool(codes - {"version-mismatch"} if self.is_rollback else codes)
 
 
 @dataclass(frozen=True, kw_only=True)

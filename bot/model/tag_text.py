@@ -12,9 +12,13 @@ def release_text(request: Request, style: Style) -> str:
     trailers = "".join(f"{role}: {_named(person, style)}\n" for role, person in people)
     # The label keeps a note from passing for a trailer.
     note = f"Note: {style.quote(request.asked.spec.note)}\n\n" if request.asked.spec.note else ""
-    return (
-        f"{note}{notes(request.asked.previous, request.asked.changes, style, request.asked.change_count)}\n{trailers}"
-    )
+    asked = request.asked
+    changes = notes(asked.previous, asked.changes, style, asked.change_count)
+    if asked.is_rollback:
+        restored, withdrawn = style.quote(asked.spec.tag or ""), style.quote(asked.previous or "")
+        lead = f"Rolls back to {restored}, and takes out these changes of {withdrawn}:"
+        changes = lead + "\n" + changes.partition("\n")[2]
+    return f"{note}{changes}\n{trailers}"
 
 
 def _named(person: Actor, style: Style) -> str:

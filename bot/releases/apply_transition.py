@@ -64,7 +64,7 @@ def queue_card(transaction: Transaction, request: Request, channel: str) -> None
 def gets_thread_reply(action: Action) -> bool:
     """Return whether an event is also posted in the card's thread. An edit of the card notifies nobody."""
     match action:
-        case Action.REQUESTED | Action.APPROVED | Action.VOTE_REMOVED | Action.RETRIED | Action.PIPELINE_PASSED:
+        case Action.REQUESTED | Action.APPROVED | Action.VOTE_REMOVED | Action.RETRIED:
             return False
         case Action.TAGGED | Action.REJECTED | Action.CANCELLED | Action.EXPIRED | Action.SUPERSEDED | Action.FAILED:
             return True
@@ -72,7 +72,9 @@ def gets_thread_reply(action: Action) -> bool:
             return True
         case Action.HELD | Action.FREEZE_OVERRIDDEN | Action.FREEZE_ENDED:
             return True
-        case Action.CHECKS_BLOCKED | Action.PIPELINE_FAILED | Action.PIPELINE_RECOVERED | Action.RELEASE_REFUSED:
+        case Action.PIPELINE_PASSED | Action.PIPELINE_FAILED | Action.PIPELINE_RECOVERED:
+            return True
+        case Action.CHECKS_BLOCKED | Action.RELEASE_REFUSED:
             return True
         case _:
             assert_never(action)

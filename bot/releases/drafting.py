@@ -1,7 +1,8 @@
 """Turning what was asked for into a request: choosing the commit and the version, and listing the changes."""
 
+import json
 import time
-from typing import NamedTuple, assert_never
+from typing import NamedTuple
 
 from bot.basics.errors import InputError
 from bot.basics.text import code
@@ -13,16 +14,16 @@ from bot.model.options import Options
 from bot.model.release_spec import ReleaseKind, ReleaseSpec
 from bot.model.request import Approval, CardLocation, CiStatus, ReleaseDetails, Request, RequestWarning
 from bot.model.version_file import declared_version
+from bot.releases.planning import Plan, may_be_ref, plan_for, with_exact_tag, with_word_as_ref
 from bot.runtime import Bot
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding, first_error, problems
-from bot.schemes.base.history import History
 from bot.schemes.registry import scheme_for
+from bot.versioning.contents import last_contained_release
 from bot.versioning.declared_version import mismatch
 from bot.versioning.fixes import with_fixes
-from bot.versioning.judge import open_prerelease, propose, with_warnings
+from bot.versioning.judge import propose, with_warnings
 from bot.versioning.name_checks import Proposal, check_name
-from bot.versioning.spelling import tag_name
 
 # The card and the tag's notes list this many changes, the most important first, and count the rest.
 CHANGES_KEPT = 200
@@ -36,18 +37,11 @@ class Draft(NamedTuple):
     request: Request | None  # None if there is no version, or if it does not pass
 
 
-class _Plan(NamedTuple):
-    """What a spec of any kind comes down to: a commit, and either a tag's name or the options for `next`."""
-
-    ref: str | None
-    tag: str | None = None
-    options: Options = Options()
-    reason: str = ""
-
-
 async def draft(bot: Bot, view: ProjectView, spec: ReleaseSpec, requester: Actor, key: str) -> Draft:
-    spec = _with_exact_tag(spec, view.history)
-    plan = _plan(spec, view.history)
+    if may_be_ref(spec, view.history):
+        spec = await bot.mirrors.call(with_word_as_ref, spec, await mirror_for(bot, view, whole=True))
+    spec = with_exact_tag(spec, view.history)
+    plan = plan_for(spec, view.history)
     mirror = await mirror_for(bot, view, whole=plan.ref is not None)
     return await bot.mirrors.call(_draft, view, mirror, spec, plan, requester, key)
 
@@ -64,55 +58,12 @@ def check_new_tag(name: str, context: VersionContext) -> list[Finding]:
     return check_name(name, version, context)
 
 
-def _with_exact_tag(spec: ReleaseSpec, history: History) -> ReleaseSpec:
-    if spec.kind == ReleaseKind.PROMOTE:
-        return spec._replace(tag=_pre_release_to_promote(spec.tag, history))
-    return spec._replace(tag=tag_name(spec.tag, history)) if spec.tag else spec
-
-
-def _pre_release_to_promote(typed: str | None, history: History) -> str:
-    if typed is None:
-        if (candidate := open_prerelease(history)) is None:
-            raise InputError("There is no pre-release to promote. `/scalver release` asks for the next version.")
-        return candidate.tag.name
-    name = tag_name(typed, history)
-    if name not in history.tags:
-        raise InputError(f"There is no tag {code(name)}. `/scalver history` lists them.")
-    version = history.parse(name, history.tags[name].commit)
-    if isinstance(version, Finding) or not version.prerelease:
-        raise InputError(f"{code(name)} is no pre-release, so there is nothing to promote.")
-    return name
-
-
-def _plan(spec: ReleaseSpec, history: History) -> _Plan:
-    match spec.kind:
-        case ReleaseKind.RELEASE:
-            return _Plan(spec.ref, spec.tag, spec.options)
-        case ReleaseKind.PROMOTE:
-            return _Plan(f"refs/tags/{spec.tag}", options=Options(promote=True))
-        case ReleaseKind.END_OF_LIFE:
-            return _plan_end_of_life(spec.line or 0, spec.ref, history)
-        case _:
-            assert_never(spec.kind)
-
-
-def _plan_end_of_life(line: int, ref: str | None, history: History) -> _Plan:
-    marker = history.spell(scheme_for(history.settings).end_of_life(line))
-    last = history.last_final(line) or history.highest(line)
-    if last is None:
-        raise InputError(f"Line {line} has no releases, so there is nothing to end.")
-    # Package managers may install the marker, so it must hold the line's own code, and not the next line's.
-    return _Plan(
-        ref or f"refs/tags/{last.tag.name}", marker, reason=f"It ends line {line}: no release can follow on it."
-    )
-
-
-def _draft(view: ProjectView, mirror: Mirror, spec: ReleaseSpec, plan: _Plan, requester: Actor, key: str) -> Draft:
+def _draft(view: ProjectView, mirror: Mirror, spec: ReleaseSpec, plan: Plan, requester: Actor, key: str) -> Draft:
     """Blocks on git."""
     project = view.project
     commit, branch = _release_commit(view, mirror, plan.ref)
     context = view.context(mirror.commit(commit, project.versioning.paths))
-    proposal = _choose_version(plan, context, mirror)
+    proposal = _fitting_hotfix(context) if spec.kind == ReleaseKind.HOTFIX else _choose_version(plan, context, mirror)
     if proposal.tag is None or first_error(proposal.findings):
         return Draft(view, spec, proposal, Target(commit, branch), None)
     if project.version_file and spec.kind != ReleaseKind.END_OF_LIFE:
@@ -145,14 +96,35 @@ def _release_commit(view: ProjectView, mirror: Mirror, ref: str | None) -> tuple
     if not commit:
         raise InputError(f"The branch {code(branch)} has no commits, so there is nothing to release.")
     if branch is None or not project.releases_from(branch, main_branch):
-        allowed = ", ".join(map(code, [main_branch, *project.release_branches]))
-        raise InputError(
-            f"{code(ref)} is not on a release branch ({allowed}). Merge it, or add its branch to `release_branches`."
-        )
+        raise InputError(_not_a_release_branch(view, mirror, ref or "", commit, branch))
     return commit, branch
 
 
-def _choose_version(plan: _Plan, context: VersionContext, mirror: Mirror) -> Proposal:
+def _not_a_release_branch(view: ProjectView, mirror: Mirror, ref: str, commit: str, branch: str | None) -> str:
+    """Return the error for a commit that no release branch has, with the setting that would allow it."""
+    patterns = view.project.release_branches
+    allowed = ", ".join(map(code, [view.summary.branch, *patterns]))
+    problem = f"{code(ref)} is not on a release branch ({allowed})."
+    branch = branch or next((name for name, head in mirror.current.branches.items() if head == commit), None)
+    if branch is None:
+        return f"{problem} Merge it, or add its branch to `release_branches`."
+    setting = f"`release_branches = {json.dumps([*patterns, branch], ensure_ascii=False)}`"
+    return f"{problem} Merge it, or set {setting} for {view.project.name} in `scalver.toml`, and reload the bot."
+
+
+def _fitting_hotfix(context: VersionContext) -> Proposal:
+    """Return the version that continues from the release that the commit builds on, or else the usual next one."""
+    scheme, base = scheme_for(context.history.settings), last_contained_release(context)
+    choices = [Options(hotfix=True)] if "hotfix" in scheme.options else []
+    choices += [Options(), *(scheme.maintenance_options(base.version) if base else ())]
+    for options in choices:
+        proposal = propose(options, context)
+        if proposal.tag and all(each.code != "lacks-release" for each in proposal.findings):
+            return proposal
+    return propose(Options(), context)
+
+
+def _choose_version(plan: Plan, context: VersionContext, mirror: Mirror) -> Proposal:
     if plan.tag is None:
         return propose(plan.options, context)
     if mirror.attempt("check-ref-format", f"refs/tags/{plan.tag}").status != 0:
@@ -167,7 +139,7 @@ def _check_version_file(name: str, path: str, context: VersionContext, mirror: M
         data = mirror.read_manifest(context.commit.sha, path)
         declared = None if data is None else declared_version(path, data, context.history.settings.version_pattern)
     except InputError as error:
-        return [finding("version-mismatch", str(error), "Mend the file first.", name)]
+        return [finding("version-mismatch", str(error), "Fix the file first.", name)]
     found = mismatch(name, declared, path, context) if declared else None
     return [found] if found else []
 
@@ -178,11 +150,15 @@ def _describe(
     """Gather what the approvers are shown about the release."""
     commit, paths = context.commit.sha, context.history.settings.paths
     previous = context.history.previous_final(tag)
-    changes = mirror.difference(previous.tag.commit if previous else None, commit, paths).added
-    notes = [each.message for each in proposal.findings if each.severity == "note"]
+    if previous and spec.kind == ReleaseKind.ROLLBACK:
+        changes, reason = mirror.difference(commit, previous.tag.commit, paths).added, ""
+    else:
+        changes = mirror.difference(previous.tag.commit if previous else None, commit, paths).added
+        notes = [each.message for each in proposal.findings if each.severity == "note"]
+        reason = " ".join(filter(None, [proposal.reason, *notes]))
     return ReleaseDetails(
         spec=spec,
-        reason=" ".join(filter(None, [proposal.reason, *notes])),
+        reason=reason,
         previous=previous.tag.name if previous else None,
         changes=[change for group in grouped(changes).values() for change in group][:CHANGES_KEPT],
         change_count=len(changes),

@@ -19,6 +19,7 @@ from bot.releases import gate
 from bot.releases.apply_transition import apply, apply_in_transaction
 from bot.releases.ci_polling import read_checks
 from bot.releases.drafting import check_new_tag
+from bot.releases.failed_publishes import redraw_replaced_cards
 from bot.runtime import Bot
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import first_error
@@ -27,6 +28,9 @@ from bot.store.database import Transaction
 from bot.store.history_cache import StoredProject
 from bot.versioning.judge import with_warnings
 
+# A request is superseded if it gets one of these warnings after its card was drawn.
+_UNSAFE_IF_UNSEEN = ("lacks-release", "undoes-rollback")
+
 
 async def sync_and_supersede(bot: Bot, group: Sequence[Project]) -> bool:
     """Sync, and supersede the open requests that the new tags rule out. Returns whether tags changed."""
@@ -34,6 +38,7 @@ async def sync_and_supersede(bot: Bot, group: Sequence[Project]) -> bool:
     for project in changed:
         for request in await bot.db.read(requests.in_states, projects=[project.name]):
             await _supersede_if_ruled_out(bot, project, request)
+        await redraw_replaced_cards(bot, project)
     return bool(changed)
 
 
@@ -120,6 +125,6 @@ def _obstacle(stored: StoredProject, mirror: Mirror, request: Request) -> str | 
     )
     findings = with_warnings(request.tag, check_new_tag(request.tag, context), context)
     shown_on_card = {each.message for each in request.asked.warnings}
-    new_losses = (each for each in findings if each.code == "lacks-release" and each.message not in shown_on_card)
+    new_losses = (each for each in findings if each.code in _UNSAFE_IF_UNSEEN and each.message not in shown_on_card)
     blocking = first_error(findings) or next(new_losses, None)
     return blocking and f"{code(request.tag)} now {blocking.headline} (`{blocking.code}`). {blocking.message}"

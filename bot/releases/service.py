@@ -81,7 +81,7 @@ async def prepare(bot: Bot, project: Project, submission: Submission) -> Request
         return NoValidVersion(drafted)
     if submission.expected_tag not in (None, drafted.request.tag):
         return VersionChanged(drafted)
-    if drafted.request.asked.warnings_to_confirm and not submission.confirmed:
+    if drafted.request.asked.needs_anyway and not submission.confirmed:
         return NeedsConfirmation(drafted, drafted.request)
     return drafted.request
 

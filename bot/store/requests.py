@@ -103,6 +103,16 @@ def may_have_pushed(connection: Connection, project: str, names: Collection[str]
     return _find(connection, condition & requests.c.tag.in_(names) if len(names) < 100 else condition)
 
 
+def tagged_as(connection: Connection, project: str, names: Collection[str]) -> list[Request]:
+    is_tagged = (requests.c.state == State.TAGGED) & (requests.c.project == project)
+    return _find(connection, is_tagged & requests.c.tag.in_(names))
+
+
+def with_failed_pipeline(connection: Connection, project: str) -> list[Request]:
+    is_tagged = (requests.c.state == State.TAGGED) & (requests.c.project == project)
+    return _find(connection, is_tagged & requests.c.pipeline_failed)
+
+
 def next_deadline(connection: Connection) -> float | None:
     """Return the time of the next reminder or expiry."""
     reminder = case((requests.c.state == State.PENDING, requests.c.remind_at))

@@ -10,9 +10,10 @@ from bot.basics.errors import GitError, InputError, StoreUnavailable
 from bot.basics.logs import log
 from bot.messages import answers
 from bot.messages.home import home_blocks
+from bot.messages.spelling import explanation
 from bot.releases.permissions import with_permissions_in_force
 from bot.runtime import Bot
-from bot.slack.blocks import Message, prose, sentence
+from bot.slack.blocks import Message, sentence
 
 ACK_SECONDS = 2.0
 
@@ -66,7 +67,7 @@ async def guarded(work: Coroutine[Any, Any, Reply]) -> Reply:
     try:
         return await work
     except InputError as error:
-        return Reply(sentence(prose(str(error))))
+        return Reply(sentence(explanation(str(error))))
     except GitError as error:
         return Reply(answers.unreachable(str(error)))
     except StoreUnavailable as error:

@@ -3,20 +3,22 @@
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from functools import partial
+from itertools import islice
 
 from bot.basics.errors import GitError, InputError, StoreUnavailable
 from bot.basics.text import code
 from bot.history.stored_answers import ProjectView, ask, fresh_view, view
 from bot.messages import answers
-from bot.messages.help import help_text, options_of
+from bot.messages.help import command_help, help_text, options_of
 from bot.messages.status import status
+from bot.model.actor import Actor
 from bot.model.request import Request
-from bot.releases import decisions
+from bot.releases import decisions, drafting, failed_publishes
 from bot.releases.permissions import BotInForce
 from bot.schemes.base.findings import first_error
 from bot.slack.blocks import Message
 from bot.slack.people import UserDirectory
-from bot.store import requests, warned_tags
+from bot.store import freezes, requests, warned_tags
 from bot.store.payloads import Settled
 from bot.versioning import judge
 from bot.versioning.spelling import tag_name
@@ -35,8 +37,10 @@ async def run(bot: BotInForce, call: Call, text: str) -> Reply:
 
 
 async def _help(bot: BotInForce, call: Call, command: Command) -> Reply:
-    nearby = [each.name for each in bot.config.by_channel.get(call.channel, ())]
-    return Reply(help_text(options_of(candidate_projects(bot, call, command.project)), nearby))
+    options = options_of(candidate_projects(bot, call, command.project))
+    if command.argument:
+        return Reply(command_help(command.argument, options))
+    return Reply(help_text(options, [each.name for each in bot.config.by_channel.get(call.channel, ())]))
 
 
 async def _answer_then_confirm(
@@ -68,9 +72,18 @@ async def _next(bot: BotInForce, call: Call, command: Command) -> Reply:
         is_preview = command.verb == "migrate" and current.project.versioning.scheme == "semver"
         could_request = not is_preview and await request_buttons.could_request(bot, call, current, target)
         offers = request_buttons.for_proposal(release, proposal, target) if could_request else []
-        return proposal.tag, partial(answers.proposal, current, proposal, target, offers)
+        freeze = await bot.db.read(freezes.active, current.project.name)
+        return proposal.tag, partial(answers.proposal, current, proposal, target, offers, freeze=freeze)
 
     return await _answer_then_confirm(bot, call, command, question)
+
+
+async def _notes(bot: BotInForce, call: Call, command: Command) -> Reply:
+    current = await fresh_view(bot, await one_project(bot, call, command))
+    drafted = await drafting.draft(bot, current, command._replace(verb="release").spec(), Actor(call.user, ""), key="")
+    if drafted.request is None:
+        return Reply(answers.proposal(current, drafted.proposal, drafted.target, offers=()))
+    return Reply(answers.notes(drafted, drafted.request))
 
 
 async def _check(bot: BotInForce, call: Call, command: Command) -> Reply:
@@ -86,7 +99,10 @@ async def _check(bot: BotInForce, call: Call, command: Command) -> Reply:
 
 
 async def _history(bot: BotInForce, call: Call, command: Command) -> Reply:
-    return Reply(answers.history(await view(bot, await one_project(bot, call, command))))
+    current = await view(bot, await one_project(bot, call, command))
+    names = [each.tag.name for each in islice(current.history.descending(), answers.RELEASES_SHOWN)]
+    made = await bot.db.read(requests.tagged_as, current.project.name, names)
+    return Reply(answers.history(current, made, await failed_publishes.unfixed(bot, current.project, current.history)))
 
 
 async def _audit(bot: BotInForce, call: Call, command: Command) -> Reply:
@@ -102,10 +118,10 @@ async def _accept(bot: BotInForce, call: Call, command: Command) -> Reply:
     name = tag_name(command.argument or "", (await view(bot, project)).history)
     tag = next((each for each in await bot.db.read(warned_tags.flagged, project.name) if each.name == name), None)
     if tag is None:
-        raise InputError(f"{code(name)} has no findings to accept. `/scalver audit` lists them.")
+        raise InputError(f"{code(name)} has no warnings to accept. `/scalver audit` lists the tags that have.")
     accepted = Settled(name, tag.commit, "accepted", person.id, command.quoted)
     if not await bot.db.write(warned_tags.resolve, project, accepted, person.actor):
-        raise InputError(f"The findings on {code(name)} are settled already.")
+        raise InputError(f"The warnings about {code(name)} are already resolved.")
     return Reply(answers.accepted(project.name, name, tag.findings))
 
 
@@ -122,6 +138,11 @@ async def _status(bot: BotInForce, call: Call, command: Command) -> Reply:
 
 async def _pending(bot: BotInForce, call: Call, command: Command) -> Reply:
     return Reply(answers.pending(await _open_requests(bot, call, command), await bot.slack.archives()))
+
+
+async def _approve(bot: BotInForce, call: Call, command: Command) -> Reply:
+    """An approval is a click on the card, which shows the exact commit, so this only points there."""
+    return Reply(answers.how_to_approve(await _open_requests(bot, call, command), await bot.slack.archives()))
 
 
 async def _cancel(bot: BotInForce, call: Call, command: Command) -> Reply:
@@ -151,6 +172,10 @@ _COMMANDS: dict[str, Callable[[BotInForce, Call, Command], Awaitable[Reply]]] = 
     "check": _check,
     "release": requesting.release,
     "promote": requesting.release,
+    "hotfix": requesting.hotfix,
+    "rollback": requesting.release,
+    "notes": _notes,
+    "approve": _approve,
     "eol": requesting.release,
     "status": _status,
     "accept": _accept,

@@ -25,24 +25,34 @@ _FLAGS: dict[str, tuple[str, object]] = {
 }
 _EXAMPLES = {"cadence": "monthly", "pre": "rc", "line": "1", "backport": "202601", "ref": "release/1"}
 _ALIASES = {"branch": "ref", "nomajor": "no-major"}
+_VERB_ALIASES = {"changes": "notes", "changelog": "notes", "h": "help"}
+_VERBS = (*USAGE, *_VERB_ALIASES, "approve")
+# With these, a word that is no project, option or tag is a branch or a commit.
+_TAKE_A_REF = ("next", "notes", "release", "hotfix")
 _OPTIONS_OF = {
     "next": (*Options._fields, "ref"),
     "release": (*Options._fields, "ref", "anyway"),
+    "notes": (*Options._fields, "ref"),
     "promote": ("anyway",),
+    "hotfix": ("ref", "anyway"),
+    "rollback": ("anyway",),
     "check": ("ref",),
     "eol": ("ref", "line", "anyway"),
     "migrate": ("ref",),
 }
 _ARGUMENT_OF = {
     "check": "a tag: `/scalver check v1.2026.0`",
-    "eol": "a line: `/scalver eol 1`",
+    "eol": "a MAJOR version: `/scalver eol 1`",
     "accept": 'a tag and a reason: `/scalver accept v1.2026.0 "why"`',
     "release": None,
     "promote": None,
+    "rollback": None,
     "cancel": None,
 }
-_TAKE_A_NOTE, _TAKE_A_REASON = ("release", "promote", "eol"), ("cancel", "accept", "freeze", "unfreeze")
+_TAKE_A_NOTE = ("release", "promote", "hotfix", "eol")
+_TAKE_A_REASON = ("cancel", "accept", "rollback", "freeze", "unfreeze")
 _STAGES = ("rc", "alpha", "beta", "dev", "preview")
+_FULL_VERSION = re.compile(r"[vV]?[0-9]+\.[0-9]+\.[0-9]+")
 _QUOTE = f"[{DOUBLE_QUOTES}{SINGLE_QUOTES}]"
 _NOTE = re.compile(rf"(?<!\S)[-\u2010-\u2015]*note[\s=:]*(?={_QUOTE})", re.IGNORECASE)
 
@@ -68,7 +78,7 @@ class Command(NamedTuple):
         return cls(spec.kind.value, project, argument, spec.options, spec.ref, quoted=spec.note)
 
     def spec(self) -> ReleaseSpec:
-        """Return what a `release`, `promote` or `eol` command asks for."""
+        """Return what a command that requests a release asks for."""
         spec = ReleaseSpec(ReleaseKind(self.verb), self.argument, options=self.options, ref=self.ref, note=self.quoted)
         return spec._replace(tag=None, line=int(self.argument or 0)) if spec.kind == ReleaseKind.END_OF_LIFE else spec
 
@@ -95,18 +105,22 @@ def parse(
         raise InputError(f"A command has at most {MAX_COMMAND_LENGTH:,} characters, and this one has {len(text):,}.")
     quoted, text = _split_off_quoted_text(text, projects)
     typed = words(text) or ["help"]
-    if len(typed) > 1 and typed[0].lower() in projects and typed[0].lower() not in USAGE:
+    if _starts_with_project([word.lower() for word in typed], projects):
         typed[:2] = typed[1], typed[0]
-    verb = typed[0].lower().lstrip("-")
-    if verb in ("help", "h") or any(word.lower() in ("--help", "-help", "-h") for word in typed):
-        return Command("help", next((word.lower() for word in typed[1:] if word.lower() in projects), None))
-    if verb not in USAGE:
-        guess = nearest(verb, USAGE)
-        advice = f"Did you mean `/scalver {guess}`?" if guess else "`/scalver help` lists them."
+    verb = _verb(typed[0])
+    if verb == "help" or any(word.lower() in ("--help", "-help", "-h") for word in typed):
+        return _parse_help(typed[1:] if verb == "help" else typed, projects)
+    if verb not in _VERBS:
+        guess = nearest(verb, _VERBS)
+        advice = f"Did you mean `/scalver {guess}`?" if guess else "`/scalver help` lists the commands."
         raise InputError(f"There is no command {code(typed[0])}. {advice}")
 
+    if verb == "approve":
+        return Command(verb, next((word.lower() for word in typed[1:] if word.lower() in projects), None))
     if verb in ("freeze", "unfreeze"):
-        return _parse_freeze(verb, typed[1:], quoted, projects, nearby)
+        return _parse_freeze(verb, typed[1:], quoted, projects)
+    if verb == "rollback":
+        return _parse_rollback(typed[1:], quoted, projects, nearby)
     project, arguments, given = None, [], dict[str, Any]()
     rest = iter(typed[1:])
     for word in rest:
@@ -121,31 +135,69 @@ def parse(
         else:
             arguments.append(word)
     for name in {"minor", "patch"}.intersection(given).difference(offered(project)):
-        raise InputError(f"Leave out {code(name)}: the date and the history decide that part.")
+        raise InputError(f"Leave out {code(name)}: only SemVer projects have that option.")
     if verb == "eol" and "line" in given:
         arguments.append(str(given.pop("line")))
     ref = given.pop("ref", None)
     anyway = given.pop("anyway", False)
+    if ref is None and len(arguments) == 1 and _is_ref(verb, arguments[0], nearby, offered(project)):
+        ref = arguments.pop()
     argument = _argument(verb, arguments, nearby, offered(project))
     if verb == "accept" and not quoted:
         raise InputError(f"`accept` needs {_ARGUMENT_OF['accept']}.")
     command = Command(verb, project, argument, Options(**given), ref, anyway, quoted)
-    if command.argument and given:
-        raise InputError("Give a tag or options, not both: a tag says it all.")
+    if given and _FULL_VERSION.fullmatch(argument or ""):
+        raise InputError("Give a tag or options, not both. The tag already says which version you want.")
     return command
 
 
-def _parse_freeze(
-    verb: str, typed: list[str], quoted: str, projects: Collection[str], nearby: Collection[str]
-) -> Command:
+def _verb(word: str) -> str:
+    verb = word.lower().lstrip("-")
+    return _VERB_ALIASES.get(verb, verb)
+
+
+def _starts_with_project(typed: list[str], projects: Collection[str]) -> bool:
+    """Return whether the project comes before the command, as in `api next`. A project may have a command's name."""
+    if len(typed) < 2 or typed[0] not in projects:
+        return False
+    return typed[0] not in _VERBS or (typed[0] != "help" and typed[1] in _VERBS and typed[1] not in projects)
+
+
+def _parse_help(typed: list[str], projects: Collection[str]) -> Command:
+    project = next((word.lower() for word in typed if word.lower() in projects), None)
+    return Command("help", project, next((_verb(word) for word in typed if _verb(word) in USAGE), None))
+
+
+def _parse_freeze(verb: str, typed: list[str], quoted: str, projects: Collection[str]) -> Command:
     first = typed[0].lower() if typed else ""
     project, all_projects = first if first in projects else None, first == "all" and first not in projects
     rest = typed[1:] if project or all_projects else typed
-    if rest and verb == "unfreeze":
-        raise InputError(f"`{verb}` knows no project {code(rest[0])}. {_advice(verb, rest[0], nearby, ())}")
-    if verb == "freeze" and not (rest and quoted):
-        raise InputError('`freeze` needs an end and a reason in quotes: `/scalver freeze 3d "why"`.')
     return Command(verb, project, " ".join(rest) or None, quoted=quoted, all_projects=all_projects)
+
+
+def _parse_rollback(typed: list[str], quoted: str, projects: Collection[str], nearby: Collection[str]) -> Command:
+    """Read `[PROJECT] [to] [TAG] "why"`. The reason needs quotes, so that no word of it is taken for the tag."""
+    anyway = any(word.lower().lstrip("-") == "anyway" for word in typed)
+    project = next((word.lower() for word in typed if word.lower() in projects), None)
+    rest = [word for word in typed if word.lower().lstrip("-") not in ("anyway", "to") and word.lower() != project]
+    tag = _argument("rollback", rest, nearby, ())
+    if not quoted:
+        example = Command("rollback", project, tag, quoted="Checkout is down").text()
+        raise InputError(f"A rollback needs a reason in quotes, for the approvers: {code(f'/scalver {example}')}.")
+    return Command("rollback", project, tag, anyway=anyway, quoted=quoted)
+
+
+def _is_ref(verb: str, word: str, nearby: Collection[str], options: Collection[str]) -> bool:
+    """Return whether a word that is not understood can only be a branch or a commit.
+
+    After `release`, a word with a digit may be a tag too. The request service has the branches, and decides.
+    """
+    if verb not in _TAKE_A_REF or word.startswith("-"):
+        return False
+    if verb == "hotfix" or re.search("[0-9]", word):
+        return verb != "release"
+    is_mistyped = word.lower() in (*_STAGES, "note") or nearest(word, [*nearby, *_spellings(verb, options)])
+    return not is_mistyped
 
 
 def _split_off_quoted_text(text: str, projects: Collection[str]) -> tuple[str, str]:
@@ -158,7 +210,9 @@ def _split_off_quoted_text(text: str, projects: Collection[str]) -> tuple[str, s
         for found in re.finditer(rf"(?<=\s){_QUOTE}(?:(\S+){_QUOTE}(?!\S))?", text):
             word, before = (found[1] or "").lower(), words(text[: found.start()])
             has_argument = any(re.search("[0-9]", each) and each.lower() not in projects for each in before)
-            is_last = verbs & {"freeze", "accept"} and not text[found.end() :].strip()  # these need a reason
+            is_last = (
+                verbs & {"freeze", "accept", "rollback"} and not text[found.end() :].strip()
+            )  # these need a reason
             is_argument = word in projects or (re.search("[0-9]", word) and not has_argument)
             if is_last or not is_argument:
                 quoted, text = cut_quotation(text, found.start())
@@ -175,13 +229,18 @@ def _advice(verb: str, word: str, nearby: Collection[str], options: Collection[s
         return f'{did_you_mean(word, nearby) if nearest(word, nearby) else ""} A reason goes in "quotes".'.strip()
     if verb in _TAKE_A_NOTE and word == "note":
         return 'A note goes in quotes: `note "text"`.'
-    if verb not in ("next", "release"):
-        return did_you_mean(word, nearby) if nearby else "`/scalver help` shows what it takes."
+    if verb not in ("next", "notes", "release"):
+        return did_you_mean(word, nearby) if nearby else f"`/scalver help {verb}` shows how to use it."
     if word in _STAGES and "pre" in options:
         return f"Did you mean `pre {word}`?"
+    return did_you_mean(word, [*nearby, *_spellings(verb, options)])
+
+
+def _spellings(verb: str, options: Collection[str]) -> list[str]:
+    """Return the words that give the command one of the scheme's options."""
     known = {**{flag: option for flag, (option, _) in _FLAGS.items()}, **{option: option for option in _EXAMPLES}}
     usable = {*options, "ref", "anyway"}.intersection(_OPTIONS_OF[verb])
-    return did_you_mean(word, [*nearby, *(spelling for spelling, option in known.items() if option in usable)])
+    return [spelling for spelling, option in known.items() if option in usable]
 
 
 def _option(word: str, rest: Iterator[str]) -> tuple[str, object] | None:
@@ -206,7 +265,7 @@ def _argument(verb: str, arguments: list[str], nearby: Collection[str], options:
     surplus = arguments[1:] if verb in _ARGUMENT_OF else arguments
     if unknown_words := unknown_words or surplus:
         advice = _advice(verb, unknown_words[0].lower().lstrip("-"), nearby, options)
-        raise InputError(f"`{verb}` knows no project or option {code(unknown_words[0])}. {advice}")
+        raise InputError(f"Unknown project or option {code(unknown_words[0])}. {advice}")
     if not arguments and (needed := _ARGUMENT_OF.get(verb)):
         raise InputError(f"`{verb}` needs {needed}.")
     if verb == "eol":

@@ -4,7 +4,7 @@ import asyncio
 
 from bot.history.stored_answers import ProjectView, Target
 from bot.model.approval_policy import why_unapprovable
-from bot.model.request import NEEDS_CONFIRMATION
+from bot.model.request import EXPECTED_OF_ROLLBACK, NEEDS_CONFIRMATION
 from bot.releases.permissions import BotInForce
 from bot.schemes.base.findings import Finding
 from bot.slack.blocks import Block, button
@@ -19,11 +19,14 @@ def for_proposal(command: Command, proposal: Proposal, target: Target) -> list[B
     """Return a button for the proposal. If that needs a confirmation, better versions are offered first."""
     if proposal.tag is None:
         return []
-    warnings = [each for each in proposal.findings if each.code in NEEDS_CONFIRMATION]
+    expected = EXPECTED_OF_ROLLBACK if command.verb == "rollback" else ()
+    warnings = [each for each in proposal.findings if each.code in NEEDS_CONFIRMATION and each.code not in expected]
     if not warnings:
         return [button("Request release", "request", f"{proposal.tag} {command.text()}", "primary")]
     # The commit is pinned, so that the click confirms the very commit that the warning was about.
-    confirmed = command._replace(anyway=True, ref=command.ref if command.verb == "promote" else target.commit)
+    confirmed = command._replace(
+        anyway=True, ref=command.ref if command.verb in ("promote", "rollback") else target.commit
+    )
     anyway = button(f"Request {proposal.tag} anyway", "request", f"{proposal.tag} {confirmed.text()}", "danger")
     return [*for_suggestions(command, warnings, target), anyway]
 

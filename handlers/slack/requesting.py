@@ -1,4 +1,4 @@
-"""`release`, `promote` and `eol`: passing them to the request service, and answering with what it has decided."""
+"""The commands that request a release. They go to the request service, and the answer says what it has decided."""
 
 import asyncio
 import time
@@ -9,7 +9,7 @@ from bot.basics.errors import InputError, StoreUnavailable
 from bot.config.project import Project
 from bot.messages import answers
 from bot.model.request import Request
-from bot.releases import service
+from bot.releases import hotfixes, service
 from bot.releases.drafting import Draft
 from bot.releases.permissions import BotInForce
 from bot.slack.blocks import Message
@@ -31,6 +31,20 @@ async def release(bot: BotInForce, call: Call, command: Command, shown: str | No
     requester = await UserDirectory(bot.slack).requester(call.user, project.approvers)
     submission = service.Submission(command.spec(), requester.actor, call.key, command.anyway, expected_tag=shown)
     return await _submit(bot, project, submission)
+
+
+async def hotfix(bot: BotInForce, call: Call, command: Command) -> Reply:
+    if command.ref:
+        return await release(bot, call, command)
+    project = await one_project(bot, call, command)
+    requester = await UserDirectory(bot.slack).requester(call.user, project.approvers)
+    drafts, not_compared = await hotfixes.unreleased_hotfixes(bot, project, requester.actor, command.quoted)
+    choices = [
+        (each.request, request_buttons.for_proposal(_command(each), each.proposal, each.target))
+        for each in drafts
+        if each.request
+    ]
+    return Reply(answers.hotfix_choices(project, choices, not_compared))
 
 
 async def request_again(bot: BotInForce, call: Call, earlier: Request) -> Reply:

@@ -19,7 +19,11 @@ RC = Command("next", options=Options(pre="rc"))
     ("text", "expected"),
     [
         ("", Command("help")),
-        ("next --help", Command("help")),
+        ("next --help", Command("help", argument="next")),
+        ("help changes", Command("help", argument="notes")),
+        ("release main", Command("release", ref="main")),
+        ("hotfix web release/1", Command("hotfix", "web", ref="release/1")),
+        ('rollback to v1.2026.0 "500s on /pay"', Command("rollback", argument="v1.2026.0", quoted="500s on /pay")),
         ("  NEXT   Api ", Command("next", "api")),
         ("api next", Command("next", "api")),
         ("next?", Command("next")),
@@ -56,6 +60,7 @@ def test_what_was_meant(text, expected):
     ("text", "advice"),
     [
         ("relase", "Did you mean `/scalver release`?"),
+        ("rollout", "`/scalver help`"),
         ("zzz", "`/scalver help`"),
         ("next majr", "Did you mean `major`?"),
         ("release apo", "Did you mean `api`?"),
@@ -64,7 +69,7 @@ def test_what_was_meant(text, expected):
         ("next daily yearly", "contradicts"),
         ("history major", "does not take `major`"),
         ("check", "needs a tag"),
-        ("eol soon", "knows no project or option `soon`"),
+        ("eol soon", "Unknown project or option `soon`"),
         ("release v1.2026.0 major", "not both"),
     ],
 )
