@@ -91,19 +91,23 @@ class CodeScheme(Scheme):
                 allowed = _allowed_counters(version.breaking, highest, context.history)
                 if version.counter not in allowed:
                     choices = " or ".join(map(str, allowed))
-                    yield finding("counter-skipped", f"After {name} the counter is {choices}, not {version.counter}.")
+                    yield finding(
+                        "counter-skipped", f"After {name}, the counter must be {choices}, not {version.counter}."
+                    )
             if version.breaking > highest.breaking + 1:
-                yield finding("major-gap", f"Breaking number {highest.breaking + 1} was next after {name}.")
+                yield finding("major-gap", f"After {name}, the next breaking number is {highest.breaking + 1}.")
         identifier, sha = (version.identifier or "").lower(), context.commit.sha
         if sha and re.fullmatch("[0-9a-f]{7,}", identifier) and not sha.startswith(identifier):
-            yield finding("identifier-mismatch", f"It names {code(identifier)} but is on {code(sha[:7])}.")
+            yield finding(
+                "identifier-mismatch", f"The version says commit {code(identifier)}, but the tag is on {code(sha[:7])}."
+            )
 
     def next(self, options: Options, context: VersionContext) -> Candidate | Finding:
         history, sha = context.history, context.commit.sha
         shape, top = history.format or FULL, history.highest()
         if shape != COUNTED and not sha:
-            return finding("no-version", "There is no commit to take the identifier from.", "Commit first.")
-        why = "A new breaking number was asked for." if options.major else None
+            return finding("no-version", "There is no commit to take the identifier from.", "Make a commit first.")
+        why = "A new breaking number was requested." if options.major else None
         if top and options.major is None:
             why = context.breaking_reason(Code.of(top.version).breaking)
         breaking = (Code.of(top.version).breaking if top else 0) + bool(why)

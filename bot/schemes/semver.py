@@ -54,14 +54,12 @@ class SemVerScheme(Scheme):
         line = () if options.line is None else (options.line,)
         last = context.history.last_final(*line)
         if last is None and line and not context.history.highest(*line) and context.history.highest():
-            return finding("no-version", f"No release has the MAJOR {options.line}, so there is nothing to follow.")
+            return finding("no-version", f"There is no v{options.line} release to continue from.")
         branch, reason = _raised(last, options, context) if last else _first_branch(options)
         if (prerelease := _open_prerelease(last, line, context)) and _branch_of(prerelease.version) >= branch:
             branch, name = _branch_of(prerelease.version), code(prerelease.tag.name)
             reason = (
-                f"It is the next stage after {name}."
-                if options.pre
-                else f"It is the version that {name} is a preview of."
+                f"It is the next pre-release after {name}." if options.pre else f"It is the final release after {name}."
             )
         return Candidate(_next_on(branch, options.pre, context.history), reason)
 
@@ -134,34 +132,39 @@ def _check_order(version: SemVer, context: VersionContext) -> Iterator[Finding]:
     if top and top.version.key > version.key:
         if SemVer.of(top.version).patch > version.patch:
             yield finding(
-                "patch-regressed", f"It sorts below {code(top.tag.name)}, and package managers will not pick it."
+                "patch-regressed",
+                f"It sorts below {code(top.tag.name)}, so package managers will not pick it as the latest.",
             )
         else:
-            yield finding("prerelease-regressed", f"{code(top.tag.name)} is a later stage of the same version.")
+            yield finding(
+                "prerelease-regressed", f"{code(top.tag.name)} already exists, and is a later stage of this version."
+            )
     higher = [each for each in history.above(version.key) if not each.version.prerelease]
     if contained := next((each for each in higher if context.commit.contains(each.tag.commit)), None):
         yield finding("order-regressed", f"It sorts below {code(contained.tag.name)}, which the commit contains.")
     elif higher:
-        yield finding("backport", f"It is a release from a maintenance branch, behind {code(higher[-1].tag.name)}.")
+        yield finding("backport", f"It comes from a maintenance branch. {code(higher[-1].tag.name)} is newer.")
 
 
 def _check_gaps(version: SemVer, history: History) -> Iterator[Finding]:
     top, in_line = history.highest(), history.highest(version.major)
     on_branch = history.highest(version.major, version.minor)
     if top and version.major > SemVer.of(top.version).major + 1:
-        yield finding("major-gap", f"It opens MAJOR {version.major}, and the highest so far is {code(top.tag.name)}.")
+        yield finding(
+            "major-gap", f"It starts v{version.major}, but the highest version so far is {code(top.tag.name)}."
+        )
     elif in_line and version.minor > (expected := SemVer.of(in_line.version).minor + 1):
-        yield finding("number-gap", f"MINOR is {version.minor} where {expected} was next.")
+        yield finding("number-gap", f"MINOR is {version.minor}, but {expected} was expected.")
     elif top and version.patch > (expected := SemVer.of(on_branch.version).patch + 1 if on_branch else 0):
-        yield finding("patch-gap", f"PATCH is {version.patch} where {expected} was next.")
+        yield finding("patch-gap", f"PATCH is {version.patch}, but {expected} was expected.")
 
 
 def _refuse_contradictions(options: Options) -> None:
     is_patch_of_earlier = options.backport is not None or options.hotfix
     if sum(map(bool, (options.major, options.minor, options.patch or is_patch_of_earlier))) > 1:
-        raise InputError("Give only one of `--major`, `--minor` and `--patch`. A backport or a hotfix is a patch.")
+        raise InputError("Use only one of `--major`, `--minor` and `--patch`. A backport or a hotfix is a patch.")
     if options.major and options.line is not None:
-        raise InputError("`--major` opens a new line and `--line` keeps to one. Give only one of them.")
+        raise InputError("Use `--major` to start a new MAJOR or `--line` to stay on one, not both.")
 
 
 def _first_branch(options: Options) -> tuple[Branch, str]:
@@ -173,21 +176,23 @@ def _raised(last: Release, options: Options, context: VersionContext) -> tuple[B
     """Return the MAJOR and MINOR that follow the last final release, and the reason."""
     (major, minor), name = _branch_of(last.version), code(last.tag.name)
     if options.major:
-        return (major + 1, 0), f"A new MAJOR after {name} was asked for."
+        return (major + 1, 0), f"A new MAJOR was requested. It follows {name}."
     if options.minor:
-        return (major, minor + 1), f"A new MINOR after {name} was asked for."
+        return (major, minor + 1), f"A new MINOR was requested. It follows {name}."
     if options.patch or not context.history.settings.conventional_commits:
-        return (major, minor), f"It is the next PATCH after {name}."
+        return (major, minor), f"It is the next patch after {name}."
     changes = context.commit.difference_summary(last.tag.commit)
     if breaking := changes.breaking:
         why = f"Commit {code(breaking.commit[:7])} is a breaking change: {code(breaking.subject)}."
         if major == 0:
             return (0, minor + 1), f"{why} Before 1.0.0, that raises MINOR."
         keeps_major = options.major is False or options.line is not None
-        return ((major, minor + 1), f"{why} MAJOR is kept, as asked.") if keeps_major else ((major + 1, 0), why)
+        return (
+            ((major, minor + 1), f"{why} MAJOR stays the same, as requested.") if keeps_major else ((major + 1, 0), why)
+        )
     if feature := changes.feature:
         return (major, minor + 1), f"Commit {code(feature.commit[:7])} is a feature: {code(feature.subject)}."
-    return (major, minor), f"It is the next PATCH after {name}, because no commit is marked as `feat` or breaking."
+    return (major, minor), f"It is the next patch after {name}, because no commit is marked as `feat` or breaking."
 
 
 def _open_prerelease(last: Release | None, line: tuple[int, ...], context: VersionContext) -> Release | None:
@@ -204,7 +209,7 @@ def _patch_of_earlier_release(options: Options, context: VersionContext) -> Cand
     if options.backport is None:
         finals = (each for each in history.descending() if not each.version.prerelease)
         if (base := next((each for each in finals if context.commit.contains(each.tag.commit)), None)) is None:
-            return finding("no-version", "The commit builds on no release.", "Release without `--hotfix`.")
+            return finding("no-version", "The commit contains no release to patch.", "Release without `--hotfix`.")
         branch = _branch_of(base.version)
     elif given := re.fullmatch(r"v?([0-9]{1,18})\.([0-9]{1,18})(?:\.(?:x|[0-9]+))?", options.backport):
         branch = int(given[1]), int(given[2])
@@ -212,7 +217,7 @@ def _patch_of_earlier_release(options: Options, context: VersionContext) -> Cand
         raise InputError(f"`--backport` takes a MAJOR and a MINOR such as `1.5`, not {code(options.backport)}.")
     if (last := history.last_final(*branch)) is None:
         return finding("no-version", f"No release starts with {code(options.backport)}, so there is nothing to patch.")
-    return Candidate(_next_on(branch, options.pre, history), f"It is the next PATCH after {code(last.tag.name)}.")
+    return Candidate(_next_on(branch, options.pre, history), f"It is the next patch after {code(last.tag.name)}.")
 
 
 def _next_on(branch: Branch, label: str | None, history: History) -> str:

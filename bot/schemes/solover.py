@@ -58,7 +58,7 @@ class SoloVerScheme(Scheme):
         version = SoloVer.of(version)
         if version.trailing:
             read = version.text.removesuffix(version.trailing)
-            yield finding("trailing-ignored", f"Parsing stops at {code(version.trailing)}: this is {code(read)}.")
+            yield finding("trailing-ignored", f"It is read as {code(read)}, and {code(version.trailing)} is ignored.")
         own = context.history.highest(version.number)
         is_hotfix = version.sign == "+" and own and not own.version.prerelease
         top = own if is_hotfix else context.history.highest()
@@ -66,13 +66,15 @@ class SoloVerScheme(Scheme):
             hint = " Postfixes sort as text." if top.version.key[:2] == version.key[:2] else ""
             yield finding("order-regressed", f"It sorts below {code(top.tag.name)}.{hint}")
         elif top and version.number > SoloVer.of(top.version).number + 1:
-            yield finding("number-gap", f"{SoloVer.of(top.version).number + 1} was next after {code(top.tag.name)}.")
+            yield finding(
+                "number-gap", f"After {code(top.tag.name)}, the next number is {SoloVer.of(top.version).number + 1}."
+            )
 
     def next(self, options: Options, context: VersionContext) -> Candidate | Finding:
         history = context.history
         if options.hotfix:
             if options.pre:
-                raise InputError("A version has one postfix: give `--pre` or `--hotfix`, not both.")
+                raise InputError("Use `--pre` or `--hotfix`, not both. A version has only one postfix.")
             return _hotfix(context)
         top = history.highest()
         number = SoloVer.of(top.version).number + (not top.version.prerelease) if top else 0
@@ -109,7 +111,9 @@ def _hotfix(context: VersionContext) -> Candidate | Finding:
     if base is None:
         return finding("no-version", "There is no release to hotfix.", "Release without `--hotfix` first.")
     number = SoloVer.of(base.version).number
-    return Candidate(f"{number}{_postfix(number, '+', 'hotfix', history)}", f"It mends {code(base.tag.name)}.")
+    return Candidate(
+        f"{number}{_postfix(number, '+', 'hotfix', history)}", f"It is a hotfix for {code(base.tag.name)}."
+    )
 
 
 def _postfix(number: int, sign: str, label: str, history: History) -> str:

@@ -11,5 +11,5 @@ def format_error(used: str, history: History) -> Finding | None:
         return None
     return finding(
         "malformed",
-        f"This project writes {code(history.format)}, not {code(used)}. To change that, set `format`.",
+        f"This project's format is {code(history.format)}, not {code(used)}. To change it, set `format`.",
     )

@@ -60,7 +60,7 @@ class Scheme(VersionParser, Protocol):
 
     def migrate(self, context: VersionContext) -> Candidate | Finding:
         """Return the highest SemVer tag translated to this scheme."""
-        raise InputError(f"{self.title} has no migration from SemVer. Ask for `next` instead.")
+        raise InputError(f"{self.title} has no migration from SemVer. Use `next` instead.")
 
     def end_of_life(self, line: int) -> str:
         """Return the version that marks a line as ended."""

@@ -63,4 +63,4 @@ def time_zone(name: str | None) -> tzinfo:
     try:
         return ZoneInfo(str(name))
     except (LookupError, ValueError, OSError):
-        raise InputError(f"`timezone` cannot be {code(name)}. Give a name such as `Europe/Berlin`.") from None
+        raise InputError(f"`timezone` cannot be {code(name)}. Use a name such as `Europe/Berlin`.") from None

@@ -89,7 +89,7 @@ class CalVerScheme(Scheme):
         lead = max(history.settings.future_days, DAYS_AHEAD_FOLLOWED if previews and version.prerelease else 0)
         if (version.begins - today).days > lead and not history.highest(*version.key[:3]):
             yield finding(
-                "future-date", f"It begins on {version.begins}, and today is {today} ({history.settings.zone})."
+                "future-date", f"It is dated {version.begins}, but today is {today} ({history.settings.zone})."
             )
         higher = takewhile(lambda each: each.version.key > version.key, history.descending())
         top = next((each for each in higher if not (previews and _is_preview(CalVer.of(each.version), version))), None)
@@ -99,7 +99,8 @@ class CalVerScheme(Scheme):
         base = history.highest(*line)
         if base and base.version.key < version.key and backport_obstacle(line, context) is None:
             yield finding(
-                "backport", f"It patches {code(base.tag.name)} from a maintenance branch, behind {code(top.tag.name)}."
+                "backport",
+                f"It patches {code(base.tag.name)} from a maintenance branch. {code(top.tag.name)} is newer.",
             )
         else:
             hint = " A `-modifier` marks a pre-release." if top.version.key[:-1] == version.key[:-1] else ""
@@ -167,5 +168,5 @@ def _malformed(text: str, history: History) -> Finding:
         return finding("malformed", f"A version is {code(history.format)}, then an optional `-modifier`.")
     version_format = code(history.format) if history.format else " or ".join(map(code, SCHEMA_FORMATS))
     guess = None if history.format else infer([Sample(text, 0)])
-    hint = f" To write it so, set `format` to {code(guess)}." if guess else ""
+    hint = f" To allow this tag, set `format` to {code(guess)}." if guess else ""
     return finding("malformed", f"A version is {version_format}, then an optional `.N` and `-modifier`.{hint}")

@@ -50,7 +50,7 @@ def next_version(options: Options, context: VersionContext) -> Candidate | Findi
         # A tag with a longer date, such as `2026.03` in a yearly project, sorts above every version of this window.
         # On a branch without that tag, the version would pass `check` as a backport, which nobody asked for.
         top_name = code(top.tag.name)
-        message = f"{code(history.spell(text))} would be next, but does not pass. It sorts below {top_name}."
+        message = f"{code(history.spell(text))} would be next, but it is not allowed. It sorts below {top_name}."
         return finding("order-regressed", message, f"Delete {top_name}, add it to `ignore`, or set `format`.")
     return Candidate(text, reason, ahead)
 
@@ -106,7 +106,7 @@ def _backport(options: Options, context: VersionContext) -> Candidate | Finding:
     history, given = context.history, options.backport
     version_format = format_of(history)
     if given is not None and options.hotfix:
-        raise InputError("`--hotfix` finds the release to patch, and `--backport` names it. Give only one of them.")
+        raise InputError("Use `--hotfix` or `--backport`, not both. Each of them chooses the release to patch.")
     if given is None:
         fitting = (each for each in history.descending() if context.commit.contains(each.tag.commit))
     else:
@@ -122,9 +122,9 @@ def _backport(options: Options, context: VersionContext) -> Candidate | Finding:
     line = line_of(base.version, version_format)
     base = history.highest(*line) or base
     if obstacle := backport_obstacle(line, context):
-        message = f"This is no backport to {code(line_name(base.version, version_format))}: {obstacle}."
+        message = f"Cannot backport to {code(line_name(base.version, version_format))}: {obstacle}."
         return finding(
-            "order-regressed", message, f"Branch from {code(base.tag.name)} and name that branch with `--ref`."
+            "order-regressed", message, f"Create a branch from {code(base.tag.name)}, then add `--ref BRANCH`."
         )
     return Candidate(
         _text(line, _numbers(line, base, history), options.pre, history), f"It patches {code(base.tag.name)}."

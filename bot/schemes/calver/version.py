@@ -86,7 +86,7 @@ def read(text: str, version_format: Format) -> CalVer | Finding | None:
     if fields.window[0] < FIRST_YEAR:
         return finding("malformed", f"The year must be {FIRST_YEAR} or later, not {fields.window[0]}.")
     if (begins := fields.begins(version_format.window)) is None:
-        return finding("invalid-date", f"The calendar has no {code(fields.stamp)}.")
+        return finding("invalid-date", f"{code(fields.stamp)} is not a real date.")
     counter, patch, *_ = (*map(int, fields.numbers), 0, 0)
     match, end = fields.match, fields.match.end("numbers")
     stamp = version_format.stamp(*fields.window)
@@ -105,7 +105,9 @@ def read(text: str, version_format: Format) -> CalVer | Finding | None:
         prerelease=pre is not None,
         cadence=version_format.cadence,
         format=str(version_format),
-        validation_error=finding("malformed", f"This project writes {code(version_format)}.") if misspelled else None,
+        validation_error=finding("malformed", f"This project's format is {code(version_format)}.")
+        if misspelled
+        else None,
         respelled=proper + text[end:] if misspelled else None,
         begins=begins,
         micro=counter,

@@ -67,19 +67,19 @@ class ScalVerScheme(Scheme):
 
     def alternative(self, error: str, version: Version) -> tuple[Options, str] | None:
         if error == "date-shrink":
-            return Options(major=True, cadence=version.cadence), f"to go back to {version.cadence}"
+            return Options(major=True, cadence=version.cadence), f"to go back to {version.cadence} versions"
         return None
 
     def migrate(self, context: VersionContext) -> Candidate | Finding:
         legacy = context.history.highest(kind="legacy")
         if legacy is None:
-            return finding("no-version", "There is no SemVer tag to translate.", "Ask for `next` instead.")
+            return finding("no-version", "There is no SemVer tag to convert.", "Use `next` instead.")
         top = context.history.highest(kind="release")
         if top and top.version.key > legacy.version.key:
-            return finding("no-version", f"{code(top.tag.name)} is ScalVer already.", "Ask for `next` instead.")
+            return finding("no-version", f"{code(top.tag.name)} is already a ScalVer version.", "Use `next` instead.")
         return Candidate(
             f"{ScalVer.of(legacy.version).major}.{context.today.year}.{ScalVer.of(legacy.version).patch}",
-            f"{code(legacy.tag.name)} keeps its MAJOR and PATCH, and this year takes the place of MINOR.",
+            f"It keeps the MAJOR and PATCH of {code(legacy.tag.name)}, and replaces MINOR with this year.",
         )
 
     def end_of_life(self, line: int) -> str:

@@ -14,7 +14,7 @@ from bot.schemes.scalver.version import DIGITS, ScalVer, first_day, is_date, sta
 
 def next_version(options: Options, context: VersionContext) -> Candidate | Finding:
     if options.major and options.line is not None:
-        raise InputError("`--major` opens a new line and `--line` keeps to one. Give only one of them.")
+        raise InputError("Use `--major` to start a new MAJOR or `--line` to stay on one, not both.")
     if options.backport is not None:
         return _backport(options.backport, options, context)
 
@@ -24,7 +24,7 @@ def next_version(options: Options, context: VersionContext) -> Candidate | Findi
     line = options.line if options.line is not None else _current_line(top_line, context)
     stays = options.line is not None or options.major is False
 
-    why = "A new MAJOR was asked for." if options.major else None
+    why = "A new MAJOR was requested." if options.major else None
     if not why and not stays and line > 0:
         why = context.breaking_reason(line)
     if why:
@@ -32,7 +32,7 @@ def next_version(options: Options, context: VersionContext) -> Candidate | Findi
     if obstacle := _obstacle(line, options, context):
         if stays:
             return obstacle
-        line, why = top_line + 1, f"{obstacle.message} As it stands, a new MAJOR is needed."
+        line, why = top_line + 1, f"{obstacle.message} This release must start a new MAJOR."
     result = _on_line(line, options, context)
     if why and isinstance(result, Candidate):
         return result._replace(reason=f"{why} {result.reason}")
@@ -61,11 +61,13 @@ def _obstacle(line: int, options: Options, context: VersionContext) -> Finding |
     """Return the error that prevents a release on this line, if any."""
     history = context.history
     if marker := history.highest(line, kind="eol"):
-        return finding("line-frozen", f"{code(marker.tag.name)} marks the end of line {line}.")
+        return finding("line-frozen", f"{code(marker.tag.name)} marks v{line} as end of life.")
     newest = history.highest(line, kind="release")
     if newest and options.cadence and DIGITS[options.cadence] < DIGITS[newest.version.cadence]:
         cadence = newest.version.cadence
-        return finding("date-shrink", f"Line {line} is {cadence}, and {options.cadence} would shrink its DATE.")
+        return finding(
+            "date-shrink", f"v{line} uses {cadence} versions, and a {options.cadence} version would sort below them."
+        )
     if legacy := history.highest(line, kind="legacy"):
         stamp = max(
             stamp_of(context.today, _cadence(line, options, history)), ScalVer.of(newest.version).date if newest else 0
@@ -78,8 +80,8 @@ def _obstacle(line: int, options: Options, context: VersionContext) -> Finding |
 
 def _cadence(line: int, options: Options, history: History) -> str:
     newest = history.highest(line, kind="release")
-    settled = (newest.version.cadence if newest else "yearly", history.settings.cadence or "yearly")
-    return options.cadence or max(settled, key=CADENCES.index)
+    candidates = (newest.version.cadence if newest else "yearly", history.settings.cadence or "yearly")
+    return options.cadence or max(candidates, key=CADENCES.index)
 
 
 def _on_line(line: int, options: Options, context: VersionContext) -> Candidate | Finding:
@@ -88,25 +90,31 @@ def _on_line(line: int, options: Options, context: VersionContext) -> Candidate 
     newest = history.highest(line, kind="release")
     if newest is None:
         text = _in_window(line, stamp_of(today, cadence), options.pre, history)
-        return Candidate(text, f"It is the first {cadence} release of line {line}.")
+        return Candidate(text, f"It is the first {cadence} release of v{line}.")
 
     name, begins = code(newest.tag.name), first_day(ScalVer.of(newest.version).date)
-    caveat = context.check_future_date(newest.tag, begins, "add it to `ignore`, or open a new line with `--major`")
+    caveat = context.check_future_date(newest.tag, begins, "add it to `ignore`, or start a new MAJOR with `--major`")
     if caveat and caveat.severity == "error":
         return caveat
     stamp = stamp_of(max(today, begins), cadence)
     if cadence != newest.version.cadence:
-        reason = f"It widens line {line} to {cadence} after {name}."
+        reason = f"v{line} changes to {cadence} versions after {name}."
     elif stamp != ScalVer.of(newest.version).date:
-        reason = f"Line {line} is {cadence}, and {code(stamp)} is a new DATE after {name}."
+        reason = f"v{line} uses {cadence} versions. This is the first release of {_period_name(stamp, cadence)}."
     elif newest.version.prerelease and options.pre:
-        reason = f"It is the next stage after {name}."
+        reason = f"It is the next pre-release after {name}."
     elif newest.version.prerelease:
         same_code = newest.tag.commit == context.commit.sha
-        reason = f"It is the final version of {name}." if same_code else f"It takes the version that {name} was for."
+        reason = f"It is the final version of {name}." if same_code else f"It is the final release after {name}."
     else:
-        reason = f"Line {line} is {cadence}, and it is the next PATCH after {name}."
+        reason = f"v{line} uses {cadence} versions. This is the next patch after {name}."
     return Candidate(_in_window(line, stamp, options.pre, history), reason, caveat)
+
+
+def _period_name(stamp: int, cadence: str) -> str:
+    """Return a DATE in words: `2026`, `December 2026` or `20 December`."""
+    day = first_day(stamp)
+    return {"yearly": f"{day.year}", "monthly": f"{day:%B %Y}", "daily": f"{day.day} {day:%B}"}[cadence]
 
 
 def _in_window(line: int, stamp: int, label: str | None, history: History) -> str:
@@ -116,7 +124,7 @@ def _in_window(line: int, stamp: int, label: str | None, history: History) -> st
 
 def _backport(given: str, options: Options, context: VersionContext) -> Candidate | Finding:
     if options.major or options.cadence:
-        raise InputError("A backport keeps its MAJOR and DATE, so it takes neither `--major` nor `--cadence`.")
+        raise InputError("A backport keeps its MAJOR and DATE, so you cannot add `--major` or `--cadence`.")
     digits = given.replace("-", "")
     if not (digits.isascii() and digits.isdigit() and len(digits) <= 8 and is_date(stamp := int(digits))):
         raise InputError(f"`--backport` takes a DATE such as `202601`, not {code(given)}.")
@@ -132,13 +140,13 @@ def _backport(given: str, options: Options, context: VersionContext) -> Candidat
         assert base and newest
         if obstacle is None:
             text = _in_window(line, stamp, options.pre, history)
-            return Candidate(text, f"It is the next PATCH after {code(base.tag.name)}.")
+            return Candidate(text, f"It is the next patch after {code(base.tag.name)}.")
         shrinks = DIGITS[base.version.cadence] < DIGITS[newest.version.cadence]
         refusals.append(
             finding(
                 "date-shrink" if shrinks else "date-regressed",
-                f"This is no backport to {code(stamp)}: {obstacle}.",
-                f"Branch from {code(base.tag.name)} and name that branch with `--ref`.",
+                f"Cannot backport to {code(stamp)}: {obstacle}.",
+                f"Create a branch from {code(base.tag.name)}, then add `--ref BRANCH`.",
             )
         )
     return refusals[0]

@@ -34,12 +34,10 @@ def parse(text: str) -> ScalVer | Finding:
     if (minor, patch, match[4]) == (EOL, 0, None):
         kind = "eol"
     elif len(match[2]) not in _CADENCE:
-        validation_error = finding(
-            "malformed", f"DATE is `YYYY`, `YYYYMM` or `YYYYMMDD`, and {code(minor)} is none of them."
-        )
+        validation_error = finding("malformed", f"DATE must be `YYYY`, `YYYYMM` or `YYYYMMDD`, not {code(minor)}.")
     elif not is_date(minor):
         unit = "month" if len(match[2]) == DIGITS["monthly"] else "day"
-        validation_error = finding("invalid-date", f"The calendar has no {unit} {code(minor)}.")
+        validation_error = finding("invalid-date", f"{code(minor)} is not a real {unit}.")
     else:
         kind = "release"
     return ScalVer(
