@@ -108,7 +108,7 @@ class Checkout(Reader):
             if commit := self.resolve("HEAD"):
                 return commit
             if self.is_bare and (branches := self.refs().branches):
-                raise InputError(f"HEAD names no branch here. Choose one, as in `--ref {min(branches)}`.")
+                raise InputError(f"HEAD does not point to a branch. Choose one, as in `--ref {min(branches)}`.")
             return ""
         for candidate in (f"refs/heads/{revision}", revision, f"refs/remotes/origin/{revision}"):
             if commit := self.resolve(candidate):
@@ -171,12 +171,12 @@ class Checkout(Reader):
         try:
             missing = {tag.name for tag in self.remote_tags(remote, settings)} - {tag.name for tag in tags}
         except GitError as error:
-            doubt = f"This clone may lack tags, and {code(remote)} could not be asked ({error}). {fetch}"
+            doubt = f"This clone may be missing tags, and {code(remote)} could not be reached ({error}). {fetch}"
             if skips_tags and not tags:
                 raise GitError(doubt) from None
             return doubt
         if missing:
-            raise GitError(f"This clone lacks {count(len(missing), 'tag')} that {code(remote)} has. {fetch}")
+            raise GitError(f"This clone is missing {count(len(missing), 'tag')} that {code(remote)} has. {fetch}")
         return None
 
 

@@ -233,7 +233,7 @@ class Mirror(Reader):
 def _explain(output: Output, access: RemoteAccess) -> str:
     complaint = redact(output.complaint)
     if "could not read Username" in complaint or "could not read Password" in complaint:
-        return "the remote wants a token that it has not been given, or refused the one it got"
+        return "the remote needs a token, and the token is missing or was refused"
     if access.proxy and re.search(r"\b407\b|CONNECT|[Pp]roxy|Failed to connect", complaint):
         return f"the proxy {access.proxy.rpartition('://')[2].rpartition('@')[2]} did not let git through: {complaint}"
     return complaint.partition(" error: failed to push")[0]

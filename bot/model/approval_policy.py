@@ -45,7 +45,7 @@ def why_vote_is_invalid(
 ) -> str | None:
     """Return why a vote does not count, as far as the policy and the snapshot show, or None if it counts."""
     if voter == requester and not policy.allow_self:
-        return "they asked for this release, and may no longer approve their own"
+        return "they requested this release, and self-approval is no longer allowed"
     if voter not in policy.approvers and _lists_only_people(policy):
         return NOT_AN_APPROVER
     return eligibility.objections.get(voter) if eligibility and eligibility.approvers == policy.approvers else None
@@ -59,9 +59,9 @@ def why_unapprovable(policy: ApprovalPolicy, requester: str, able: int | None = 
         able = sum(not why_vote_is_invalid(each, requester, policy, None) for each in set(policy.approvers))
     if able >= policy.needed:
         return None
-    own = "" if policy.allow_self else ", as nobody approves their own"
+    own = "" if policy.allow_self else ", because self-approval is not allowed"
     return (
-        f"This request could never pass: it needs {count(policy.needed, 'approval')}, and "
+        f"This request could never be approved: it needs {count(policy.needed, 'approval')}, and "
         f"{f'only {able}' if able else 'none'} of the approvers can give one{own}. "
         "Have someone else request it, or change `approvers`."
     )

@@ -167,7 +167,7 @@ def _why_missing(counted: Sequence[Run]) -> str:
         return f"It may never be reported, because {list_names(failed)} did not pass."
     jobs = [job for run in counted for job in run.jobs]
     if jobs and not any(run.result.is_unfinished for run in counted):
-        return f"No job has that name so far. The finished ones are {list_names(jobs)}."
+        return f"No job has that name so far. The finished jobs are {list_names(jobs)}."
     return ""
 
 

@@ -27,10 +27,11 @@ def adoption_warning(history: History, name: str | None = None) -> Finding | Non
         return None
     message = (
         f"The tags so far, such as {code(last.tag.name)}, are SemVer, and no `scheme` is set. "
-        f"{code(name) if name else 'The next release'} moves the project to ScalVer for good, "
+        f"{code(name) if name else 'The next release'} moves the project to ScalVer permanently, "
         "because later SemVer versions of this MAJOR would sort below it."
     )
-    return finding("adopts-scalver", message, 'Set `scheme = "semver"` to stay, or `scheme = "scalver"` to move.', name)
+    fix = 'Set `scheme = "semver"` to keep SemVer, or `scheme = "scalver"` to switch.'
+    return finding("adopts-scalver", message, fix, name)
 
 
 def read_as(scheme: str, context: VersionContext) -> VersionContext:

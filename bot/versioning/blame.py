@@ -48,7 +48,7 @@ def mistyped_dates(tags: Sequence[Tag], history: History) -> dict[str, Finding]:
             for _, other, other_begins, other_made in dated[position + 1 : position + 1 + _FOLLOWERS_READ]
         )
         if outranks_a_correct_tag and not version.prerelease and not version.validation_error:
-            message = f"It is dated {begins}, but was made on {made}, so it sorts above the releases after it."
+            message = f"It is dated {begins}, but was created on {made}, so it sorts above the releases after it."
             fix = f"Delete {code(tag.name)}, or add it to `ignore`."
             found[tag.name] = finding("future-date", message, fix, tag.name)
     return found

@@ -28,7 +28,7 @@ def check_declared(declared: Declared, context: VersionContext) -> list[Finding]
     if released and commit.contains(released.tag.commit):
         later = history.above(released.version.key)
         if not any(commit.contains(each.tag.commit) for each in later):
-            message = f"It is the version of the last release, {code(released.tag.name)}, so it is not judged again."
+            message = f"It is the version of the last release, {code(released.tag.name)}, so it is not checked again."
             return [finding("already-tagged", message, tag=name)]
     prefix = "" if declared.text.startswith("v") else history.spell("")
     return [_for_a_file(each, prefix) for each in check(name, context)]
@@ -47,8 +47,10 @@ def mismatch(name: str, declared: Declared, path: str, context: VersionContext) 
     tagged, written = (history.parse(each, context.commit.sha) for each in (name, own))
     if isinstance(tagged, Version) and isinstance(written, Version) and tagged.identity == written.identity:
         return None
-    message = f"{code(path)} says {code(declared.text)} at this commit, so a build would not carry the tag's version."
-    fix = f"Commit {code(history.settings.version_text(name))} to it, and `release` that commit"
+    message = f"{code(path)} says {code(declared.text)} at this commit, so the build would not match the tag."
+    fix = f"Change the file to {code(history.settings.version_text(name))} and release that commit"
     if checked_proposal(Candidate(history.settings.version_text(own) or "", ""), context).tag:
-        return finding("version-mismatch", message, f"{fix}, or release {code(own)}.", name)._replace(suggested=(own,))
+        return finding("version-mismatch", message, f"{fix}. Or release this commit as {code(own)}.", name)._replace(
+            suggested=(own,)
+        )
     return finding("version-mismatch", message, f"{fix}.", name)

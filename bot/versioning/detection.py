@@ -30,7 +30,7 @@ from bot.versioning.validation import make_version_settings
 
 _PREFIXED = re.compile(r"(.*?(?:^|[^0-9]))([0-9]+(?:[.-][0-9].*)?|[0-9]+[.+-]?[A-Za-z].*?)")
 _IGNORES_KEPT = 20
-MOVE_TO_SCALVER = 'To move to ScalVer, see what `scalver migrate` gives, then set `scheme = "scalver"`.'
+MOVE_TO_SCALVER = 'To move to ScalVer, set `scheme = "scalver"`. `scalver migrate` shows the first version.'
 
 
 class Detection(NamedTuple):
@@ -66,7 +66,7 @@ def detect(tags: Sequence[Tag], given: Mapping[str, Any]) -> Detection:
         in_zone = backtest(own, settings()._replace(timezone=zone))
         if len(in_zone.predicted) == len(in_zone.releases):
             detected["timezone"] = zone
-            evidence["timezone"] = "The tags' dates fit this zone, and not UTC. Name your own if it is another."
+            evidence["timezone"] = "The tags' dates match this time zone, not UTC. Change it if yours is different."
         else:  # lightweight tags on the day before's commits look much the same
             evidence["timezone"] = f'Most dates fit `timezone = "{zone}"` better than UTC. Set it if that is right.'
     history, replayed = new_history(settings(), own), backtest(own, settings())
@@ -118,9 +118,13 @@ def _scheme_mismatch(history: History) -> Finding | None:
     version_format = best_format(newest, settings._replace(scheme=fitting, format=None))
     if fitting == settings.scheme and version_format == history.format:
         return None
-    keys = f'`scheme = "{fitting}"`' + (f' and `format = "{version_format}"`' if version_format else "")
-    message = f"The newest tags, such as {code(newest[-1].name)}, are not written as the project's settings say."
-    return finding("wrong-scheme", message, f"Set {keys}.")
+    message = f"The newest tags, such as {code(newest[-1].name)}, do not match the project's settings."
+    return finding("wrong-scheme", message, f"Set {_as_settings(fitting, version_format)}.")
+
+
+def _as_settings(scheme: str, version_format: str | None) -> str:
+    """Return the scheme and its format as they are written in the configuration."""
+    return f'`scheme = "{scheme}"`' + (f' and `format = "{version_format}"`' if version_format else "")
 
 
 def _is_valid(tag: Tag, history: History) -> bool:
@@ -137,7 +141,10 @@ def wrong_scheme(history: History) -> Finding | None:
         flags = f"--scheme {scheme}" + (f" --format {shlex.quote(version_format)}" if version_format else "")
         title = scheme_for(history.settings._replace(scheme=scheme)).title
         message = f"The newest tags, such as {code(newest[-1].name)}, look like {title}, and no `scheme` is set."
-        fix = f'Use {code(flags)}, or test it with `scalver detect`. To move to ScalVer, set `scheme = "scalver"`.'
+        fix = (
+            f"To keep {title}, set {_as_settings(scheme, version_format)} (command line: {code(flags)}). "
+            'To move to ScalVer, set `scheme = "scalver"`.'
+        )
         return finding("wrong-scheme", message, fix)
     if top and top.version.kind == "legacy" and DATE_SHAPE.match(top.version.text):
         message = f"{code(top.tag.name)} is a date, and as SemVer it sorts above every other tag."
@@ -158,8 +165,8 @@ def _prefix(tags: Sequence[Tag]) -> tuple[str, str] | None:
     if not best or (recent[""] and ("/" in best or prefixes[-1] == "")):
         return None
     others = ", ".join(code(each) for each, _ in Counter(prefixes).most_common(6) if each and each != best)
-    why = f"{count(prefixes.count(best), 'tag')} of {len(tags):,} start so."
-    return best, why + (f" Others start with {others}; name one with `--prefix`." if others else "")
+    why = f"{count(prefixes.count(best), 'tag')} of {len(tags):,} start with this prefix."
+    return best, why + (f" Others start with {others}. Choose one with `--prefix`." if others else "")
 
 
 def _evidence(history: History, own: Sequence[Tag]) -> str:
@@ -167,19 +174,19 @@ def _evidence(history: History, own: Sequence[Tag]) -> str:
         return "There are no version tags yet."
     valid = [tag for tag in own if _is_valid(tag, history)]
     if not valid and scheme_for(history.settings).title == "ScalVer":
-        return f"The {count(len(own), 'tag')} are not dated yet, and the next one takes up ScalVer."
+        return f"No tag has a date yet ({count(len(own), 'tag')}). The next release starts ScalVer."
     before = own.index(valid[0]) if valid else 0
-    earlier = f"; {before:,} came before it" if before else ""
-    return f"It reads {len(valid):,} of {count(len(own), 'tag')}{earlier}."
+    earlier = f"; {before:,} are from before the project used it" if before else ""
+    return f"This scheme fits {len(valid):,} of {count(len(own), 'tag')}{earlier}."
 
 
 def _no_fit(best: Backtest) -> Finding:
     title, total = scheme_for(best.settings).title, count(len(best.releases), "release")
     message = (
         f"No scheme fits tags such as {code(best.releases[-1].tag.name)}. "
-        f"The closest, {title}, would have given {len(best.predicted)} of the last {total}."
+        f"The closest, {title}, predicts {len(best.predicted)} of the last {total}."
     )
-    return finding("wrong-scheme", message, "Choose one with `--scheme`, and for CalVer with `--format`.")
+    return finding("wrong-scheme", message, "Set `scheme`, and for CalVer also `format`.")
 
 
 def _ignores(unreadable: Sequence[Tag], own: Sequence[Tag]) -> list[str]:

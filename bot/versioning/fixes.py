@@ -37,7 +37,7 @@ def _with_fix(error: Finding, context: VersionContext, suggestions: SuggestionCa
 
     if error.code == "future-date" and error.tag in history.tags:
         # While the tag exists, no later release can have an earlier date.
-        onward = f", or go on from it with {code(best)}." if best else "."
+        onward = f". To keep it, release {code(best)} next." if best else "."
         return error._replace(fix=f"Delete the tag or add it to `ignore`{onward}")
     if best is None:
         return error

@@ -44,16 +44,16 @@ def _findings(version: Version | Finding, context: VersionContext) -> Iterator[F
             yield finding("already-tagged", f"It is another spelling of {code(existing.tag.name)}, on the same commit.")
             return
         target = describe_commit(existing.tag.commit)
-        yield finding("duplicate", f"{code(existing.tag.name)} already gives this version to {target}.")
+        yield finding("duplicate", f"This version already exists as {code(existing.tag.name)}, on {target}.")
     for gone, _ in history.deleted.get(version.identity, ()):
         if gone.commit != sha:
             target = describe_commit(gone.commit)
-            message = f"{code(gone.name)} was on {target} until it was deleted, and caches may hold it."
+            message = f"{code(gone.name)} was on {target} until it was deleted, and caches may still have that code."
             yield finding("version-reused", message)
     if not continues_semver:
         yield from scheme_for(history.settings).check(version, context)
     if sha and (other := history.by_commit.get(sha)):
-        yield finding("already-tagged", f"This commit is {code(other.tag.name)} already.")
+        yield finding("already-tagged", f"Same commit as {code(other.tag.name)}.")
 
 
 def describe_commit(commit: str) -> str:
@@ -76,9 +76,9 @@ def checked_proposal(candidate: Candidate | Finding, context: VersionContext) ->
         if history.settings.ignores(name):
             error = finding("no-version", "An `ignore` pattern matches it.", "Narrow the pattern.")
         elif version.identity in history.by_identity or version.identity in history.deleted:
-            error = finding("duplicate", "This commit has had that version.", "Add a commit first.")
+            error = finding("duplicate", "This commit was already tagged with that version.", "Add a commit first.")
         else:
             caveats = [candidate.caveat._replace(tag=name)] if candidate.caveat else []
             return Proposal(name, candidate.reason, caveats + findings)
-    refusal = error._replace(tag=None, message=f"{code(name)} would be next, but does not pass. {error.message}")
+    refusal = error._replace(tag=None, message=f"{code(name)} would be next, but it is not allowed. {error.message}")
     return Proposal(None, refusal.message, [refusal])

@@ -47,8 +47,10 @@ def other_prefixes(settings: VersionSettings, names: Iterable[str]) -> list[str]
 def other_prefix_finding(name: str) -> Finding:
     prefix = re.split(r"[0-9]+\.[0-9]", name)[0]
     option = f"--prefix {prefix}" if prefix else '--prefix ""'
-    fix = f"If it is this project's, use {code(option)} or set `prefix`. If not, `ignore` it."
-    return finding("other-prefix", f"{code(name)} looks like a release, and does not count.", fix)
+    fix = f"If it belongs to this project, set `prefix` (command line: {code(option)}). If not, add it to `ignore`."
+    return finding(
+        "other-prefix", f"{code(name)} looks like a release, but is skipped because it has another prefix.", fix
+    )
 
 
 def _subject(prefix: str) -> str:

@@ -28,7 +28,7 @@ OWN_FIXES = 5
 MAX_CONTENT_CHECKS = 20
 # An audit offers a version only for a mistake that is younger than this, and that no release has replaced.
 ADVICE_DAYS = 365
-_OLD_MISTAKE = "It is too late to tag it afresh. Leave it, and audit `--since` a later tag, or `ignore` it."
+_OLD_MISTAKE = "It is too old to replace, so leave it. To hide this finding, add the tag to `ignore`."
 LEAVE_DELETED = "It was a bad tag, so leave it deleted."
 # One or more numbers, as a project writes them before it takes up a scheme.
 _EARLIER_VERSION = re.compile(r"[0-9]+|[0-9]+([-._][0-9]+)+([-+._]?[A-Za-z0-9][-+._A-Za-z0-9]*)?")
@@ -233,7 +233,9 @@ def _check_and_add(
             if keep_bad:  # the remote has the tag, so it is too late to choose a scheme
                 findings = [each for each in findings if each.code != "adopts-scalver"]
         if not tag.commit:
-            findings.append(finding("not-a-commit", "It is on a tree or a blob, so it has no history.", tag=tag.name))
+            findings.append(
+                finding("not-a-commit", "It points to a tree or a blob, so it has no history.", tag=tag.name)
+            )
         if keep_bad or not first_error(findings):
             history.add(tag, version)
         yield Verdict("added", tag, history.settings.without_suppressed(findings) if findings else findings)
@@ -276,14 +278,14 @@ def _with_fix(verdict: Verdict, context: VersionContext, suggestions: Suggestion
         return verdict
     findings = with_fixes(verdict.findings, context, suggestions)
     if verdict.change == "moved":
-        advice = f"Leave a published tag where it was. {findings[0].fix or ''}".strip()
+        advice = f"Do not move a published tag. {findings[0].fix or ''}".strip()
         findings = [findings[0]._replace(fix=advice)]
     return verdict._replace(findings=findings)
 
 
 def _moved(old: Tag, new: Tag) -> Verdict:
     was, now = (code((tag.commit or tag.object)[:7]) for tag in (old, new))
-    message = f"It went from {was} to {now}, so one version now means two things."
+    message = f"It moved from {was} to {now}, so users may have different code under the same version."
     return Verdict("moved", new, [finding("tag-moved", message, tag=new.name)])
 
 

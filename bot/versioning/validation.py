@@ -59,7 +59,9 @@ def make_version_settings(raw_values: Mapping[str, object]) -> VersionSettings:
 def _suppressible_code(name: str) -> str:
     name = _one_of("quiet", name, tuple(CODES))
     if CODES[name][0] == "error" and name not in SOMETIMES_WARNINGS:
-        raise InputError(f"`quiet`: {code(name)} is an error, and only warnings can be turned off. `ignore` the tag.")
+        raise InputError(
+            f"`quiet`: {code(name)} is an error. Only warnings can be turned off. Add the tag to `ignore`."
+        )
     return name
 
 

@@ -7,8 +7,8 @@ from bot.model.audit import AuditEvent, RequestAction
 from bot.model.request import Request, State
 from bot.model.transitions.outcome import Outcome, Refusal, Transition, abandon_push_attempt, with_state, wrong_state
 
-URL_CHANGED = "The project's `url` has changed, and this request was for the former repository."
-RESTORED = "The bot was restored from a backup, and this request may have been withdrawn since that was taken."
+URL_CHANGED = "The project's `url` has changed, and this request was for the previous repository."
+RESTORED = "The bot was restored from a backup, and this request may have been cancelled after the backup was made."
 
 
 def withdraw(request: Request, actor: Actor, is_rejection: bool, why: str = "") -> Outcome:
@@ -25,7 +25,7 @@ def withdraw(request: Request, actor: Actor, is_rejection: bool, why: str = "") 
 def add_reason(request: Request, actor: Actor, why: str) -> Outcome:
     """Add the reason to a rejection or a cancellation."""
     if request.state not in (State.REJECTED, State.CANCELLED) or request.closed_by != actor.id:
-        return Refusal("Only who rejected or cancelled a request can say why.")
+        return Refusal("Only the person who rejected or cancelled a request can add the reason.")
     if request.detail == why:
         return Transition(request)
     return Transition(replace(request, detail=why), (AuditEvent(RequestAction.REASON_ADDED, actor, why),))

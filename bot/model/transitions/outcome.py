@@ -27,7 +27,7 @@ Decide = Callable[[Request], Outcome]
 
 def wrong_state(request: Request) -> Refusal:
     verb = "has" if request.state in (State.EXPIRED, State.FAILED) else "is"
-    return Refusal(f"Nothing changed: request {request.id} {verb} {request.state} already.")
+    return Refusal(f"Nothing changed: request {request.id} {verb} already {request.state}.")
 
 
 def with_state(request: Request, state: State, detail: str = "") -> Request:

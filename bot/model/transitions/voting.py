@@ -27,7 +27,7 @@ def approve(
     if request.repository != policy.repository:
         return supersede(request, URL_CHANGED)
     if voter.id == request.requester.id and not policy.allow_self:
-        return Refusal("You asked for this release, so someone else must approve it.")
+        return Refusal("You requested this release, so someone else must approve it.")
     if why := why_vote_is_invalid(voter.id, request.requester.id, policy, eligibility):
         return Refusal(f"The approvers have just changed, and this vote would not count: {why}.")
 
@@ -38,7 +38,7 @@ def approve(
     if len(approval.votes) >= policy.needed:
         counted, approval = with_state(counted, State.APPROVED), replace(approval, remind_at=None)
     elif voter.id in request.approval.voters:
-        return Refusal("Your approval is counted already. It needs another approver.")
+        return Refusal("You have already approved. Another approver is needed.")
     return Transition(replace(counted, approval=approval), (*removals, AuditEvent(RequestAction.APPROVED, voter)))
 
 
@@ -62,7 +62,7 @@ def retry(
     if not request.state.needs_retry:
         return wrong_state(request)
     if attempt != request.push.number:
-        return Refusal("That attempt has been retried already.")
+        return Refusal("That attempt has already been retried.")
     if now >= request.expires_at:
         return expire(request, now)
     approved = replace(
@@ -122,7 +122,7 @@ def _remove_invalid_votes(
 ) -> Transition:
     """Remove the votes that no longer count, with an event for each that says why."""
     removals = tuple(
-        AuditEvent(RequestAction.VOTE_REMOVED, voter, f"{voter.name}'s approval is struck: {why}.")
+        AuditEvent(RequestAction.VOTE_REMOVED, voter, f"{voter.name}'s approval no longer counts: {why}.")
         for voter in request.approval.votes
         if (why := why_vote_is_invalid(voter.id, request.requester.id, policy, eligibility))
     )

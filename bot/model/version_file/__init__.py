@@ -50,7 +50,7 @@ def is_readable(path: str) -> bool:
 
 
 def unknown_kind(path: str) -> str:
-    return f"{code(path)} is no kind of file whose version can be found. Set `version_pattern`, as in `VERSION = (.+)`."
+    return f"Cannot find a version in {code(path)}: unknown file type. Set `version_pattern`, as in `VERSION = (.+)`."
 
 
 def declared_version(path: str, data: bytes, pattern: str | None = None) -> Declared | None:

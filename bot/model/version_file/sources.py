@@ -20,7 +20,7 @@ def in_plain_text(path: str, data: bytes) -> str | None:
     lines = (line.strip() for line in decode(data, path).splitlines())
     first = next((line for line in lines if line and not line.startswith("#")), None)
     if first and not re.match(r"[vV]?[0-9]", first):
-        raise InputError(f"{path} starts with {code(first)}, which is no version. Set `version_pattern` to find it.")
+        raise InputError(f"{path} starts with {code(first)}, which is not a version. Set `version_pattern` to find it.")
     return first
 
 

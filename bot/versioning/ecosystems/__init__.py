@@ -6,7 +6,7 @@ from typing import NamedTuple
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.values import Version
 
-SEMVER_FIX = "Keep to three numbers without leading zeros, such as ScalVer's, or CalVer's `YYYY.M.N0`."
+SEMVER_FIX = "Use three numbers without leading zeros, as in ScalVer or the CalVer format `YYYY.M.N0`."
 
 
 class Objection(NamedTuple):

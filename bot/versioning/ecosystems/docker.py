@@ -11,7 +11,7 @@ from bot.versioning.ecosystems import Ecosystem, Objection
 def _find_objection(name: str, version: Version, context: VersionContext) -> Objection | None:
     if forbidden := re.search(r"[^\w.-]", version.text, re.ASCII):
         return Objection(
-            f"A Docker tag cannot hold {code(forbidden[0])}.", "Leave that part out, or have CI write `_` for it."
+            f"A Docker tag cannot contain {code(forbidden[0])}.", "Leave that part out, or have CI replace it with `_`."
         )
     return None
 

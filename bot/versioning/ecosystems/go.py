@@ -18,9 +18,9 @@ def _find_objection(name: str, version: Version, context: VersionContext) -> Obj
             f"Set `prefix` to {code(prefix)}.",
         )
     if (match := SEMVER.fullmatch(version.text)) is None:
-        return Objection(f"Go skips {code(name)}: it is not SemVer.", "Use ScalVer, which is.")
+        return Objection(f"Go skips {code(name)}: it is not SemVer.", "Use ScalVer, which is valid SemVer.")
     if match[5]:
-        return Objection(f"Go skips {code(name)}: it reads no tag with `+build`.", "Leave that part out.")
+        return Objection(f"Go skips {code(name)}: it does not read tags with `+build`.", "Leave that part out.")
     major = int(match[1])
     # A module may keep each major version in a folder of its own.
     files = ["/".join(filter(None, (folder, inner, "go.mod"))) for inner in ([f"v{major}", ""] if major > 1 else [""])]

@@ -14,7 +14,7 @@ def _find_objection(name: str, version: Version, context: VersionContext) -> Obj
     if not version.prerelease or re.match(_BELOW_FINAL, version.pre or ""):
         return None
     return Objection(
-        f"Maven does not take {code(version.text)} for a pre-release, and will not sort it below the final version.",
+        f"Maven does not treat {code(version.text)} as a pre-release, and will not sort it below the final version.",
         "Call the pre-release `alpha`, `beta`, `milestone` or `rc`.",
     )
 

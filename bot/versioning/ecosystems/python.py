@@ -22,10 +22,10 @@ def _find_objection(name: str, version: Version, context: VersionContext) -> Obj
             f"pip refuses {text}: it is not a PEP 440 version.", _LABELS if version.prerelease else SEMVER_FIX
         )
     if version.prerelease and not (match["pre"] or match["dev"]):
-        return Objection(f"pip takes {text} for a post-release, and installs it as stable.", _LABELS)
+        return Objection(f"pip treats {text} as a post-release, and installs it as stable.", _LABELS)
     if match["local"]:
         return Objection(
-            f"PyPI refuses {text}: to Python, what follows `+` is a local version.", "Leave that part out."
+            f"PyPI refuses {text}: Python treats the part after `+` as a local version.", "Leave that part out."
         )
     return None
 
