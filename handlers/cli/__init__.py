@@ -49,11 +49,11 @@ def main() -> None:
 
     \b
     Examples:
-      scalver detect --write    adopt a repository that has tags
+      scalver detect --write    set up a repository that already has tags
       scalver next              the next tag for this repository
-      scalver check v1.2026.0   would this tag be right?
+      scalver check v1.2026.0   check a tag before you create it
       scalver hook install      refuse bad tags at `git push`
       scalver sandbox           try the Slack bot, with no accounts
 
-    Exit status: 0 fine, 1 an error finding or a refusal, 2 wrong usage or unreadable input.
+    Exit status: 0 for success, 1 if a check fails or a version is refused, 2 for wrong usage or unreadable input.
     """

@@ -25,5 +25,5 @@ def check_file(source: Source, path: str) -> tuple[str, list[Finding]]:
             data = file.read()
     declared = declared_version(path, data, source.settings.version_pattern)
     if declared is None:
-        raise InputError(f"{path} declares no fixed version. Name the file that does, or set `version_pattern`.")
+        raise InputError(f"{path} does not contain a fixed version. Use the file that does, or set `version_pattern`.")
     return tag_for(declared, context), check_declared(declared, context)

@@ -25,10 +25,10 @@ SETTINGS_FILE = ".scalver.toml"
 
 
 @click.command("detect", short_help="Find the settings that fit the tags.")
-@click.option("--write", is_flag=True, help=f"Save them in {SETTINGS_FILE}. What is there stays.")
+@click.option("--write", is_flag=True, help=f"Save them in {SETTINGS_FILE}. Existing settings are kept.")
 @reads_tags
 def detect_command(source: Source, write: bool) -> None:
-    """Read the tags and their dates, and print the settings that fit, the evidence and the next version.
+    """Read the tags and their dates, and print the settings that fit, the reasons and the next version.
 
     \b
     Examples:
@@ -90,7 +90,7 @@ def _backtest_sentence(result: Backtest) -> str:
     flags = [each.options.flags().split()[0] for each in result.predicted if each.options and each.options.flags()]
     helped = f", {len(flags)} of them with {' or '.join(map(code, sorted(set(flags))))}" if flags else ""
     total = count(len(result.releases), "release")
-    return f"These settings would have given {len(result.predicted)} of your last {total}{helped}."
+    return f"These settings predict {len(result.predicted)} of your last {total}{helped}."
 
 
 def detect_settings(source: Source) -> Detection:
@@ -109,7 +109,9 @@ def detect_settings(source: Source) -> Detection:
             found.detected["ecosystems"] = fitting
         reasons = [f"Not {name}: {objection}" for name, objection in manifests.items() if objection]
         if manifests:
-            found.evidence["ecosystems"] = " ".join(["Their manifests are here.", *reasons] if fitting else reasons)
+            found.evidence["ecosystems"] = " ".join(
+                ["Their package files are in the repository.", *reasons] if fitting else reasons
+            )
     return found
 
 
@@ -120,7 +122,7 @@ def fitting_settings(repository: str) -> dict[str, Any]:
     if found.no_fit:
         output.say(f"{found.no_fit.message} Set `scheme` yourself.", label="warning", err=True)
     elif found.detected.get("scheme") == "semver":
-        output.say(f"The tags are SemVer, so `scheme` is too. {MOVE_TO_SCALVER}", label="note", err=True)
+        output.say(f"The tags are SemVer, so `scheme` is set to SemVer. {MOVE_TO_SCALVER}", label="note", err=True)
     return {**source.raw_settings, **found.detected}
 
 
@@ -140,10 +142,10 @@ def _save(source: Source, settings: dict[str, Any]) -> None:
         and key != "ignore"
         and make_version_settings(present)._asdict()[key] != source.settings._asdict()[key]
     ]:
-        raise InputError(f"{path} sets {code(clashing[0])} otherwise, and is left as it is. Edit it there.")
+        raise InputError(f"{path} was not changed: it has another value for {code(clashing[0])}. Edit it by hand.")
     new = as_toml({key: value for key, value in settings.items() if key not in present})
     if not new:
-        output.say(f"{path} has all of this already.", err=True)
+        output.say(f"{path} already has these settings.", err=True)
         return
     table = re.search(r"(?m)^\s*\[tool\.scalver\].*\n?", text)
     before, after = (text[: table.end()], text[table.end() :]) if table else (text, "")

@@ -21,7 +21,7 @@ def install(folder: str, name: str, flags: list[str]) -> tuple[Path, Path | None
     hook.parent.mkdir(parents=True, exist_ok=True)
     if hook.is_symlink() or (hook.exists() and MARK.encode() not in hook.read_bytes()):
         if kept.exists():
-            raise InputError(f"Both {hook} and {kept} hold hooks of your own. Merge or remove one, then try again.")
+            raise InputError(f"Both {hook} and {kept} contain your own hooks. Merge or remove one, then try again.")
         hook.rename(kept)
     # -P: a project's own `bot` or `handlers` folder must not be imported in place of ours.
     program = [sys.executable, "-P", "-m", "handlers.cli", "hook", name]
@@ -63,7 +63,7 @@ def uninstall(folder: str, name: str, prefix: str | None) -> str:
     if not os.path.lexists(kept):
         return f"Removed {hook}."
     kept.rename(hook)
-    return f"{hook} is again the hook that was there before."
+    return f"Restored the previous hook at {hook}."
 
 
 def _installed_flags(hook: Path, name: str) -> list[list[str]]:

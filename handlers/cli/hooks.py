@@ -21,7 +21,7 @@ from handlers.cli.source import Source, reads_tags, strict_option
 
 @click.group("hook", short_help="Stop bad tags at `git push`.")
 def hook_command() -> None:
-    """Stop a bad tag before it lands.
+    """Install a git hook that refuses to push a bad tag.
 
     \b
     Examples:
@@ -50,7 +50,7 @@ def _hiding(*names: str) -> Callable[[click.Command], click.Command]:
 def install_command(source: Source) -> None:
     """Install pre-push in a checkout, or pre-receive in a bare repository.
 
-    A hook that is there already is kept, and runs after this one. --scheme, --format, --prefix,
+    An existing hook is kept, and runs after this one. --scheme, --format, --prefix,
     --ignore, --path and --strict are written into the hook. In a monorepo, run this once for each prefix.
     """
     name, scheme = _hook_name(source), scheme_for(source.settings)
@@ -65,21 +65,21 @@ def install_command(source: Source) -> None:
     output.say(f"Installed {hook}. Pushed tags are now checked as {scheme.title}.")
     source.warn_about_other_prefixes()
     if kept:
-        output.say(f"The hook that was there still runs, from {kept}.")
+        output.say(f"Your previous hook was moved to {kept}, and still runs.")
 
 
 @_hiding("ref", "today", "as_json", "scheme", "format", "ignore", "paths")
 @hook_command.command("uninstall")
 @reads_tags
 def uninstall_command(source: Source) -> None:
-    """Remove the hook, and put back the one that was there before. With --prefix, only stop checking that prefix."""
+    """Remove the hook, and restore the previous one. With --prefix, only stop checking that prefix."""
     name = _hook_name(source)
     output.say(uninstall(source.checkout.hooks_folder(), name, source.flags.get("prefix")))
 
 
 def _hook_name(source: Source) -> str:
     if not os.path.isdir(source.repo):
-        raise InputError(f"A hook needs a repository on this machine, and {code(source.repo)} is no folder.")
+        raise InputError(f"A hook needs a repository on this machine, and {code(source.repo)} is not a folder.")
     return "pre-receive" if source.checkout.is_bare else "pre-push"
 
 
@@ -89,7 +89,7 @@ def _hook_name(source: Source) -> str:
 @strict_option
 @reads_tags
 def pre_push_command(source: Source, remote: str | None, url: str | None) -> None:
-    """Judge the tags of a push against the remote's. git calls this."""
+    """Check the pushed tags against the remote's tags. git calls this."""
     # The pre-commit framework swallows stdin and names only a push's first ref.
     under_pre_commit = remote is None and "PRE_COMMIT_REMOTE_NAME" in os.environ
     updates = {} if under_pre_commit else _tag_updates(source, fields=4)
@@ -100,7 +100,7 @@ def pre_push_command(source: Source, remote: str | None, url: str | None) -> Non
     try:
         theirs = checkout.remote_tags(url or remote or os.environ.get("PRE_COMMIT_REMOTE_URL", "origin"), settings)
     except GitError as error:
-        source.warn(f"The remote's tags could not be listed ({error}). Using this clone's.")
+        source.warn(f"The remote's tags could not be listed ({error}). Using this clone's tags instead.")
         theirs = [tag for tag in local.values() if tag.name not in updates]
     if under_pre_commit:
         known = {tag.name: tag.object for tag in theirs}
@@ -113,7 +113,7 @@ def pre_push_command(source: Source, remote: str | None, url: str | None) -> Non
 @strict_option
 @reads_tags
 def pre_receive_command(source: Source) -> None:
-    """Judge the tags of a push against this repository's. git calls this."""
+    """Check the pushed tags against this repository's tags. git calls this."""
     if updates := _tag_updates(source, fields=3):
         _judge_push(source, source.checkout.tags(source.settings), updates)
 
@@ -124,7 +124,7 @@ def _tag_updates(source: Source, fields: int) -> dict[str, str]:
     for line in filter(bytes.strip, sys.stdin.buffer.read().splitlines()):
         parts = line.rsplit(None, fields - 1)
         if len(parts) != fields or not parts[1].isalnum():
-            raise InputError(f"This hook reads git's lines of {fields} fields, not {code(ref_name(line))}.")
+            raise InputError(f"This hook expects lines of {fields} fields from git, but got {code(ref_name(line))}.")
         if parts[2].startswith(b"refs/tags/"):
             updates[ref_name(parts[2].removeprefix(b"refs/tags/"))] = parts[1].decode()
     # Settings are read only for tags, so that broken ones never block the push that mends them.

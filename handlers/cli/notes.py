@@ -17,10 +17,10 @@ _KEYS = dict(zip(GROUPS, ("breaking", "features", "fixes", "other", "dependencie
 
 
 @click.command("notes", short_help="Print the release notes.")
-@click.option("--since", metavar="REV", help="Start from here. [default: the release before]")
+@click.option("--since", metavar="REV", help="List the changes after this. [default: the previous release]")
 @reads_tags
 def notes_command(source: Source, since: str | None) -> None:
-    """Print what the commit would release, or has released, as Markdown. A pull request is one change.
+    """Print the release notes for a commit or a tag, as Markdown. Each pull request is listed once.
 
     \b
     Examples:

@@ -49,7 +49,7 @@ def show_runs(findings: Iterable[Finding]) -> None:
             show(run)
         else:
             show(run[-1:])
-            say(f"  The {len(run) - 1:,} tags before it, from {code(run[0].tag)}, are [{name}] too; see `--json`.")
+            say(f"  {len(run) - 1:,} earlier tags, from {code(run[0].tag)}, also have [{name}]. `--json` lists them.")
 
 
 def print_json(value: object) -> None:

@@ -24,7 +24,7 @@ def write_report(path: str, repository: str, review: Review, today: date) -> Non
 
     def table(listed: list[Finding]) -> str:
         rows = "".join(_row(each, created[each.tag or ""]) for each in listed)
-        return f"<table><tr><th>Tag</th><th>Made</th><th>Finding</th></tr>{rows}</table>" if rows else "<p>None.</p>"
+        return f"<table><tr><th>Tag</th><th>Created</th><th>Finding</th></tr>{rows}</table>" if rows else "<p>None.</p>"
 
     page = Template(files(__package__).joinpath("report.html").read_text("utf-8")).substitute(
         name=escape(one_line(re.split("[/:]", location.rstrip("/"))[-1].removesuffix(".git"))),

@@ -27,16 +27,30 @@ from handlers.cli import output
 SETTING_FLAGS = ("scheme", "format", "prefix", "ignore", "paths")
 _OPTIONS = (
     click.option("--repo", default=".", metavar="PATH_OR_URL", help="The repository. [default: .]"),
-    click.option("--ref", metavar="REV", help="The commit to judge or release. [default: HEAD]"),
-    click.option("--scheme", type=click.Choice(list(SCHEMES), case_sensitive=False), help="[default: scalver]"),
-    click.option("--format", metavar="FORMAT", help="For CalVer and CODE. [default: as the tags are]"),
+    click.option("--ref", metavar="REV", help="The commit to check or release. [default: HEAD]"),
+    click.option(
+        "--scheme",
+        type=click.Choice(list(SCHEMES), case_sensitive=False),
+        help="The versioning scheme. [default: scalver]",
+    ),
+    click.option(
+        "--format", metavar="FORMAT", help="The version format, for CalVer and CODE. [default: from the tags]"
+    ),
     click.option("--prefix", metavar="TEXT", help="What the project's tags start with, such as api/v."),
-    click.option("--ignore", multiple=True, metavar="GLOB", help="Pass over these tags. Repeatable."),
-    click.option("--path", "paths", multiple=True, metavar="FOLDER", help="Count only commits here. Repeatable."),
-    click.option("--today", metavar="YYYY-MM-DD", help="[default: the UTC day, or for CalVer that of `timezone`]"),
+    click.option("--ignore", multiple=True, metavar="GLOB", help="Skip the tags that match. Repeatable."),
+    click.option(
+        "--path",
+        "paths",
+        multiple=True,
+        metavar="FOLDER",
+        help="Count only commits that change this folder. Repeatable.",
+    ),
+    click.option(
+        "--today", metavar="YYYY-MM-DD", help="Use this date. [default: today in UTC, or in `timezone` for CalVer]"
+    ),
     click.option("--json", "as_json", is_flag=True, help="Print JSON."),
 )
-strict_option = click.option("--strict", is_flag=True, help="Fail on a warning too.")
+strict_option = click.option("--strict", is_flag=True, help="Also fail on warnings.")
 
 
 class Source:
@@ -153,7 +167,7 @@ class Source:
         head = self.checkout.head(self.ref)
         self._warn_if_stale(history)
         for path in self.checkout.untouched(self.settings.paths, head):
-            self.warn(f"No commit has touched {code(path)}. Is it spelled right?")
+            self.warn(f"No commit has changed {code(path)}. Is it spelled right?")
         return VersionContext(history, self.commit_at(head), self.today, self.other_prefix_tags)
 
     def _warn_if_stale(self, history: History) -> None:

@@ -25,5 +25,5 @@ def stale_checkout(checkout: Checkout, history: History) -> Finding | None:
         return None
     highest = max(missing, key=missing.__getitem__)
     listed = code(highest) if len(missing) == 1 else f"{count(len(missing), 'version tag')}, up to {code(highest)}"
-    message = f"This clone is out of date: it lacks {listed}, which {code(remote)} has."
+    message = f"This clone is out of date: it is missing {listed} from {code(remote)}."
     return finding("stale-checkout", message, f"Run `git fetch --tags {remote}`.")

@@ -18,17 +18,19 @@ from handlers.cli.source import Source, reads_tags, strict_option
 
 
 @click.command("next", short_help="Print the next tag name.")
-@click.option("--major/--no-major", default=None, help="Open a new MAJOR, or refuse to.")
-@click.option("--minor", is_flag=True, help="Raise MINOR, whatever the commits say. SemVer.")
-@click.option("--patch", is_flag=True, help="Raise only PATCH, whatever the commits say. SemVer.")
-@click.option("--cadence", type=click.Choice(CADENCES, case_sensitive=False), help="The length of DATE.")
-@click.option("--pre", metavar="LABEL", help="A pre-release, such as rc.")
-@click.option("--line", type=click.IntRange(0, 10**18), metavar="N", help="Release on this MAJOR.")
+@click.option("--major/--no-major", default=None, help="Start a new MAJOR, or stay on the current one.")
+@click.option("--minor", is_flag=True, help="Raise MINOR, whatever the commits say. SemVer only.")
+@click.option("--patch", is_flag=True, help="Raise only PATCH, whatever the commits say. SemVer only.")
 @click.option(
-    "--backport", metavar="DATE", help="Patch an earlier DATE, or in SemVer a MAJOR.MINOR, from a maintenance branch."
+    "--cadence",
+    type=click.Choice(CADENCES, case_sensitive=False),
+    help="Put the year, the month or the day in the version.",
 )
-@click.option("--hotfix", is_flag=True, help="Patch the release that the commit builds on. SoloVer, CalVer and SemVer.")
-@click.option("--promote", is_flag=True, help="The final version of the pre-release on the commit.")
+@click.option("--pre", metavar="LABEL", help="Make a pre-release with this label, such as rc.")
+@click.option("--line", type=click.IntRange(0, 10**18), metavar="N", help="Release on this MAJOR.")
+@click.option("--backport", metavar="DATE", help="Patch an older release from its branch. In SemVer, give MAJOR.MINOR.")
+@click.option("--hotfix", is_flag=True, help="Patch the last release in the commit. SemVer, CalVer and SoloVer only.")
+@click.option("--promote", is_flag=True, help="Turn the commit's pre-release into a final release.")
 @strict_option
 @reads_tags
 def next_command(source: Source, **options: Any) -> None:
@@ -44,13 +46,16 @@ def next_command(source: Source, **options: Any) -> None:
     """
     # A flag that was left out is False. Only `--no-major` gives a False that means something.
     given = {name: value for name, value in options.items() if value is not False or name == "major"}
-    _print_proposal(source, judge.propose(Options(**given), source.context()))
+    proposal = judge.propose(Options(**given), source.context())
+    if options["promote"] and not source.as_json:  # a promotion is always on a tagged commit, so that note adds nothing
+        proposal = proposal._replace(findings=[each for each in proposal.findings if each.code != "already-tagged"])
+    _print_proposal(source, proposal)
 
 
-@click.command("migrate", short_help="Translate the highest SemVer tag.")
+@click.command("migrate", short_help="Convert the highest SemVer tag to ScalVer.")
 @reads_tags
 def migrate_command(source: Source) -> None:
-    """Translate the highest SemVer tag to ScalVer: 1.23.5 becomes 1.<this year>.5.
+    """Convert the highest SemVer tag to ScalVer: 1.23.5 becomes 1.<this year>.5.
 
     \b
     Example:
@@ -72,14 +77,14 @@ def _print_proposal(source: Source, proposal: Proposal) -> None:
     sys.exit(0 if ok else 1)
 
 
-@click.command("check", short_help="Judge one tag, or the version in a file.")
+@click.command("check", short_help="Check one tag, or the version in a file.")
 @click.argument("tag", required=False)
-@click.option("--file", metavar="PATH", help="Judge the version that this file declares.")
-@click.option("--skip-others", is_flag=True, help="Pass a tag that is not this project's, as in a monorepo's CI.")
+@click.option("--file", metavar="PATH", help="Check the version in this file.")
+@click.option("--skip-others", is_flag=True, help="Succeed if the tag belongs to another project in a monorepo.")
 @strict_option
 @reads_tags
 def check_command(source: Source, tag: str | None, file: str | None, skip_others: bool) -> None:
-    """Judge TAG on a commit. If it is there already, it is judged against the tags made before it.
+    """Check TAG on a commit. An existing tag is checked against the tags that were created before it.
 
     \b
     Examples:
@@ -110,19 +115,19 @@ def check_command(source: Source, tag: str | None, file: str | None, skip_others
     sys.exit(0 if ok else 1)
 
 
-@click.command("audit", short_help="Judge the whole history.")
-@click.option("--html", "page", type=click.Path(dir_okay=False), help="Also write a timeline page.")
-@click.option("--notes", is_flag=True, help="Print the notes too.")
-@click.option("--since", metavar="TAG", help="Report only on the tags made after this one.")
+@click.command("audit", short_help="Check all existing tags.")
+@click.option("--html", "page", type=click.Path(dir_okay=False), help="Also write an HTML report with a timeline.")
+@click.option("--notes", is_flag=True, help="Also print notes, not only errors and warnings.")
+@click.option("--since", metavar="TAG", help="Report only on the tags created after this one.")
 @strict_option
 @reads_tags
 def audit_command(source: Source, page: str | None, notes: bool, since: str | None) -> None:
-    """Judge each tag against those made before it.
+    """Check each tag against the tags that were created before it.
 
     \b
     Examples:
       scalver audit
-      scalver audit --since v1.2025.0 --strict      in CI, for a project with old faults
+      scalver audit --since v1.2025.0 --strict      in CI, for a project with old bad tags
       scalver audit --repo https://github.com/cloudflare/workerd --html workerd.html
     """
     from bot.versioning.detection import settings_mismatches  # imported late, to keep start-up fast
@@ -154,10 +159,10 @@ def audit_command(source: Source, page: str | None, notes: bool, since: str | No
 
 
 @click.command("history", short_help="List the releases.")
-@click.option("--limit", "-n", type=click.IntRange(1), metavar="N", help="Only the highest N.")
+@click.option("--limit", "-n", type=click.IntRange(1), metavar="N", help="List only the highest N releases.")
 @reads_tags
 def history_command(source: Source, limit: int | None) -> None:
-    """List the releases, highest first, with their day and commit.
+    """List the releases, highest first, with their date and commit.
 
     \b
     Example:
@@ -180,7 +185,7 @@ def history_command(source: Source, limit: int | None) -> None:
         output.print_json({"ok": True, "releases": rows})
         return
     if not rows:
-        output.say("No releases yet. `scalver next` gives the first.", err=True)
+        output.say("No releases yet. Run `scalver next` to get the first version.", err=True)
     width = max((len(row["tag"]) for row in rows), default=0)
     for row in rows:
         remarks = " ".join(each for each in (row["cadence"], row["kind"]) if each not in (None, "release"))

@@ -49,7 +49,7 @@ def timeline(review: Review) -> str:
 def _lane_name(version: Version | None) -> str:
     if version is None:
         return "Not versions"
-    return "Releases" if version.line is None else f"Line {version.line}"
+    return "Releases" if version.line is None else f"v{version.line}"
 
 
 def _ticks(first: int, last: int) -> list[tuple[int, str]]:

@@ -47,11 +47,11 @@ def parse_command(source: Source, version: str) -> None:
             output.say(f"{part:12} {value}")
 
 
-@click.command("sort", short_help="Order the lines of stdin.")
+@click.command("sort", short_help="Sort versions from stdin.")
 @click.option("--reverse", "-r", is_flag=True, help="Highest first.")
 @reads_tags
 def sort_command(source: Source, reverse: bool) -> None:
-    """Print the versions on stdin, lowest first. Other lines are named on stderr and left out.
+    """Print the versions on stdin, lowest first. Other lines are skipped, and reported on stderr.
 
     \b
     Example:
