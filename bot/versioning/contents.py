@@ -30,7 +30,7 @@ def contents(name: str, version: Version, context: VersionContext) -> Iterator[F
     gap = context.commit.difference_summary(base.tag.commit)
     if gap.unknown:
         message = f"The commit does not contain {code(base.tag.name)}, which this clone has not fetched."
-        yield finding("lacks-release", message, "Run `git fetch --tags`, and merge it.", name)
+        yield finding("lacks-release", message, "Run `git fetch --tags`, then merge that tag.", name)
     elif gap.lacking:
         yield _lacks(name, version, base, gap, context)
     elif not gap.added and not _is_renaming(version, base, context):
@@ -49,7 +49,7 @@ def contents(name: str, version: Version, context: VersionContext) -> Iterator[F
 
 def _unread(release: Release, gap: DifferenceSummary) -> str:
     return (
-        f"Only subjects were compared for {count(gap.unread, 'commit')} of {code(release.tag.name)}, "
+        f"Only commit subjects were compared for {count(gap.unread, 'commit')} of {code(release.tag.name)}, "
         "because the files could not be fetched, or are too many or too large."
     )
 
@@ -86,7 +86,6 @@ def last_contained_release(context: VersionContext) -> Release | None:
 
 def _lacks(name: str, version: Version, base: Release, gap: DifferenceSummary, context: VersionContext) -> Finding:
     released, message = code(base.tag.name), _loss(base, gap)
-    merge = f"merge or cherry-pick what {released} has, or release from a commit that has it."
     own = last_contained_release(context)
     label = version.pre and version.pre.partition(".")[0].rstrip("0123456789")
     for options in scheme_for(context.history.settings).maintenance_options(own.version) if own else ():
@@ -98,9 +97,11 @@ def _lacks(name: str, version: Version, base: Release, gap: DifferenceSummary, c
         left = context.commit.difference_summary(below.tag.commit)
         breaks_older_line = left.breaking is not None and below.version.line != version.line
         if left.added and not left.lacking and not breaks_older_line:
-            fix = f"Tag {code(fitting)} instead ({code(options.flags())}). Or {merge}"
+            fix = (
+                f"Tag {code(fitting)} instead ({code(options.flags())}). To keep {code(name)}, merge {released} first."
+            )
             return finding("lacks-release", message, fix, name)._replace(suggested=(fitting,))
-    return finding("lacks-release", message, merge[0].upper() + merge[1:], name)
+    return finding("lacks-release", message, f"Merge {released} first, or cherry-pick the missing changes.", name)
 
 
 def _is_renaming(version: Version, base: Release, context: VersionContext) -> bool:

@@ -26,17 +26,18 @@ def check(name: str, context: VersionContext) -> list[Finding]:
     if history.settings.ignores(name):
         return [finding("ignored", "An `ignore` pattern matches it.", tag=name)]
     if (beside := history.by_commit.get(sha)) and aliases(history.settings, [Tag(name, sha), beside.tag]).get(name):
-        return [finding("ignored", f"It is an alias of {code(beside.tag.name)}, and may move.", tag=name)]
+        return [finding("ignored", f"It is an alias of {code(beside.tag.name)}, so it is allowed to move.", tag=name)]
     existing = history.tags.get(name)
     if existing is None or existing.commit != sha:
         findings = check_name(name, history.parse(name, sha), context)
         if existing and existing.commit and findings and findings[0].code == "duplicate":
-            hint = f"It exists, on {describe_commit(existing.commit)}. To judge it there, add {code(f'--ref {name}')}."
+            target = describe_commit(existing.commit)
+            hint = f"It already exists, on {target}. To check that tag, add {code(f'--ref {name}')}."
             findings[0] = findings[0]._replace(message=hint)
         return with_fixes(with_warnings(name, findings, context), context)
     earlier = context._replace(history=_before(existing, context))
     findings = with_warnings(name, check_name(name, earlier.history.parse(name, sha), earlier), earlier)
-    note = finding("already-tagged", "The tag is on this commit already.", tag=name)
+    note = finding("already-tagged", "The tag is already on this commit.", tag=name)
     return with_fixes(
         history.settings.without_suppressed([*(each for each in findings if each.code != note.code), note]), context
     )
@@ -92,9 +93,9 @@ def _spelling_changed(name: str, before: str) -> Finding:
     has, like_before = ("no", name[1:]) if name.startswith("v") else ("a", f"v{name}")
     message = (
         f"{code(before)} has {has} `v`. CI triggers and tag protection may miss this tag, "
-        "and the next ones will follow it."
+        "and later versions will copy its spelling."
     )
-    fix = f"Tag {code(like_before)} instead, or set `prefix` if it is meant."
+    fix = f"Tag {code(like_before)} instead, or set `prefix` if the change is intended."
     return finding("spelling-changed", message, fix, name)
 
 
@@ -125,9 +126,9 @@ def migrate(context: VersionContext) -> Proposal:
         return proposal._replace(reason=proposal.reason + advice)
     if refusal := _wrong_scheme(context):
         return Proposal(None, refusal.message, [refusal])
-    return _with_fixes_or_warnings(
-        checked_proposal(scheme_for(context.history.settings).migrate(context), context), context, None, renames=True
-    )
+    proposal = checked_proposal(scheme_for(context.history.settings).migrate(context), context)
+    findings = [each for each in proposal.findings if each.code != "patch-gap"]  # a migration keeps PATCH on purpose
+    return _with_fixes_or_warnings(proposal._replace(findings=findings), context, None, renames=True)
 
 
 def _validate_options(options: Options, context: VersionContext) -> None:
@@ -135,9 +136,7 @@ def _validate_options(options: Options, context: VersionContext) -> None:
     for option, value in options._asdict().items():
         if value is not None and option not in scheme.options:
             if option in ("minor", "patch"):
-                raise InputError(
-                    f'`--{option}` needs `scheme = "semver"`. In {scheme.title}, the date or the history decides.'
-                )
+                raise InputError(f'`--{option}` needs `scheme = "semver"`. {scheme.title} chooses the number for you.')
             flag = f"--no-{option}" if value is False else f"--{option}"
             known = ", ".join(f"`--{each}`" for each in scheme.options)
             raise InputError(f"{scheme.title} has no `{flag}`. Its options are {known}.")
@@ -178,10 +177,9 @@ def _settings_warnings(name: str, context: VersionContext) -> list[Finding]:
     history, warnings = context.history, []
     if history.tags and not history.by_identity:
         title = scheme_for(history.settings).title
-        message = f"None of the project's {len(history.tags):,} tags is {title}. Is `scheme` right?"
-        warnings.append(
-            Finding(next(reversed(history.tags)), "malformed", "warning", message, "`scalver detect` can tell.")
-        )
+        message = f"None of the project's {len(history.tags):,} tags is {title}."
+        fix = "Set `scheme` to match the tags. `scalver detect` suggests a value."
+        warnings.append(Finding(next(reversed(history.tags)), "malformed", "warning", message, fix))
     return warnings + [other_prefix_finding(each)._replace(tag=name) for each in context.other_prefix_tags]
 
 
@@ -202,12 +200,11 @@ def _promotion(context: VersionContext) -> Candidate | Finding:
         if highest.version.prerelease:
             return scheme_for(history.settings).final(highest.version, context)
         if any(each.version.prerelease for each in here):
-            return finding("duplicate", f"This commit has been released as {code(highest.tag.name)} already.")
+            return finding("duplicate", f"This commit was already released as {code(highest.tag.name)}.")
     if (candidate := open_prerelease(history)) is None:
-        return finding("no-version", "There is no pre-release to promote.", "Ask for `next` instead.")
-    name = candidate.tag.name
-    message = f"No pre-release is on this commit, which {_distance(candidate, context)}."
-    return finding("no-version", message, f"To release the code that was tested, add {code(f'--ref {name}')}.")
+        return finding("no-version", "There is no pre-release to promote.", "Use `next` instead.")
+    message = f"This commit is not a pre-release. It {_distance(candidate, context)}."
+    return finding("no-version", message, _how_to_promote(candidate))
 
 
 def _note_on_prerelease(name: str, context: VersionContext) -> str:
@@ -230,13 +227,16 @@ def _note_on_prerelease(name: str, context: VersionContext) -> str:
             if same_version or not version.begins
             else f" `--promote` would keep the date of {code(candidate.tag.name)}."
         )
-    promote = code(f"--promote --ref {candidate.tag.name}")
-    return f" This commit {_distance(candidate, context)}; {promote} releases that code as it was."
+    return f" This commit {_distance(candidate, context)}. {_how_to_promote(candidate)}"
+
+
+def _how_to_promote(candidate: Release) -> str:
+    return f"To release exactly the code that was tested, use {code(f'--promote --ref {candidate.tag.name}')}."
 
 
 def _distance(candidate: Release, context: VersionContext) -> str:
     gap, name = context.commit.difference_summary(candidate.tag.commit), code(candidate.tag.name)
     if not gap.added and gap.lacking:
-        return f"lacks {count(gap.lacking, 'change')} of {name}"
-    lacks = f" and lacks {gap.lacking:,} of its own" if gap.lacking else ""
-    return f"is {count(gap.added, 'change') if gap.added else 'a release chore'} past {name}{lacks}"
+        return f"is missing {count(gap.lacking, 'change')} from {name}"
+    missing = f", and is missing {count(gap.lacking, 'change')} from it" if gap.lacking else ""
+    return f"has {count(gap.added, 'change') if gap.added else 'only release housekeeping'} since {name}{missing}"

@@ -130,3 +130,7 @@ def test_audit_goes_by_time_then_version_and_forgives_only_the_semver_past():
         ("1.24.0", "malformed", "Tag `1.2026.0` instead."),
         ("1.2025.8", "patch-regressed", "Tag `1.2026.0` instead."),
     ]
+
+
+def test_migrate_does_not_note_the_patch_that_it_keeps():
+    assert "patch-gap" not in [each.code for each in judge.migrate(case(["v1.23.5"])).findings]

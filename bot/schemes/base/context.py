@@ -60,7 +60,7 @@ class VersionContext(NamedTuple):
         days, name = (begins - self.today).days, code(newest.name)
         if days <= 0:
             return None
-        message = f"{name} is dated {begins}, and today is {self.today} ({self.history.settings.zone})."
+        message = f"{name} is dated {begins}, but today is {self.today} ({self.history.settings.zone})."
         if days > max(DAYS_AHEAD_FOLLOWED, self.history.settings.future_days):
             return finding("future-date", message, f"Delete {name}, {other_fixes}.")
-        return Finding(None, "future-date", "warning", f"{message} This version keeps to that date.")
+        return Finding(None, "future-date", "warning", f"{message} This version uses the same date.")
