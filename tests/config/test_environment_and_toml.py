@@ -75,7 +75,7 @@ def test_a_code_page_is_not_guessed_at():
         (CONFIG + 'signing_key = "~no-such-user/key"', "`signing_key`: this path cannot be followed"),
         (CONFIG + 'version_file = "version.go"', "Set `version_pattern`"),
         (CONFIG + 'version_pattern = "no group"', "needs a group"),
-        (CONFIG + 'quiet = ["date-shrink"]', "only warnings can be turned off"),
+        (CONFIG + 'quiet = ["date-shrink"]', "Only warnings can be turned off"),
         (CONFIG + 'ecosystems = ["pyton"]', "Did you mean `python`?"),
         (CONFIG + 'timezone = "CET+1"', "such as `Europe/Berlin`"),
         (CONFIG + "approvals = 2", "more than `approvers` lists"),

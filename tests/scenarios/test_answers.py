@@ -13,10 +13,10 @@ async def test_next_gives_the_version_its_reason_and_the_age_of_the_history(worl
     await world.start("v1.20250301.4")
     answer = words(await world.say("next"))
     assert f"api: next is `v1.{DAY}.0`" in answer
-    assert "Line 1 is daily" in answer
+    assert "v1 uses daily versions" in answer
     assert "synced" in answer
     assert f"`v2.{MONTH}.0`" in words(await world.say("next major monthly"))
-    assert "would shrink its DATE" in words(await world.say("next line 1 yearly"))
+    assert "a yearly version would sort below them" in words(await world.say("next line 1 yearly"))
 
 
 async def test_next_needs_neither_the_remote_nor_a_mirror(world):

@@ -85,7 +85,7 @@ async def test_two_approvals_take_two_people(world):
     await world.click(card, "Approve")
     await world.shows(card, "Needs 1 more approval from <!subteam^S0LEADS>")
     await world.click(card, "Approve")
-    await world.hears("counted already", private_to=APPROVER)
+    await world.hears("You have already approved", private_to=APPROVER)
     await world.click(card, "Approve", MEMBER)
     await world.hears("not an approver", private_to=MEMBER)
     assert NEXT not in world.remote.tags()
@@ -152,7 +152,7 @@ async def test_reject_and_cancel(world):
     await world.click(card, "Reject")
     await world.shows(card, f"Rejected by <@{APPROVER}>")
     await world.deliver(late)
-    await world.hears("is rejected already", private_to=SECOND)
+    await world.hears("is already rejected", private_to=SECOND)
 
     first, second = await world.request(), await world.request("pre rc")
     assert "Which one?" in words(await world.say("cancel"))
@@ -187,7 +187,7 @@ async def test_a_failed_push_shows_the_reason_and_can_be_retried(world):
     await world.deliver(retry)
     await eventually(lambda: buttons_of(card) and buttons_of(card)[0]["value"].endswith(" 1"))
     await world.deliver(retry)
-    await world.hears("retried already", private_to=REQUESTER)
+    await world.hears("already been retried", private_to=REQUESTER)
     hook.unlink()
     await world.click(card, "Retry")
     await world.shows(card, "is tagged")
@@ -231,7 +231,7 @@ async def test_a_named_tag_must_pass_and_be_new(world):
     world.work.release("v1.20250301.4")
     await world.start()
     assert "shrinks DATE" in words(await world.say(f"release {FIRST}"))
-    assert "on this commit already" in words(await world.say("release v1.20250301.4 ref v1.20250301.4"))
+    assert "already on this commit" in words(await world.say("release v1.20250301.4 ref v1.20250301.4"))
     assert "`v2.2025.0`" in words(await world.request("`2.2025.0`"))
 
 
@@ -259,7 +259,7 @@ async def test_an_end_of_life_marker_needs_approval_and_sits_on_the_lines_last_r
     await world.click(card, "Approve")
     await world.shows(card, "is tagged")
     assert world.remote.tags()["v1.999999.0"] == world.remote.tags()["v1.2025.3"]
-    assert "marks the end of line 1" in words(await world.say("next line 1"))
+    assert "marks v1 as end of life" in words(await world.say("next line 1"))
 
 
 @on_both

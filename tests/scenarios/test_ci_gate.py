@@ -160,7 +160,7 @@ ON_GITHUB = {
     ),
     "only another tag's workflow has run": Case([Run("success", [("publish", "success")], ref=FIRST)], WAITING),
     "no job has the required name": Case(
-        [Run("success", [("test (3.12)", "success")])], WAITING, "The finished ones are `test (3.12)`", ["test"]
+        [Run("success", [("test (3.12)", "success")])], WAITING, "The finished jobs are `test (3.12)`", ["test"]
     ),
     "a comment's run was cancelled": Case([Run("success", TEST_PASSED), Run("cancelled", (), "issue_comment")], TAGGED),
     "an environment waits for approval": Case(

@@ -92,7 +92,7 @@ async def test_the_vote_of_someone_who_has_left_is_struck(world, listed_as, remo
     await world.click(card, "Approve")
     await remove_voter(world, card)
     await world.click(card, "Approve", SECOND)
-    await assert_pending_again(world, card, "Approver's approval is struck")
+    await assert_pending_again(world, card, "Approver's approval no longer counts")
 
     await world.click(card, "Approve", MEMBER)
     await world.shows(card, "is tagged")
@@ -125,7 +125,7 @@ async def reload_while_waiting_for_checks(world, github, rule, change):
     [
         ({"approvals": 2, "approvers": [APPROVER, SECOND]}, "they are no longer an approver"),
         ({"approvals": 2}, "now needs 2 approvals"),
-        ({"allow_self_approval": False}, "may no longer approve their own"),
+        ({"allow_self_approval": False}, "self-approval is no longer allowed"),
     ],
 )
 async def test_a_self_approval_is_held_to_the_reloaded_rule(world, github, approve_and_reload, change, reason):
@@ -193,7 +193,7 @@ async def test_a_request_belongs_to_one_repository(world, other):
     fork = world.remote.clone(world.remote.path.with_name(other), "--bare")
     await world.reload(url=fork.url, repository="acme/api")
     await world.deliver(retry)
-    await world.shows(card, "former repository")
+    await world.shows(card, "previous repository")
     await world.settle()
     assert list(fork.tags()) == list(world.remote.tags()) == [FIRST]
 
@@ -284,5 +284,5 @@ async def test_a_card_that_was_closed_after_the_backup_has_its_buttons_again(wor
     await world.click(card, "Reject")
     await world.shows(card, "was rejected")
     await restore(world, request, backup)
-    await world.shows(card, "may have been withdrawn")
+    await world.shows(card, "may have been cancelled after the backup")
     assert [each["text"]["text"] for each in buttons_of(card)] == ["Approve", "Reject"]

@@ -18,7 +18,7 @@ def test_next_audit_and_init(repo):
     assert subprocess.check_output([*SCALVER, "next", "--repo", repo.path], text=True) == f"v1.{YEAR}.0\n"
     subprocess.run([*SCALVER, "audit", "--repo", repo.path, "--html", "audit.html"], check=True)
     subprocess.run([*SCALVER, "init"], stdin=subprocess.DEVNULL, check=True)
-    assert "Line 1" in Path("audit.html").read_text()
+    assert ">v1<" in Path("audit.html").read_text()
     assert "[[project]]" in Path("scalver.toml").read_text()
 
 

@@ -38,7 +38,7 @@ async def test_doctor_gives_each_slip_its_own_line_and_fix(world):
     lines = done.stdout.splitlines()
     for problem, fix in (
         ("matches no tag", "Correct `prefix`"),
-        ("not written as the project's settings say", 'scheme = "scalver"'),
+        ("do not match the project's settings", 'scheme = "scalver"'),
         ("has no file `VERSION`", "Set `version_file`"),
         ("is deactivated", "Take it out"),
         ("sole approver", "Add another"),

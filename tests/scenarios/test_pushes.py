@@ -21,9 +21,9 @@ async def test_a_tag_that_shrinks_date_gets_one_warning_with_the_fix(world):
     await world.push_tag(f"v1.{YEAR}.0")
     assert words(await world.hears("shrinks DATE")).splitlines() == [
         f"🛑 *api: `v1.{YEAR}.0` shrinks DATE*",
-        "Line 1 has been daily since `v1.20250301.0`, so this tag sorts below `v1.20250301.4` "
-        "and package managers will not pick it.",
-        f"Tag `v1.{DAY}.0` instead, or `v2.{YEAR}.0` to go back to yearly.",
+        "v1 has used daily versions since `v1.20250301.0`. This tag has a shorter date and sorts below "
+        "`v1.20250301.4`, so package managers will not pick it as the latest.",
+        f"Tag `v1.{DAY}.0` instead, or `v2.{YEAR}.0` to go back to yearly versions.",
         f"Request v1.{DAY}.0",
         f"Request v2.{YEAR}.0",
         f"Pushed by dev · `{world.work.git('rev-parse', '--short=7', 'HEAD')}` · `date-shrink`",
@@ -93,7 +93,7 @@ async def test_annotating_a_tag_in_place_is_no_move(world):
 async def test_the_fix_for_a_tag_far_in_the_future_holds_with_that_tag_in_place(world):
     await world.start("v1.2025.0")
     await world.push_tag("v1.9025.0")
-    assert f"Delete the tag or add it to `ignore`, or go on from it with `v2.{YEAR}.0`" in words(
+    assert f"Delete the tag or add it to `ignore`. To keep it, release `v2.{YEAR}.0` next" in words(
         await world.hears("future")
     )
 

@@ -51,7 +51,7 @@ async def test_twenty_simultaneous_clicks_make_one_tag(world, database):
     assert [each["action"] for each in await world.trail()] == ["requested", "approved", "tagged", "tag-added"]
     for server in servers:
         assert f"`v1.{YEAR}.2`" in words(await world.say("next", to=server.url))
-        assert f"`{NEXT}` already" not in words(await world.say("check v1.2001.0", to=server.url))
+        assert f"Same commit as `{NEXT}`" not in words(await world.say("check v1.2001.0", to=server.url))
 
 
 @on_postgresql

@@ -158,7 +158,7 @@ def test_a_copy_leaves_its_original_alone_and_markup_stays_text(repo):
         expect(page.get_by_role("log")).to_contain_text("<script>alert(1)</script> <img src=x")
         approve(page)
         submit(page, "Push a tag", "v5<script>alert(3)</script>")
-        expect(page.get_by_role("log")).to_contain_text("Parsing stops at <script>alert(3)</script>")
+        expect(page.get_by_role("log")).to_contain_text("and <script>alert(3)</script> is ignored")
         assert page.locator("#messages script, #messages img, #tags script").count() == 0
         assert "v4" in copy.tags()
     assert {path: path.read_bytes() for path in Path(repo.path).rglob("*") if path.is_file()} == before

@@ -33,7 +33,7 @@ async def test_leaving_semver_needs_a_confirmation_and_staying_is_no_error(world
 async def test_doctor_warns_that_the_next_release_would_leave_semver(world):
     world.prepare("v1.5.1")
     doctor = await world.command_line("doctor")
-    assert 'Set `scheme = "semver"` to stay' in doctor.stdout
+    assert 'Set `scheme = "semver"` to keep SemVer' in doctor.stdout
     assert doctor.returncode == 0
 
 

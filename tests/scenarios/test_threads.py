@@ -83,7 +83,7 @@ async def test_a_rejection_acts_at_once_and_takes_its_reason_as_text(world):
     await world.thread(card, "was rejected")
     dialog = await eventually(lambda: world.slack.dialogs.get(APPROVER))
     refusal = await world.deliver(senders.dialog_payload(SECOND, dialog, "not mine"))
-    assert "Only who rejected" in refusal["errors"]["why"]
+    assert "Only the person who rejected" in refusal["errors"]["why"]
     assert not await world.submit(f"{HOSTILE}\nsecond line")
     reason = await world.thread(card, "second line")
     for shown in (reason, card):
@@ -134,7 +134,7 @@ async def test_a_request_that_could_never_pass_is_refused(world, settings):
     world.slack.add_user("U0GONE", "Gone", deleted=True)
     world.slack.groups["S0LEADS"] = [REQUESTER, APPROVER, "U0GONE"]
     await world.start(FIRST, **settings)
-    assert "could never pass" in (await world.say("release")).text
+    assert "could never be approved" in (await world.say("release")).text
     assert "No requests" in (await world.say("pending")).text
 
 
@@ -166,5 +166,5 @@ async def test_a_change_of_approvers_reaches_the_new_ones_or_the_stranded_reques
     await world.reload(approvers=[APPROVER, MEMBER])
     assert (await world.thread(card, "you can now give")).notified == [MEMBER]
     await world.reload(approvers=[REQUESTER])
-    assert (await world.thread(card, "could never pass")).notified == [REQUESTER]
+    assert (await world.thread(card, "could never be approved")).notified == [REQUESTER]
     assert "goes in" in (await world.say("cancel wrong branch")).text

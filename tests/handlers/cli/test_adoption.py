@@ -262,7 +262,7 @@ def test_an_audit_of_old_faults(repo, scalver, judged):
     )
     text = scalver("audit", "--repo", repo.path).stdout
     assert text.count("shrinks DATE") == 1
-    assert "The 7 tags before it" in text
+    assert "7 earlier tags" in text
     assert "Tag `" not in text
     assert len(judged("audit")["problems"]) == 8
     assert judged("audit", "--since", "v1.2024.7", "--strict")["ok"] is True

@@ -30,7 +30,7 @@ def test_semver_is_chosen_with_its_backtest_and_the_way_to_scalver(repo, scalver
     made(repo, *SEMVER.split())
     text = scalver("detect", "--repo", repo.path).stdout
     assert 'scheme = "semver"' in text
-    assert "would have given 3 of your last 3 releases, 1 of them with `--minor`" in text
+    assert "predict 3 of your last 3 releases, 1 of them with `--minor`" in text
     assert "`scalver migrate`" in text
 
 

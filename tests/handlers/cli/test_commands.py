@@ -31,7 +31,7 @@ def test_colour_on_a_terminal_and_none_in_a_pipe(shrunk):
 
 def test_annotations_in_github_actions_keep_stdout_usable(shrunk, scalver, monkeypatch):
     monkeypatch.setenv("GITHUB_ACTIONS", "true")
-    assert "::error title=date-shrink::`v1.2025.1`: Line 1" in scalver("check", "v1.2025.1").stdout
+    assert "::error title=date-shrink::`v1.2025.1`: v1 has used" in scalver("check", "v1.2025.1").stdout
     assert "::error title=date-shrink::" in scalver("check", "v1.2025.1", "--json").stderr
 
 
@@ -53,7 +53,7 @@ def test_history_and_migrate(repo, scalver):
 def test_the_report_is_one_inert_page_with_lanes_cadences_and_findings(shrunk, scalver, tmp_path):
     assert scalver("audit", "--html", tmp_path / "audit.html").exit_code == 1
     page = (tmp_path / "audit.html").read_text()
-    for part in (">Line 1<", ">Not versions<", ">yearly<", ">daily<", "date-shrink", "&lt;script&gt;alert(1)"):
+    for part in (">v1<", ">Not versions<", ">yearly<", ">daily<", "date-shrink", "&lt;script&gt;alert(1)"):
         assert part in page
     assert page.count(">yearly<") == 1
     assert not any(part in page for part in ("<script", "src=", "href="))

@@ -176,7 +176,7 @@ def test_promotion(repo, judged, candidate, final, options):
     assert f"--ref {candidate}" in refusal["findings"][0]["fix"]
     plain = judged("next", *options)["reason"]
     assert "final version" not in plain
-    assert f"1 change past `{candidate}`" in plain
+    assert f"1 change since `{candidate}`" in plain
     repo.git("tag", "--message=final", final, candidate)
     assert judged("next", "--promote", "--ref", candidate, *options)["tag"] is None
 
@@ -286,4 +286,4 @@ def test_dependency_bumps_in_other_words(repo, judged):
 
 def test_a_commit_behind_a_candidate_is_not_past_it(repo, judged):
     repo.release("v1.2026.0", "v1.2026.1-rc.1")
-    assert "This commit lacks 1 change of `v1.2026.1-rc.1`" in judged("next", "--ref", "v1.2026.0")["reason"]
+    assert "This commit is missing 1 change from `v1.2026.1-rc.1`" in judged("next", "--ref", "v1.2026.0")["reason"]

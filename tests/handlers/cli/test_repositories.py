@@ -76,7 +76,7 @@ def test_paths_limit_the_breaking_changes(repo, ask):
     assert ask(repo, "next", "--prefix", "api/v", "--path", "api").stdout == "api/v1.2026.1\n"
     for path in ("web", "./web/", "."):
         assert ask(repo, "next", "--prefix", "api/v", "--path", path).stdout == "api/v2.2026.0\n"
-    assert "No commit has touched `wbe`" in ask(repo, "next", "--path", "wbe").stderr
+    assert "No commit has changed `wbe`" in ask(repo, "next", "--path", "wbe").stderr
 
 
 @pytest.mark.parametrize("options", ["--depth=1", "--no-tags", "--single-branch"])
@@ -97,7 +97,7 @@ def test_an_incomplete_clone_is_refused_with_a_command_that_mends_it(repo, ask, 
 
 def test_a_clone_with_no_tags_and_no_way_to_ask_says_so(repo, ask):
     repo.git("remote", "add", "origin", "/nowhere")
-    assert "may lack tags" in ask(repo).stderr
+    assert "may be missing tags" in ask(repo).stderr
 
 
 def test_a_tag_on_its_own_commit_is_judged_against_those_before_it(repo, ask):
@@ -165,7 +165,7 @@ def test_a_lightweight_tag_can_promote_an_annotated_candidate(repo, ask):
 
 def test_next_doubts_the_scheme_when_it_can_read_no_tag(repo, ask):
     repo.release("2026.01.01", "2026.02.01")
-    assert "Is `scheme` right?" in ask(repo, "next", "--scheme", "scalver").stderr
+    assert "Set `scheme` to match the tags" in ask(repo, "next", "--scheme", "scalver").stderr
 
 
 def test_git_dir_from_a_subfolder(repo, scalver, monkeypatch):
