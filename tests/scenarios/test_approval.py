@@ -254,7 +254,7 @@ async def test_an_end_of_life_marker_needs_approval_and_sits_on_the_lines_last_r
     await world.start("v1.2025.3", "v2.2025.0")
     assert "no releases" in words(await world.say("eol 7"))
     await world.say("eol 1")
-    card = await world.hears("It ends line 1")
+    card = await world.hears("It ends v1")
     assert "v1.999999.0" not in world.remote.tags()
     await world.click(card, "Approve")
     await world.shows(card, "is tagged")
@@ -388,7 +388,7 @@ async def test_an_end_of_life_marker_is_not_misled_by_a_branch_named_like_the_ta
     world.work.git("branch", "v1.2025.3", "main")
     await world.start(release_branches=["*"])
     await world.say("eol 1")
-    assert world.remote.tags()["v1.2025.3"][:7] in words(await world.hears("It ends line 1"))
+    assert world.remote.tags()["v1.2025.3"][:7] in words(await world.hears("It ends v1"))
 
 
 async def test_a_switched_default_branch_is_released_from_at_once(world):

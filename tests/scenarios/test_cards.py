@@ -52,7 +52,7 @@ async def test_going_ahead_is_confirmed_and_then_not_warned_of_again(world):
     await world.thread(card, "is out")
     await world.settle()
     assert [each for each in world.unread() if not each.only_for] == []
-    assert "no open findings in 3 tags, and 1 settled" in (await world.say("audit")).text
+    assert "no open problems in 3 tags, and 1 resolved" in (await world.say("audit")).text
 
 
 async def test_nothing_new_and_another_version_in_the_file_need_anyway(world):
@@ -85,7 +85,7 @@ async def test_a_request_that_would_drop_a_later_release_is_superseded(world):
 
 async def test_promote_releases_the_candidates_own_commit(world):
     await world.start(FIRST, f"{NEXT}-rc.1")
-    assert "is no pre-release" in (await world.say(f"promote {FIRST}")).text
+    assert "is not a pre-release" in (await world.say(f"promote {FIRST}")).text
     await world.say("promote")
     card = await world.hears("Requested by")
     await world.click(card, "Approve")

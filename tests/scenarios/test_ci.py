@@ -30,7 +30,7 @@ OPENAPI = Path(__file__).parents[2] / ".venv" / "github-openapi.json"
 async def tagged(world, options=""):
     card = await world.request(options)
     await world.click(card, "Approve")
-    await world.thread(card, "is out")
+    await world.thread(card, "🏷️")
     return card
 
 
@@ -115,7 +115,7 @@ async def test_the_card_follows_the_tags_own_pipeline_through_a_restart_and_a_re
     run["conclusion"] = "success"
     await ci_reports(world)
     await world.shows(card, "Its pipeline passed")
-    assert (await world.thread(card, "passed after all")).notified == []
+    assert (await world.thread(card, "has now passed")).notified == []
     assert world.unread() == []
 
 
@@ -143,7 +143,7 @@ async def test_a_refused_release_is_told_and_stepped_over(world, github):
     await world.start(FIRST, create_release="draft")
     refusal = {"message": "Resource not accessible by integration"}
     github.refuse = lambda request: web.json_response(refusal, status=403) if request.method == "POST" else None
-    reply = await world.thread(await tagged(world), "has no Release")
+    reply = await world.thread(await tagged(world), "Release page was not created")
     assert reply.notified == [REQUESTER]
     assert refusal["message"] in words(reply)
     github.refuse = None
@@ -319,3 +319,51 @@ async def test_doctor_reads_the_checks_of_the_default_branch(world, github):
     github.refuse = lambda request: asked.append(request.path)
     await world.command_line("doctor")
     assert f"/repos/acme/api/commits/{head(world)}/check-runs" in "".join(asked)
+
+
+async def places_that_show(world, card, text):
+    shown = {
+        "card": card.text,
+        "status": words(await world.say("status")),
+        "history": words(await world.say("history")),
+        "home": await world.open_home(REQUESTER),
+    }
+    return [place for place, content in shown.items() if text in content]
+
+
+async def test_a_release_is_only_tagged_until_its_pipeline_passes(world, github):
+    await world.start(FIRST, follow_pipeline=True)
+    run = github.run_for(NEXT, head(world), None)
+    card = await tagged(world)
+    assert "is out" not in words(await world.thread(card, "is tagged"))
+    assert "✅" not in words(card)
+    run |= {"status": "completed", "conclusion": "success"}
+    await ci_reports(world)
+    assert (await world.thread(card, "is out")).notified == []
+    await world.shows(card, "✅")
+
+
+async def test_a_failed_publish_shows_everywhere_until_a_rerun_passes(world, github):
+    await world.start(FIRST, follow_pipeline=True)
+    run = github.run_for(NEXT, head(world), "failure")
+    await world.click(card := await world.request(), "Approve")
+    await world.shows(card, f"Publishing `{NEXT}` failed")
+    assert await places_that_show(world, card, "Publishing") == ["card", "status", "history", "home"]
+    assert "nothing unreleased" not in words(await world.say("status"))
+    run["conclusion"] = "success"
+    await ci_reports(world)
+    await world.shows(card, "Its pipeline passed")
+    assert await places_that_show(world, card, "Publishing") == []
+
+
+async def test_a_later_release_fixes_a_failed_publish_and_a_pre_release_does_not(world, github):
+    await world.start(FIRST, follow_pipeline=True)
+    github.run_for(NEXT, head(world), "failure")
+    await world.click(card := await world.request(), "Approve")
+    await world.shows(card, "Publishing")
+    await world.push_tag(f"{NEXT}0-rc.1")
+    await world.settle()
+    assert "Publishing" in words(await world.say("status"))
+    await world.push_tag(f"{NEXT}0")
+    await world.shows(card, f"was replaced by `{NEXT}0`")
+    assert await places_that_show(world, card, "Publishing") == []

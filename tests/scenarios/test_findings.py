@@ -25,11 +25,11 @@ async def test_the_button_repairs_a_bad_tag_on_its_own_commit_and_that_settles_i
     world.commit()
     await world.click(warning, f"Request {RIGHT}", REQUESTER)
     await world.click(await world.hears("Requested by"), "Approve")
-    assert RIGHT in words(await world.thread(warning, "is settled"))
+    assert RIGHT in words(await world.thread(warning, "is resolved"))
     assert world.remote.tags()[RIGHT] == world.remote.tags()[BAD]
     await eventually(lambda: not buttons_of(warning))
-    assert "no open findings in 3 tags, and 1 settled" in (await world.say("audit")).text
-    assert "1 settled finding" in await world.open_home(MEMBER)
+    assert "no open problems in 3 tags, and 1 resolved" in (await world.say("audit")).text
+    assert "1 resolved warning" in await world.open_home(MEMBER)
 
 
 async def test_a_release_that_sorts_below_or_lacks_the_tag_settles_nothing(world):
@@ -66,10 +66,10 @@ async def test_only_an_approver_accepts_and_that_outlasts_new_settings(world):
     warning = await warned(world)
     assert "not an approver" in (await world.say(f'accept {BAD} "fine"', MEMBER)).text
     assert "needs a tag and a reason" in (await world.say(f"accept {BAD}", APPROVER)).text
-    assert "no findings" in (await world.say(f'accept {FIRST} "fine"', APPROVER)).text
+    assert "no warnings" in (await world.say(f'accept {FIRST} "fine"', APPROVER)).text
     await world.say(f"accept “{BAD[1:]}” “customers have it”", APPROVER)
     await world.thread(warning, "customers have it")
-    assert "settled already" in (await world.say(f'accept {BAD} "again"', APPROVER)).text
+    assert "already resolved" in (await world.say(f'accept {BAD} "again"', APPROVER)).text
     await world.reload(ignore=["nightly"])
     assert "shrinks" not in words(await world.hears("Now watching"))
 
@@ -109,7 +109,7 @@ async def test_a_button_whose_version_has_been_taken_offers_the_next(world):
     second = await world.hears("shrinks DATE")
     await world.click(first, f"Request {RIGHT}", REQUESTER)
     await world.click(await world.hears("Requested by"), "Approve")
-    await world.thread(first, "is settled")
+    await world.thread(first, "is resolved")
     await world.click(second, f"Request {RIGHT}", REQUESTER)
     await world.click(await world.hears("repeats a version", REQUESTER), f"Request v1.{DAY}.2", REQUESTER)
     await world.hears("Requested by")

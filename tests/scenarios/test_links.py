@@ -47,7 +47,7 @@ async def test_urls_in_a_note_and_a_reason_are_links(world):
     assert f"<{URL}/note>" in words(card)
     await world.click(card, "Reject")
     await world.submit(f"See {URL}/reason")
-    assert f"<{URL}/reason>" in words(await world.thread(card, "the reason from"))
+    assert f"<{URL}/reason>" in words(await world.thread(card, "gave a reason"))
 
 
 async def test_a_url_in_an_error_from_git_is_a_link(world):

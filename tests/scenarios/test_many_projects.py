@@ -23,7 +23,7 @@ async def test_defaults_one_greeting_and_one_status(world):
     lines = {line.split("*")[1]: line for line in words(await world.say("status")).splitlines()[1:]}
     assert len(lines) == 20
     assert all(part in lines["service-3"] for part in (FIRST, "days ago", "1 unreleased change", "|request 1>"))
-    assert all(part in lines["api"] for part in ("2 unreleased changes", "1 open finding"))
+    assert all(part in lines["api"] for part in ("2 unreleased changes", "1 open warning"))
 
 
 async def test_doctor_gives_each_slip_its_own_line_and_fix(world):

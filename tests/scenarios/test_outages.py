@@ -106,7 +106,7 @@ async def test_an_unreachable_remote_is_reported_once_and_deletes_nothing(world)
     away.rename(world.remote.path)
     await world.click(card, "Retry")
     await world.shows(card, "is tagged")
-    await world.hears("is back")
+    await world.hears("can be reached again")
 
 
 async def test_hung_remotes_delay_only_their_own_projects(world):
@@ -139,7 +139,7 @@ async def test_a_hung_fetch_is_stopped_with_its_children_and_reported(world, git
     await world.webhook()
     await world.hears("no answer in 2 seconds")
     release.set()
-    await world.hears("is back")
+    await world.hears("can be reached again")
     assert not [each for each in psutil.Process().children(recursive=True) if "remote-http" in each.name()]
 
 
@@ -151,7 +151,7 @@ async def test_a_remote_that_comes_back_empty_has_not_deleted_its_tags(world):
     await world.hears("suddenly empty")
     world.push()
     await world.settle()
-    await world.hears("is back")
+    await world.hears("can be reached again")
     assert world.unread() == []
 
 

@@ -66,7 +66,7 @@ async def test_moved_and_deleted_tags_are_reported_and_remembered(world):
 
     await world.restart()
     assert f"`v1.{YEAR}.2`" in words(await world.say("next"))
-    assert f"never offered again: `{tag}`" in words(await world.say("audit"))
+    assert f"will not be used again: `{tag}`" in words(await world.say("audit"))
     world.work.commit()
     world.push(f"HEAD:refs/tags/{tag}")
     await world.webhook()
@@ -231,7 +231,7 @@ async def test_a_floating_tag_moves_without_a_word(world):
         await world.settle()
         world.work.commit()
     assert world.unread() == []
-    assert "no findings in 3 tags" in words(await world.say("audit"))
+    assert "no problems in 3 tags" in words(await world.say("audit"))
 
 
 async def test_the_greeting_and_doctor_name_the_settings_that_fit(world):

@@ -26,8 +26,8 @@ UNSENT = [
     ("Now watching web", "`web/v1.2025` is not a valid version (`malformed`)"),
     ("api: the repository cannot be reached", "does not appear to be a git repository"),
     ("web: the repository cannot be reached", "does not appear to be a git repository"),
-    ("api: the repository is back", "up to date again"),
-    ("web: the repository is back", "up to date again"),
+    ("api: the repository can be reached again", "up to date again"),
+    ("web: the repository can be reached again", "up to date again"),
 ]
 
 
@@ -102,7 +102,7 @@ async def test_unsent_messages_go_out_and_no_project_is_greeted_again(upgraded, 
     assert len(await world.exported_trail()) == len(RECORDED.trail())
     audit = words(await world.say("audit api"))
     assert "`v1.2024.0` goes back in time" in audit
-    assert "never offered again: `v1.2025.2`" in audit
+    assert "will not be used again: `v1.2025.2`" in audit
     assert "reuses a deleted version" in words(await world.say("check api v1.2025.2"))
     assert "3 open requests" in words(await world.say("pending"))
 
