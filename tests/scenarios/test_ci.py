@@ -347,7 +347,8 @@ async def test_a_failed_publish_shows_everywhere_until_a_rerun_passes(world, git
     await world.start(FIRST, follow_pipeline=True)
     run = github.run_for(NEXT, head(world), "failure")
     await world.click(card := await world.request(), "Approve")
-    await world.shows(card, f"Publishing `{NEXT}` failed")
+    await world.shows(card, "Publishing")
+    assert card.text == f"api: Publishing `{NEXT}` failed"
     assert await places_that_show(world, card, "Publishing") == ["card", "status", "history", "home"]
     assert "nothing unreleased" not in words(await world.say("status"))
     run["conclusion"] = "success"
