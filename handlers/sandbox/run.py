@@ -40,7 +40,7 @@ async def run_sandbox(original: str | None, port: int | None, settings_of: Calla
         name = _project_name(original)
         scratch = Scratch(Path(folder, f"{name}.git"), original, port)
         slack = _make_slack(f"http://{HOST}:{slack_listener.getsockname()[1]}")
-        ci = Ci(scratch)
+        ci = Ci(scratch, slack.announce)
         settings = _make_settings(name, scratch, slack, settings_of(str(scratch.path)))
 
         stop, url = asyncio.Event(), f"http://{HOST}:{port}"

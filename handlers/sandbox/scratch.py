@@ -54,6 +54,13 @@ class Scratch:
         )
         return [line.split(" ") for line in listing.decode(errors="replace").splitlines()]
 
+    def resolve(self, ref: str) -> str | None:
+        """Return the commit that a ref points to, or None if there is none."""
+        return self._git.resolve(ref)
+
+    def is_tagged(self, commit: str) -> bool:
+        return bool(self._git.run("for-each-ref", "--count=1", f"--points-at={commit}", "refs/tags"))
+
     def push_commit(self, subject: str) -> None:
         branch = self._git.run("symbolic-ref", "HEAD").decode().strip()
         parent = self._git.resolve("HEAD")

@@ -17,7 +17,7 @@ from bot.basics.errors import GitError, InputError
 from bot.basics.text import one_line
 from bot.config.environment import Settings
 from handlers.sandbox import senders
-from handlers.sandbox.ci import SWITCH, Ci
+from handlers.sandbox.ci import SWITCH, Ci, Status
 from handlers.sandbox.scratch import Scratch
 from handlers.sandbox.slack_api import SlackApi
 
@@ -59,11 +59,12 @@ class Site:
         slack = self._slack
         if request.query.get("seen") == str(slack.changes):
             await wait_for(slack.news, 2)
+        runs = [asdict(run) for run in reversed(self._ci.runs)]
         state = {
             "seen": slack.changes,
             "messages": [asdict(message) for message in slack.messages],
             "homes": slack.homes,
-            "ci": {"positions": list(SWITCH), "position": self._ci.position},
+            "ci": {"positions": list(SWITCH), "position": self._ci.position, "runs": runs},
             "dialogs": slack.dialogs,
             "users": {user: details["real_name"] for user, details in slack.users.items()},
             "repository": str(self._scratch.path),
@@ -96,6 +97,9 @@ class Site:
                 await self._submit_dialog(user, text)
             case "ci" if text in SWITCH:
                 self._ci.position = text
+                self._slack.announce()
+            case "run":
+                self._ci.set_status(form["run"], Status(text))
                 self._slack.announce()
                 await self._send_webhook("check_suite")
             case "close":
@@ -151,6 +155,7 @@ class Site:
         """Send a webhook for each ref that the git hook reports. Signing here keeps the secret off the disk."""
         for line in (await request.read()).decode(errors="replace").splitlines()[:100]:
             after, _, ref = line.partition(" ")[2].partition(" ")
+            await self._ci.start_run_for_push(ref)
             await self._send_webhook("push", ref, after)
         self._slack.announce()
         return web.Response()

@@ -49,6 +49,15 @@ def approve(page, tag=""):
     expect(page.get_by_role("log")).to_contain_text(f"{tag} is tagged")
 
 
+def rerun(page, run):
+    press(page, f"Re-run {run}")
+    press(page, f"Pass {run}")
+
+
+def ci_run(page, name):
+    return page.get_by_label("CI runs").get_by_role("listitem").filter(has_text=name)
+
+
 def picture(page, name):
     if folder := os.environ.get("SANDBOX_SCREENSHOTS"):
         page.screenshot(path=Path(folder, f"{name}.png"))
@@ -127,14 +136,15 @@ def test_a_hotfix_a_promotion_and_a_rejection_with_a_reason():
 @needs_browser
 def test_the_switch_shows_the_gate_a_freeze_and_the_pipeline():
     with sandbox() as (url, repository), browser_at(url) as page:
-        log, switch = page.get_by_role("log"), page.get_by_label("CI", exact=True)
-        switch.select_option("fails")
+        log, switch = page.get_by_role("log"), page.get_by_label("Result of new runs")
+        switch.select_option("Tests fail")
         submit(page, "Message", "/scalver release")
         expect(log).to_contain_text("CI: These checks failed")
         become(page, "Approver")
         press(page, "Approve")
         expect(page.get_by_label("Thread")).to_contain_text("These checks failed")
-        switch.select_option("fails after the tag")
+        switch.select_option("Publishing fails")
+        rerun(page, f"tests {repository.git('rev-parse', 'main')[:7]}")
         press(page, 'freeze 1h "Incident"')
         expect(log).to_contain_text("releases are frozen")
         press(page, "Retry")
@@ -142,9 +152,38 @@ def test_the_switch_shows_the_gate_a_freeze_and_the_pipeline():
         assert f"v2.{DAY}.0" not in repository.tags()
         press(page, "Release it")
         expect(page.get_by_label("Thread")).to_contain_text("Its pipeline failed: publish")
-        switch.select_option("passes")
+        rerun(page, f"publish v2.{DAY}.0")
         expect(log).to_contain_text("Its pipeline passed")
         picture(page, "pipeline")
+
+
+@needs_browser
+def test_the_switch_affects_only_new_runs():
+    with sandbox() as (url, repository), browser_at(url) as page:
+        switch, cards = page.get_by_label("Result of new runs"), page.locator("#messages > article.public")
+        submit(page, "Message", "/scalver release")
+        approve(page, f"v2.{DAY}.0")
+        first = cards.filter(has_text="Request 1")
+        expect(first).to_contain_text("pipeline passed")
+
+        switch.select_option("Runs wait for you to finish them")
+        submit(page, "Push a commit", "fix: round totals")
+        expect(ci_run(page, "running")).to_have_count(1)
+        tests = f"tests {repository.git('rev-parse', 'main')[:7]}"
+        become(page, "Requester")
+        submit(page, "Message", "/scalver release")
+        second = cards.filter(has_text="Request 2")
+        expect(second).to_contain_text("Waiting for tests")
+        switch.select_option("Publishing fails")
+        become(page, "Approver")
+        press(page, "Approve")
+        expect(ci_run(page, tests)).to_contain_text("running")
+        assert f"v2.{DAY}.1" not in repository.tags()
+
+        press(page, f"Pass {tests}")
+        expect(second).to_contain_text("pipeline failed")
+        expect(ci_run(page, f"publish v2.{DAY}.0")).to_contain_text("passed")
+        expect(first).not_to_contain_text("failed")
 
 
 @needs_browser

@@ -86,10 +86,22 @@ function drawPerson([id, name]) {
   return button;
 }
 
+// Returns a button for one row of a list. A screen reader also reads the row's subject.
+function rowButton(label, subject, onclick) {
+  return Object.assign(element("button", "", label), { ariaLabel: `${label} ${subject}`, onclick });
+}
+
 function drawTag([name, commit]) {
   const remove = element("button", "remove", "×");
   Object.assign(remove, { title: "Delete this tag", ariaLabel: `Delete ${name}`, onclick: () => act("delete", name) });
   return element("li", "", element("code", "", name), element("small", "", commit.slice(0, 7)), remove);
+}
+
+function drawRun({ id, name, commit, tag, status }) {
+  const title = `${name} ${tag ?? commit.slice(0, 7)}`;
+  const choices = status === "running" ? { Pass: "passed", Fail: "failed" } : { "Re-run": "running" };
+  const buttons = Object.entries(choices).map(([label, next]) => rowButton(label, title, () => act("run", next, { run: id })));
+  return element("li", "", element("span", "name", title), element("small", status, status), ...buttons);
 }
 
 function draw() {
@@ -110,6 +122,7 @@ function draw() {
   patch(find("#tags"), state.tags.map(drawTag));
   patch(find("#ci"), state.ci.positions.map((position) => element("option", "", position)));
   find("#ci").value = state.ci.position;
+  patch(find("#runs"), state.ci.runs.map(drawRun));
   drawDialog(state.dialogs[user]);
   find("#tag").placeholder = state.example;
   find("#terminal").textContent = `git clone ${state.repository}\n\ngit ls-remote --tags ${state.repository}`;
