@@ -1,12 +1,19 @@
 """The sandbox's repository: a sample history or a copy, with a hook that reports pushes as a forge would."""
 
+import secrets
 import shlex
 import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from bot.basics.errors import GitError, InputError
 from bot.basics.text import code
 from bot.git.checkout import Checkout, clone, is_url
+from bot.model.commits import Message
+from bot.schemes.base.settings import VersionSettings
+from bot.schemes.base.values import Tag
 from handlers.sandbox.sample import sample_history
 
 _IDENTITY = ("-c", "user.name=sandbox", "-c", "user.email=sandbox@localhost", "-c", "commit.gpgSign=false")
@@ -61,21 +68,75 @@ class Scratch:
     def is_tagged(self, commit: str) -> bool:
         return bool(self._git.run("for-each-ref", "--count=1", f"--points-at={commit}", "refs/tags"))
 
-    def push_commit(self, subject: str) -> None:
-        branch = self._git.run("symbolic-ref", "HEAD").decode().strip()
-        parent = self._git.resolve("HEAD")
-        tree = f"{parent}^{{tree}}" if parent else self._git.run("mktree").decode().strip()
-        commit = self._git.run(
-            *_IDENTITY, "commit-tree", *(["-p", parent] if parent else []), tree, stdin=subject.encode()
+    def project_tags(self, settings: VersionSettings) -> list[Tag]:
+        """Return the project's tags, oldest first."""
+        tags = self._git.describe(
+            {name: target for name, target in self._git.refs().tags.items() if settings.owns(name)}
         )
-        self._push(f"{commit.decode().strip()}:{branch}")
+        return sorted(tags, key=lambda tag: tag.created)
+
+    def main_branch(self) -> str:
+        return self._git.run("symbolic-ref", "HEAD").decode(errors="replace").strip().removeprefix("refs/heads/")
+
+    def unmerged_branches(self) -> list[list[str]]:
+        """Return the branches that the main branch does not contain, newest first, each as its name and its commit."""
+        if not self.resolve("HEAD"):
+            return []
+        fields = "--format=%(refname:strip=2) %(objectname)"
+        listing = self._git.run("for-each-ref", "--no-merged=HEAD", "--sort=-committerdate", fields, "refs/heads")
+        return [line.split(" ") for line in listing.decode(errors="replace").split("\n") if line]
+
+    def recent_changes(self) -> list[Message]:
+        """Return the newest commits and merges on the main branch, newest first."""
+        if not self.resolve("HEAD"):
+            return []
+        options = ("--first-parent", "--max-count=5", "--no-show-signature", "-z", "--format=%H %P%n%B")
+        changes = []
+        for entry in self._git.run("log", *options, "HEAD", "--").decode(errors="replace").split("\0")[:-1]:
+            ids, _, text = entry.partition("\n")
+            commit, *parents = ids.split()
+            changes.append(Message(commit, text, tuple(parents)))
+        return changes
+
+    def push_commit(self, subject: str) -> None:
+        """Push a commit that adds a file, so that a rollback or a revert has something to take out."""
+        with self._new_commit(subject) as git:
+            blob = git.run("hash-object", "-w", "--stdin", stdin=f"{subject}\n".encode()).decode().strip()
+            git.run("update-index", "--add", "--cacheinfo", f"100644,{blob},change-{secrets.token_hex(4)}.txt")
+
+    def revert(self, commit: str) -> None:
+        """Push a commit that undoes one of the recent changes."""
+        change = next((each for each in self.recent_changes() if each.commit == commit), None)
+        if change is None or not change.parents:
+            raise InputError("Only the recent changes that the page lists can be reverted, and not the first commit.")
+        patch = self._git.run("diff-tree", "--patch", "--binary", commit, change.parents[0])
+        with self._new_commit(f'Revert "{change.title}"\n\nThis reverts commit {commit}.\n') as git:
+            if patch and git.attempt("apply", "--cached", "--whitespace=nowarn", stdin=patch).status != 0:
+                raise InputError(
+                    f"Cannot revert {code(commit[:7])}, because a later commit changed the same lines. "
+                    "If it is not reverted already, run `git revert` in a clone."
+                )
+
+    @contextmanager
+    def _new_commit(self, message: str) -> Iterator[Checkout]:
+        """Yield git with a temporary index of the main branch. Afterwards, commit that index and push it."""
+        parent = self.resolve("HEAD")
+        with tempfile.TemporaryDirectory(dir=self.path.parent) as folder:
+            git = Checkout(str(self.path))
+            git.environment["GIT_INDEX_FILE"] = str(Path(folder, "index"))
+            git.run("read-tree", parent or "--empty")
+            yield git
+            tree = git.run("write-tree").decode().strip()
+        parents = ["-p", parent] if parent else []
+        commit = self._git.run(*_IDENTITY, "commit-tree", *parents, tree, stdin=message.encode()).decode().strip()
+        self._push(f"{commit}:refs/heads/{self.main_branch()}")
 
     def push_tag(self, name: str) -> None:
         """Push a new commit, and then a tag on it."""
         if self._git.attempt("check-ref-format", f"refs/tags/{name}").status != 0:
-            raise InputError(f"git does not allow a tag called {code(name)}.")
+            raise InputError(f"{code(name)} is not a valid name for a git tag.")
         if name in self._git.refs().tags:
-            raise InputError(f"{code(name)} exists already.")
+            raise InputError(f"The tag {code(name)} already exists.")
         self.push_commit("chore: prepare a release")
         self._push(f"HEAD:refs/tags/{name}")
 

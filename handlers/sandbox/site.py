@@ -3,7 +3,6 @@
 import asyncio
 import json
 import re
-import time
 from collections.abc import Awaitable, Callable
 from dataclasses import asdict
 from importlib.resources import files
@@ -20,6 +19,7 @@ from handlers.sandbox import senders
 from handlers.sandbox.ci import SWITCH, Ci, Status
 from handlers.sandbox.scratch import Scratch
 from handlers.sandbox.slack_api import SlackApi
+from handlers.sandbox.suggestions import suggest
 
 Handler = Callable[[web.Request], Awaitable[web.Response]]
 _FILES = {"/": ("index.html", "text/html"), "/sandbox/style.css": ("style.css", "text/css")} | {
@@ -59,6 +59,8 @@ class Site:
         slack = self._slack
         if request.query.get("seen") == str(slack.changes):
             await wait_for(slack.news, 2)
+        if request.query.get("seen") == str(slack.changes):
+            return web.json_response({"seen": slack.changes})
         runs = [asdict(run) for run in reversed(self._ci.runs)]
         state = {
             "seen": slack.changes,
@@ -68,9 +70,19 @@ class Site:
             "dialogs": slack.dialogs,
             "users": {user: details["real_name"] for user, details in slack.users.items()},
             "repository": str(self._scratch.path),
-            "example": f"{self._project.versioning.prefix or 'v'}2.{time.gmtime().tm_year}.9",
         }
-        return web.json_response({**state, "tags": await asyncio.to_thread(self._scratch.tags)})
+        return web.json_response({**state, **await asyncio.to_thread(self._repository_state)})
+
+    def _repository_state(self) -> dict[str, Any]:
+        scratch = self._scratch
+        return {
+            "tags": scratch.tags(),
+            "branch": scratch.main_branch(),
+            "changes": [
+                {"commit": each.commit, "title": each.title} for each in scratch.recent_changes() if each.parents
+            ],
+            "suggestions": asdict(suggest(self._project, scratch)),
+        }
 
     async def _handle_action(self, request: web.Request) -> web.Response:
         try:
@@ -84,7 +96,7 @@ class Site:
         except (aiohttp.ClientError, TimeoutError):
             return web.json_response({"error": "The bot did not answer in three seconds."}, status=504)
         except (LookupError, TypeError, ValueError):
-            return web.json_response({"error": "The page sent something unreadable. Reload it."}, status=400)
+            return web.json_response({"error": "The sandbox could not read that request. Reload the page."}, status=400)
         return web.json_response({})
 
     async def _perform(self, action: str, user: str, text: str, form: dict[str, Any]) -> None:
@@ -128,14 +140,19 @@ class Site:
         if not text:
             raise InputError("Type something first.")
         scratch = self._scratch
-        changes = {"tag": scratch.push_tag, "delete": scratch.delete_tag, "commit": scratch.push_commit}
+        changes = {
+            "tag": scratch.push_tag,
+            "delete": scratch.delete_tag,
+            "commit": scratch.push_commit,
+            "revert": scratch.revert,
+        }
         await asyncio.to_thread(changes[action], text)
 
     async def _click(self, user: str, button: dict[str, Any], ts: str | None) -> None:
         slack = self._slack
         message = {each.ts: each for each in slack.messages}[ts] if ts else None
         if button not in senders.buttons_of(message or slack.homes[user]):
-            raise InputError("That button has just gone.")
+            raise InputError("The message has changed, and no longer has that button.")
         if message:
             await self._send_as_slack(senders.click_payload(slack, user, message, button))
         else:

@@ -1,21 +1,23 @@
 import { drawBlock, element, inline } from "./blockkit.js";
 
 const find = (selector) => document.querySelector(selector);
-const SUGGESTIONS = ["next", "release", "release ref release/1", "promote", "status", 'freeze 1h "Incident"', "unfreeze", "audit", "help"];
 let state;
 let user;
 let answered;
 let place = "channel";
 
-function complain(text) {
+// Returns the sandbox's own text as nodes, with backticks drawn as code.
+const withCode = (text) => inline(text.replaceAll("&", "&amp;").replaceAll("<", "&lt;"), {});
+
+function showError(text) {
   find("#error").hidden = !text;
-  find("#error").replaceChildren(...inline((text ?? "").replaceAll("&", "&amp;").replaceAll("<", "&lt;"), {}));
+  find("#error").replaceChildren(...withCode(text ?? ""));
 }
 
 async function act(action, text, more = {}) {
   const body = JSON.stringify({ user, text, ...more });
   const response = await fetch(`/sandbox/do/${action}`, { method: "POST", headers: { "X-Sandbox": "1" }, body });
-  complain((await response.json()).error);
+  showError((await response.json()).error);
   return response.ok;
 }
 
@@ -97,6 +99,15 @@ function drawTag([name, commit]) {
   return element("li", "", element("code", "", name), element("small", "", commit.slice(0, 7)), remove);
 }
 
+function drawChange({ commit, title }) {
+  const name = Object.assign(element("span", "name", title), { title: `${commit.slice(0, 7)} ${title}` });
+  return element("li", "", name, rowButton("Revert", title, () => act("revert", commit)));
+}
+
+function drawCommand(words) {
+  return Object.assign(element("button", "", words), { type: "button", onclick: () => act("say", `/scalver ${words}`) });
+}
+
 function drawRun({ id, name, commit, tag, status }) {
   const title = `${name} ${tag ?? commit.slice(0, 7)}`;
   const choices = status === "running" ? { Pass: "passed", Fail: "failed" } : { "Re-run": "running" };
@@ -124,8 +135,12 @@ function draw() {
   find("#ci").value = state.ci.position;
   patch(find("#runs"), state.ci.runs.map(drawRun));
   drawDialog(state.dialogs[user]);
-  find("#tag").placeholder = state.example;
-  find("#terminal").textContent = `git clone ${state.repository}\n\ngit ls-remote --tags ${state.repository}`;
+  find("#branch").textContent = state.branch;
+  patch(find("#changes"), state.changes.map(drawChange));
+  patch(find("#suggestions"), state.suggestions.commands.map(drawCommand));
+  patch(find("#steps"), state.suggestions.steps.map((step) => element("li", "", ...withCode(step))));
+  find("#tag").placeholder = state.suggestions.bad_tag;
+  find("#terminal").textContent = `git clone ${state.repository}`;
   for (const button of document.querySelectorAll(".place")) button.ariaCurrent = button.dataset.place === place;
 }
 
@@ -147,11 +162,6 @@ for (const form of document.forms) {
     if (!(await act(form.dataset.action, text))) input.value ||= text;
   };
 }
-find("#suggestions").append(
-  ...SUGGESTIONS.map((words) =>
-    Object.assign(element("button", "", words), { type: "button", onclick: () => act("say", `/scalver ${words}`) }),
-  ),
-);
 
 try {
   for (;;) {
@@ -162,5 +172,5 @@ try {
     draw();
   }
 } catch {
-  complain("The sandbox has stopped. Start it again, then reload this page.");
+  showError("The sandbox has stopped. Start it again, then reload this page.");
 }
