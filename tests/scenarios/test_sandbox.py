@@ -1,6 +1,7 @@
 """`scalver sandbox` as a real process, in a real browser."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,7 +20,7 @@ needs_browser = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), re
 def browser_at(url):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM or "chromium")
-        page = browser.new_page(viewport={"width": 1280, "height": 940})
+        page = browser.new_page(viewport={"width": 1340, "height": 1040})
         faults = []
         page.on("pageerror", lambda error: faults.append(error))
         page.on("dialog", lambda dialog: faults.append(dialog.message))
@@ -49,6 +50,15 @@ def approve(page, tag=""):
     expect(page.get_by_role("log")).to_contain_text(f"{tag} is tagged")
 
 
+def card(page, number):
+    return page.locator("#messages > article.public").filter(has=page.get_by_text(re.compile(rf"^Request {number}\b")))
+
+
+def push_commit(page, subject):
+    submit(page, "Push a commit", subject)
+    expect(page.locator("#changes")).to_contain_text(subject)
+
+
 def rerun(page, run):
     press(page, f"Re-run {run}")
     press(page, f"Pass {run}")
@@ -67,7 +77,7 @@ def picture(page, name):
 def test_all_three_flows(tmp_path):
     with sandbox() as (url, repository), browser_at(url) as page:
         log = page.get_by_role("log")
-        expect(page.get_by_text("A local stand-in for Slack")).to_be_visible()
+        expect(page.get_by_text("Slack and CI are simulated here")).to_be_visible()
         expect(log).to_contain_text("Now watching api")
         submit(page, "Message", "/scalver next")
         expect(log).to_contain_text(f"api: next is v2.{DAY}.0")
@@ -93,6 +103,60 @@ def test_all_three_flows(tmp_path):
         expect(log.locator("article").last).to_contain_text("Pushed by you")
         press(page, "App Home")
         expect(log).to_contain_text(f"next v2.{DAY}.2")
+
+
+@needs_browser
+def test_a_bad_release_is_rolled_back_reverted_and_followed_by_a_clean_one():
+    with sandbox() as (url, repository), browser_at(url) as page:
+        bad_change = "feat(checkout): use the new payment API"
+        good, bad, rollback, clean = (f"v2.{DAY}.{patch}" for patch in range(4))
+        submit(page, "Message", "/scalver release")
+        approve(page, good)
+
+        become(page, "Requester")
+        push_commit(page, bad_change)
+        submit(page, "Message", "/scalver release")
+        approve(page, bad)
+
+        become(page, "Requester")
+        submit(page, "Message", '/scalver rollback "Checkout is down"')
+        expect(card(page, 3)).to_contain_text(f"Rolls back to {good}")
+        expect(card(page, 3)).to_contain_text("Checkout is down")
+        expect(card(page, 3)).to_contain_text("use the new payment API")
+        picture(page, "rollback")
+        approve(page, rollback)
+        assert repository.tags()[rollback] == repository.tags()[good]
+        picture(page, "rolled-back")
+
+        become(page, "Requester")
+        push_commit(page, "fix: correct the invoice date")
+        submit(page, "Message", "/scalver release")
+        expect(card(page, 4)).to_contain_text("WARNING")
+        picture(page, "undoes-rollback")
+        become(page, "Approver")
+        press(page, "Approve")
+        expect(page.get_by_role("dialog")).to_contain_text("use the new payment API")
+        picture(page, "undoes-rollback-confirmation")
+        press(page, "Back")
+        assert clean not in repository.tags()
+
+        become(page, "Requester")
+        press(page, "Cancel")
+        expect(card(page, 4)).to_contain_text("cancelled")
+        press(page, f"Revert {bad_change}")
+        expect(page.locator("#changes")).to_contain_text(f'Revert "{bad_change}"')
+        submit(page, "Message", "/scalver release")
+        expect(card(page, 5)).to_contain_text("correct the invoice date")
+        expect(card(page, 5)).not_to_contain_text("WARNING")
+        approve(page, clean)
+        picture(page, "clean-release")
+        assert repository.tags()[clean] == repository.git("rev-parse", "main")
+        shipped = repository.git("diff", good, clean)
+        assert "correct the invoice date" in shipped
+        assert bad_change not in shipped
+        submit(page, "Message", "/scalver history")
+        expect(page.locator("article.private").last).to_contain_text(rollback)
+        picture(page, "history")
 
 
 @needs_browser
@@ -145,7 +209,7 @@ def test_the_switch_shows_the_gate_a_freeze_and_the_pipeline():
         expect(page.get_by_label("Thread")).to_contain_text("These checks failed")
         switch.select_option("Publishing fails")
         rerun(page, f"tests {repository.git('rev-parse', 'main')[:7]}")
-        press(page, 'freeze 1h "Incident"')
+        press(page, "freeze for 1 hour Incident")
         expect(log).to_contain_text("releases are frozen")
         press(page, "Retry")
         press(page, "Release despite the freeze")
@@ -160,19 +224,19 @@ def test_the_switch_shows_the_gate_a_freeze_and_the_pipeline():
 @needs_browser
 def test_the_switch_affects_only_new_runs():
     with sandbox() as (url, repository), browser_at(url) as page:
-        switch, cards = page.get_by_label("Result of new runs"), page.locator("#messages > article.public")
+        switch = page.get_by_label("Result of new runs")
         submit(page, "Message", "/scalver release")
         approve(page, f"v2.{DAY}.0")
-        first = cards.filter(has_text="Request 1")
+        first = card(page, 1)
         expect(first).to_contain_text("pipeline passed")
 
         switch.select_option("Runs wait for you to finish them")
-        submit(page, "Push a commit", "fix: round totals")
+        push_commit(page, "fix: round totals")
         expect(ci_run(page, "running")).to_have_count(1)
         tests = f"tests {repository.git('rev-parse', 'main')[:7]}"
         become(page, "Requester")
         submit(page, "Message", "/scalver release")
-        second = cards.filter(has_text="Request 2")
+        second = card(page, 2)
         expect(second).to_contain_text("Waiting for tests")
         switch.select_option("Publishing fails")
         become(page, "Approver")
@@ -193,6 +257,8 @@ def test_a_copy_leaves_its_original_alone_and_markup_stays_text(repo):
     before = {path: path.read_bytes() for path in Path(repo.path).rglob("*") if path.is_file()}
     with sandbox("--repo", str(repo.path)) as (url, copy), browser_at(url) as page:
         expect(page.get_by_role("log")).to_contain_text("Now watching")
+        expect(page.get_by_label("Suggested commands")).not_to_contain_text(re.compile("hotfix|promote|rollback"))
+        expect(page.get_by_label("Try this")).to_contain_text("Push the tag v3_oops")
         submit(page, "Message", "/scalver release")
         expect(page.get_by_role("log")).to_contain_text("<script>alert(1)</script> <img src=x")
         approve(page)
