@@ -7,6 +7,7 @@ from bot.basics.text import code
 from bot.config.project import Project
 from bot.schemes.base.history import History
 from bot.schemes.registry import new_history
+from bot.versioning.rollbacks import rollback_target
 from handlers.sandbox.scratch import Scratch
 
 
@@ -26,7 +27,7 @@ def suggest(project: Project, scratch: Scratch) -> Suggestions:
     bad_tag, problem = _bad_tag(history)
     if bad_tag:
         steps.append(f"Push the tag {code(bad_tag)}, which {problem}. The bot posts a warning.")
-    if _has_earlier_release(history):
+    if rollback_target(history):
         commands.append('rollback "Checkout is down"')
         steps.append("Undo a release with `rollback`. Then revert the bad change and release again.")
     if branch := _hotfix_branch(project, scratch):
@@ -52,12 +53,6 @@ def _bad_tag(history: History) -> tuple[str, str]:
     else:
         name, problem = f"{highest.tag.name}_oops", "has a typo"
     return ("", "") if name in history.tags else (name, problem)
-
-
-def _has_earlier_release(history: History) -> bool:
-    latest = history.last_final()
-    previous = history.previous_final(latest.tag.name) if latest else None
-    return latest is not None and previous is not None and previous.tag.commit != latest.tag.commit
 
 
 def _hotfix_branch(project: Project, scratch: Scratch) -> str | None:

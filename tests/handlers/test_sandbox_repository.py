@@ -71,16 +71,22 @@ def test_a_shorter_date_is_suggested_with_the_projects_own_prefix_and_major(repo
 
 
 @pytest.mark.parametrize(
-    ("scheme", "tag"), [("scalver", "1.2024.0"), ("semver", "v1.2.3"), ("solover", "v3"), ("calver", "2024.01.2")]
+    ("scheme", "tag", "finding"),
+    [
+        ("scalver", "1.2024.0", "malformed"),
+        ("semver", "v1.2.3", "malformed"),
+        ("solover", "v3", "duplicate"),
+        ("calver", "2024.01.2", "malformed"),
+    ],
 )
-def test_an_invalid_tag_is_suggested_where_the_date_cannot_get_shorter(repo, copy_of, scalver, scheme, tag):
+def test_an_invalid_tag_is_suggested_where_the_date_cannot_get_shorter(repo, copy_of, scalver, scheme, tag, finding):
     repo.release(tag)
     scratch = copy_of(repo)
     suggestions = suggest(project_of(scratch, scheme=scheme), scratch)
     repo.commit()
     answer = scalver("check", suggestions.bad_tag, "--scheme", scheme, "--repo", repo.path, "--json").json
     assert suggestions.bad_tag.startswith(tag)
-    assert {each["code"] for each in answer["findings"]} & {"malformed", "trailing-ignored"}
+    assert finding in [each["code"] for each in answer["findings"]]
     assert "shorter date" not in " ".join(suggestions.steps)
 
 
