@@ -90,7 +90,7 @@ class Scratch:
         """Return the newest commits and merges on the main branch, newest first."""
         if not self.resolve("HEAD"):
             return []
-        options = ("--first-parent", "--max-count=5", "--no-show-signature", "-z", "--format=%H %P%n%B")
+        options = ("--first-parent", "--max-count=30", "--no-show-signature", "-z", "--format=%H %P%n%B")
         changes = []
         for entry in self._git.run("log", *options, "HEAD", "--").decode(errors="replace").split("\0")[:-1]:
             ids, _, text = entry.partition("\n")

@@ -37,7 +37,7 @@ def suggest(project: Project, scratch: Scratch) -> Suggestions:
         commands.append("promote")
         steps.append(f"Turn {code(highest.tag.name)} into a final release with `promote`.")
 
-    commands += ["status", "history", "freeze for 1 hour Incident", "unfreeze", "audit", "help"]
+    commands += ["status", "history", 'freeze 1h "Incident"', "unfreeze", "audit", "help"]
     steps.append("Make new CI runs fail, or `freeze` releases as the Approver. Then push a commit and release it.")
     return Suggestions(commands, steps, bad_tag)
 
