@@ -20,7 +20,7 @@ needs_browser = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), re
 def browser_at(url):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM or "chromium")
-        page = browser.new_page(viewport={"width": 1340, "height": 1040})
+        page = browser.new_page(viewport={"width": 1340, "height": 1060})
         faults = []
         page.on("pageerror", lambda error: faults.append(error))
         page.on("dialog", lambda dialog: faults.append(dialog.message))
@@ -92,14 +92,15 @@ def test_all_three_flows(tmp_path):
         expect(log).not_to_contain_text("someone else must approve")
         expect(page.get_by_label("Thread")).to_contain_text("notified Requester")
         assert repository.tags()[f"v2.{DAY}.0"] == pinned
+        expect(page.get_by_label("Thread")).to_contain_text("is out")
         submit(page, "Push a tag", f"v2.{YEAR}.9")
-        expect(log).to_contain_text(f"Tag v2.{DAY}.1 instead, or v3.{YEAR}.0 to go back to yearly.")
+        expect(log).to_contain_text(f"Tag v2.{DAY}.1 instead, or v3.{YEAR}.0 to go back to yearly versions.")
         picture(page, "sandbox")
 
         clone = repository.clone(tmp_path / "clone")
         clone.release(f"v2.{DAY}.1")
         clone.git("push", "origin", "main", "--tags")
-        expect(log).to_contain_text("is settled")
+        expect(log).to_contain_text("is resolved")
         expect(log.locator("article").last).to_contain_text("Pushed by you")
         press(page, "App Home")
         expect(log).to_contain_text(f"next v2.{DAY}.2")
@@ -131,8 +132,13 @@ def test_a_bad_release_is_rolled_back_reverted_and_followed_by_a_clean_one():
         become(page, "Requester")
         push_commit(page, "fix: correct the invoice date")
         submit(page, "Message", "/scalver release")
-        expect(card(page, 4)).to_contain_text(f"{rollback} was a rollback")
+        warning = page.locator("article.private").last
+        expect(warning).to_contain_text("undoes-rollback")
+        expect(warning).to_contain_text(f"{rollback} was a rollback")
+        expect(warning).to_contain_text(bad_change)
         picture(page, "undoes-rollback")
+        press(page, f"Request {clean} anyway")
+        expect(card(page, 4)).to_contain_text("was a rollback")
         become(page, "Approver")
         press(page, "Approve")
         expect(page.get_by_role("dialog")).to_contain_text("use the new payment API")
@@ -141,7 +147,7 @@ def test_a_bad_release_is_rolled_back_reverted_and_followed_by_a_clean_one():
         assert clean not in repository.tags()
 
         become(page, "Requester")
-        press(page, "Cancel")
+        submit(page, "Message", "/scalver cancel 4")
         expect(card(page, 4)).to_contain_text("cancelled")
         press(page, f"Revert {bad_change}")
         expect(page.locator("#changes")).to_contain_text(f'Revert "{bad_change}"')
@@ -157,6 +163,22 @@ def test_a_bad_release_is_rolled_back_reverted_and_followed_by_a_clean_one():
         submit(page, "Message", "/scalver history")
         expect(page.locator("article.private").last).to_contain_text(rollback)
         picture(page, "history")
+
+
+@needs_browser
+def test_the_suggested_commands_work_on_the_sample():
+    with sandbox() as (url, _), browser_at(url) as page:
+        expect(page.get_by_role("log")).to_contain_text("Now watching api")
+        press(page, "notes")
+        expect(page.locator("article.private").last).to_contain_text("download orders as CSV")
+        press(page, "hotfix release/1")
+        expect(card(page, 1)).to_contain_text(f"v1.{MONTH}.0")
+        picture(page, "suggested")
+        submit(page, "Message", "/scalver cancel 1")
+        expect(card(page, 1)).to_contain_text("cancelled")
+        press(page, 'rollback "Checkout is down"')
+        expect(card(page, 2)).to_contain_text("Rolls back to v1.")
+        picture(page, "suggested-rollback")
 
 
 @needs_browser
@@ -209,7 +231,7 @@ def test_the_switch_shows_the_gate_a_freeze_and_the_pipeline():
         expect(page.get_by_label("Thread")).to_contain_text("These checks failed")
         switch.select_option("Publishing fails")
         rerun(page, f"tests {repository.git('rev-parse', 'main')[:7]}")
-        press(page, "freeze for 1 hour Incident")
+        press(page, 'freeze 1h "Incident"')
         expect(log).to_contain_text("releases are frozen")
         press(page, "Retry")
         press(page, "Release despite the freeze")
