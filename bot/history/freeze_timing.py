@@ -6,7 +6,7 @@ the tag or its commit was made. It came before the tag's webhook, and before the
 
 from enum import Enum, auto
 
-from bot.model.calendar import Freeze
+from bot.model.freeze import Freeze
 from bot.schemes.base.values import Tag
 
 # A freeze starts a fetch, to find the tags that came before it. The command waits this long for that fetch before it

@@ -10,7 +10,7 @@ from bot.git.mirror import Mirror
 from bot.history.comparison import Comparison
 from bot.history.freeze_timing import PushTiming, push_timing
 from bot.history.restored_tags import Claim, claims
-from bot.model.calendar import Freeze
+from bot.model.freeze import Freeze
 from bot.model.request import Request
 from bot.schemes.base.findings import Finding, finding, first_error, problems
 from bot.schemes.base.history import History

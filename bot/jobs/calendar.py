@@ -1,4 +1,4 @@
-"""The jobs that run at a set time: scheduled releases, and the ends of freezes."""
+"""The jobs that run at a set time: scheduled releases, and the starts and ends of freezes."""
 
 import time
 
@@ -7,7 +7,7 @@ from bot.releases import freezing, scheduling
 from bot.runtime import Bot
 from bot.store import freezes, schedules
 
-_END_FREEZES = "end freezes"  # no project's name has a space
+_FREEZES = "announce freezes"  # no project's name has a space
 SCHEDULE_RETRY_SECONDS = 30
 
 
@@ -19,13 +19,13 @@ def calendar(bot: Bot) -> Dispatcher:
         jobs = [
             Job(name, at, host=project.location.site) for name, at in firings.items() if (project := bot.project(name))
         ]
-        ends = [at for name, at in (await bot.db.read(freezes.ends)).items() if bot.project(name)]
-        return [Job(_END_FREEZES, min(ends), host=_END_FREEZES), *jobs] if ends else jobs
+        times = [at for name, at in (await bot.db.read(freezing.announcement_times)).items() if bot.project(name)]
+        return [Job(_FREEZES, min(times), host=_FREEZES), *jobs] if times else jobs
 
     async def work(job: str) -> float:
-        if job == _END_FREEZES:
-            over = (name for name, at in (await bot.db.read(freezes.ends)).items() if at <= time.time())
-            await bot.db.write(freezing.end_expired, list(filter(None, map(bot.project, over))))
+        if job == _FREEZES:
+            names = (name for name, at in (await bot.db.read(freezing.announcement_times)).items() if at <= time.time())
+            await bot.db.write(freezing.announce_due, list(filter(None, map(bot.project, names))))
             return 0
         project, firing = bot.project(job), await bot.db.read(schedules.next_time, job)
         if project and project.schedule and firing and firing <= time.time():

@@ -44,6 +44,8 @@ class ProjectAction(StrEnum):
     FINDINGS_RESOLVED = "settled"
     FROZEN = "frozen"
     UNFROZEN = "unfrozen"
+    FREEZE_BOOKED = "freeze-booked"
+    BOOKING_CANCELLED = "booking-cancelled"
     SCHEDULE_SKIPPED = "schedule-skipped"
 
 

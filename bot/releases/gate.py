@@ -7,7 +7,7 @@ from bot.basics.call_failures import CallFailed
 from bot.basics.logs import log
 from bot.basics.text import code
 from bot.config.project import Project
-from bot.model.calendar import Freeze
+from bot.model.freeze import Freeze
 from bot.model.request import Request, State
 from bot.model.transitions import lifecycle, pushing, voting
 from bot.model.transitions.outcome import Decide, Outcome, Transition

@@ -92,6 +92,21 @@ class FreezeNotice(Payload):
     actor: str | None  # None where it ran out by itself
     reason: str = ""
     until: float | None = None  # None for its end
+    booking: int | None = None  # its number, if it was booked
+    still_until: float | None = None  # the end of another freeze that lasts longer
+
+
+@dataclass(frozen=True)
+class BookingNotice(Payload):
+    """A freeze has been booked, or cancelled before its start."""
+
+    projects: list[str]
+    actor: str
+    number: int
+    starts_at: float
+    ends_at: float
+    reason: str = ""  # for the booking, or for cancelling it
+    is_cancelled: bool = False
 
 
 @dataclass(frozen=True)
@@ -138,6 +153,7 @@ KINDS: dict[type[Payload], str] = {
     Greeting: "summary",
     VersionNotice: "version",
     FreezeNotice: "freeze",
+    BookingNotice: "booking",
     ScheduleSkipped: "skipped",
     Outage: "outage",
     Recovery: "recovery",

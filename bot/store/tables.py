@@ -166,7 +166,7 @@ requests = Table(
     Index("requests_by_state", "state", "project"),
     Index("requests_by_tag", "project", "tag"),
 )
-# Each project's latest freeze. It `is_over` once its end has been announced.
+# Each project's latest freeze that was not booked. It `is_over` once its end has been announced.
 freezes = Table(
     "freezes",
     metadata,
@@ -177,6 +177,21 @@ freezes = Table(
     Column("starts_at", Double, nullable=False),
     Column("ends_at", Double, nullable=False),
     Column("is_over", Boolean, nullable=False),
+)
+# A booking applies between its two times unless it is cancelled. `state` otherwise only says what has been announced.
+freeze_bookings = Table(
+    "freeze_bookings",
+    metadata,
+    _serial(),
+    Column("key", Text, nullable=False),
+    Column("project", Text, nullable=False),
+    Column("owner", Records(Actor), nullable=False),
+    Column("reason", Text, nullable=False),
+    Column("starts_at", Double, nullable=False),
+    Column("ends_at", Double, nullable=False),
+    Column("state", Text, nullable=False),
+    Index("freeze_bookings_by_key", "key", "project", unique=True),
+    Index("freeze_bookings_by_project", "project", "ends_at"),
 )
 # The column `wording` is the cron line and time zone that `next_at` was worked out from.
 schedules = Table(

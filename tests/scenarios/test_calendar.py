@@ -141,7 +141,7 @@ async def test_all_freezes_each_channel_once_and_a_tag_by_hand_is_warned_of(worl
             {**world.project, "name": name, "prefix": f"{name}/v", "channel": channel, "approvers": [approver]}
         )
     await world.start(FIRST)
-    assert "Not theirs" in (await world.say('freeze all 2w "holidays"', APPROVER)).text
+    assert "Skipped theirs" in (await world.say('freeze all 2w "holidays"', APPROVER)).text
     assert {(await world.hears("are frozen")).text.partition(":")[0] for _ in range(2)} == {"api", "docs, web"}
     assert "holidays" in words(await world.say("status"))
     await world.push_tag(NEXT)
@@ -159,8 +159,8 @@ async def test_a_freeze_holds_what_waits_even_with_git_down_and_a_shorter_one_do
     github.git_is_down = True
     await world.say('freeze 2w "api"', SECOND)
     await world.shows(card, "held by a freeze")
-    assert "the later end of an earlier freeze stays" in (await world.say('freeze all 1s "failover"', APPROVER)).text
-    await world.hears("failover (and still: api)")
+    assert "An earlier freeze ends later" in (await world.say('freeze all 1s "failover"', APPROVER)).text
+    await world.hears("failover (also: api)")
     github.git_is_down = False
     await world.say("unfreeze", SECOND)
     await its_time_came(world)

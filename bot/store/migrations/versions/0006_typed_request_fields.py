@@ -1,4 +1,7 @@
-"""Facts about a request get columns of their own. Before, they were read from `command`, `detail` and `ci`."""
+"""Facts about a request get columns of their own, and freezes can be booked.
+
+Before, those facts were read from `command`, `detail` and `ci`.
+"""
 
 import re
 
@@ -18,6 +21,20 @@ _REASON_OF_A_NAMED_TAG = re.compile(
 
 
 def upgrade() -> None:
+    op.create_table(
+        "freeze_bookings",
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), primary_key=True),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("project", sa.Text(), nullable=False),
+        sa.Column("owner", sa.JSON(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("starts_at", sa.Double(), nullable=False),
+        sa.Column("ends_at", sa.Double(), nullable=False),
+        sa.Column("state", sa.Text(), nullable=False),
+    )
+    op.create_index("freeze_bookings_by_key", "freeze_bookings", ["key", "project"], unique=True)
+    op.create_index("freeze_bookings_by_project", "freeze_bookings", ["project", "ends_at"])
+
     op.add_column("requests", sa.Column("spec", sa.JSON(), nullable=False, server_default="{}"))
     op.add_column("requests", sa.Column("checks", sa.JSON()))
     op.add_column("requests", sa.Column("waiting_for", sa.Text()))
