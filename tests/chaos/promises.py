@@ -6,8 +6,10 @@ from collections import Counter, defaultdict
 from datetime import datetime
 from itertools import pairwise, zip_longest
 
+from sqlalchemy import select
+
 from bot.model.request import State
-from bot.store import requests
+from bot.store import requests, tables
 from tests.chaos.storm import GROUP, SCHEDULE_SECONDS, during
 from tests.support.slack import words
 
@@ -18,6 +20,8 @@ COUNTED = {
     "struck": "votes struck",
     "reopened": "requests returned to pending",
     "frozen": "freezes",
+    "freeze-booked": "freezes booked",
+    "booking-cancelled": "bookings cancelled",
     "held": "requests held by a freeze",
     "overrode": "freezes overridden",
     "reminded": "reminders",
@@ -56,6 +60,8 @@ async def broken_promises(storm):
     storm.counts.update(COUNTED[each["action"]] for each in trail if each["action"] in COUNTED)
     broken = [*one_tag_or_a_reason(storm, stored, ledger), *no_tag_unapproved(storm, stored, ledger, trail)]
     broken += [*judged_once_and_told(storm, trail), *no_tag_in_a_freeze(storm, trail)]
+    bookings = await world.query(lambda connection: connection.execute(select(tables.freeze_bookings)).all())
+    broken += bookings_kept(storm, bookings, trail)
     broken += [*no_schedule_fired_twice(storm, trail), *no_outcome_untold(storm, stored, trail)]
     broken += [
         f"a fault in {each.log.name}: {each.log.read_text()}"
@@ -146,7 +152,9 @@ def judged_once_and_told(storm, trail):
 
 def no_tag_in_a_freeze(storm, trail):
     """A freeze lasts its stated seconds, or until the next entry that lifts or replaces it."""
-    changes = [each for each in trail if each["action"] in ("frozen", "unfrozen")]
+    changes = [
+        each for each in trail if each["action"] in ("frozen", "unfrozen") and "(booking " not in (each["detail"] or "")
+    ]
     passes = [each for server in storm.world.processes for each in server.events() if each["event"] == "gate passed"]
     for freeze, following in zip_longest(changes, changes[1:]):
         if freeze["action"] == "frozen":
@@ -170,6 +178,24 @@ def no_tag_in_a_freeze(storm, trail):
         before = [action for at, action in steps[each["request"]] if at < moment(each["timestamp"])]
         if before[-1] == "held":
             yield f"4: request {each['request']} was held, and passed the gate with no click"
+
+
+def bookings_kept(storm, bookings, trail):
+    """A booking stops pushes from its booked start, however late that is announced, and is announced once."""
+    passes = [each for server in storm.world.processes for each in server.events() if each["event"] == "gate passed"]
+    for booking in bookings:
+        logged = [each["action"] for each in trail if (each["detail"] or "").endswith(f"(booking {booking.id})")]
+        if logged != ([] if booking.state == "cancelled" else ["frozen", "unfrozen"]):
+            yield f"4: booking {booking.id} is {booking.state}, and the audit log has {logged}"
+        if booking.state == "cancelled":
+            continue
+        overridden = {
+            each["request"] for each in trail if each["action"] == "overrode" and moment(each["at"]) > booking.starts_at
+        }
+        for each in passes:
+            is_inside = booking.starts_at + COMMIT_SECONDS < moment(each["timestamp"]) < booking.ends_at
+            if is_inside and each["request"] not in overridden:
+                yield f"4: request {each['request']} passed the gate during booking {booking.id}"
 
 
 def no_schedule_fired_twice(storm, trail):

@@ -3,6 +3,7 @@
 import asyncio
 import math
 import random
+import re
 import time
 from collections import Counter, defaultdict
 from contextlib import suppress
@@ -11,7 +12,7 @@ from dataclasses import dataclass, field
 import aiohttp
 
 from handlers.sandbox.senders import buttons_of, command_payload
-from tests.support.slack import bad_gateway, too_many_requests
+from tests.support.slack import bad_gateway, too_many_requests, words
 from tests.support.world import APPROVER, CHANNEL, MEMBER, REQUESTER, SECOND, eventually
 
 GROUP = "S0LEADS"
@@ -108,6 +109,9 @@ class Storm:
             deeds.insert(chance.choice([3, 4, 4, 5]), chance.choice([self._reload, self._roll, self._change_group]))
         if chance.random() < 0.25:
             deeds.insert(chance.choice([3, 3, 4, len(deeds)]), self._freeze)
+            deeds += [self._override] * (chance.random() < 0.7)
+        if chance.random() < 0.3:
+            deeds.insert(chance.choice([2, 3]), self._book_a_freeze)
             deeds += [self._override] * (chance.random() < 0.7)
         for deed in [self._free_a_held_card, self._report_pipelines, *deeds]:
             await deed()
@@ -245,6 +249,16 @@ class Storm:
     async def _freeze(self):
         text = self.chance.choice(['freeze 1s "short"', 'freeze 3s "long"', 'freeze 3s "long"', "unfreeze"])
         await self._send(self.world.signed(command_payload(self.world.slack, APPROVER, CHANNEL, text)))
+
+    async def _book_a_freeze(self):
+        """It starts so soon that the start often falls between a vote and its push, or into a restart."""
+        text = f"freeze from {self.chance.choice([0.2, 1, 2])}s for 3s planned work"
+        await self._send(self.world.signed(command_payload(self.world.slack, APPROVER, CHANNEL, text)))
+        if self.chance.random() < 0.25:
+            numbers = [re.search(r"booking (\d+)", words(each)) for each in self.world.slack.messages]
+            newest = max((int(each[1]) for each in numbers if each), default=0) + self.chance.choice([0, 1])
+            payload = command_payload(self.world.slack, APPROVER, CHANNEL, f"unfreeze booking {newest}")
+            await self._send(self.world.signed(payload))
 
     async def _free_a_held_card(self):
         await self._click(self.chance.choice(["Release despite the freeze", "Release now"]), SECOND)
