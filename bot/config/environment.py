@@ -13,7 +13,8 @@ from urllib.parse import unquote
 from dotenv.parser import parse_stream
 
 from bot.basics.errors import InputError
-from bot.basics.text import code, decode
+from bot.basics.text import code
+from bot.basics.toml import decode_keeping_invalid_bytes, has_invalid_byte, not_utf8
 from bot.config.config import Config
 from bot.config.network import Network, read_network
 from bot.config.project import Project
@@ -237,10 +238,13 @@ def load_settings(path: Path) -> Settings:
 
 def _read_env(path: Path) -> dict[str, str]:
     values = {}
-    for line in parse_stream(io.StringIO(decode(path.read_bytes(), str(path)))):
+    for line in parse_stream(io.StringIO(decode_keeping_invalid_bytes(path.read_bytes(), str(path)))):
         text = line.original.string  # It begins with any blank lines that come before the entry.
         blank_lines = text.removesuffix(text.lstrip()).count("\n")
-        place = f"{path}, line {line.original.line + blank_lines}"
+        line_number = line.original.line + blank_lines
+        place = f"{path}, line {line_number}"
+        if has_invalid_byte(f"{line.key}{line.value}"):
+            raise not_utf8(str(path), line_number)
         if line.error or (line.key and line.value is None):
             raise InputError(f"{place}: write it as NAME=value.")
         if line.key and line.value:

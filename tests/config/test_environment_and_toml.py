@@ -53,7 +53,15 @@ def test_stray_spaces_inside_quotes_and_letter_case():
 
 def test_a_code_page_is_not_guessed_at():
     with pytest.raises(InputError, match=r"scalver.toml, line 7: .* Save it as UTF-8"):
-        load(CONFIG + "# café", save=lambda text: text.encode("cp1252"))
+        load(CONFIG + 'branch = "café"', save=lambda text: text.encode("cp1252"))
+    with pytest.raises(InputError, match=r".env, line 4: .* Save it as UTF-8"):
+        load(env=ENV + "PGPASSWORD=café", save=lambda text: text.encode("cp1252"))
+
+
+def test_comments_in_a_code_page_are_ignored():
+    settings = load(CONFIG + "# café", "# café\n" + ENV, save=lambda text: text.encode("cp1252"))
+    assert settings.config.poll_seconds == 60
+    assert settings.get("SLACK_BOT_TOKEN") == "xoxb-1"
 
 
 @pytest.mark.parametrize(
