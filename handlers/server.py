@@ -17,6 +17,7 @@ from bot.basics.call_failures import Blocked, CallFailed
 from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.logs import log
 from bot.config.environment import Settings, load_settings
+from bot.config.schedule_warnings import schedule_warnings
 from bot.jobs.calendar import calendar
 from bot.jobs.ci_watcher import ci_watcher
 from bot.jobs.delivery import OutboxSender
@@ -59,6 +60,7 @@ class Server(NamedTuple):
             raise InputError(f"A change to {', '.join(changed)} needs a restart.")
         await self.bot.db.write(config_changes.prepare, new.config)
         self.bot.reconfigure(new)
+        _log_schedule_warnings(new)
         with suppress(StoreUnavailable):  # The next periodic report stores the new settings too.
             await self.replica_status.report()
 
@@ -88,6 +90,7 @@ async def running(
         stack.push_async_callback(bot.close)
         if warning := settings.unused_database_url:
             log.warning(warning)
+        _log_schedule_warnings(settings)
         await bot.db.join()
         listener = stack.enter_context(listener or bind(*settings.config.address))
         if await bot.db.write(schema.migrate):
@@ -112,6 +115,11 @@ async def running(
         host, port = listener.getsockname()[:2]
         log.info("listening", address=f"{host}:{port}", projects=len(settings.config.projects), version=__version__)
         yield Server(bot, replica_status)
+
+
+def _log_schedule_warnings(settings: Settings) -> None:
+    for project, problem, fix in schedule_warnings(settings.config):
+        log.warning("schedule may run more often than intended", project=project, problem=problem, fix=fix)
 
 
 def _start_jobs(bot: Bot, stack: AsyncExitStack) -> None:

@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator
 
 from bot.basics.errors import InputError, StoreUnavailable
 from bot.basics.text import code, count
+from bot.config.schedule_warnings import schedule_warnings
 from bot.doctor.repository import examine_project
 from bot.doctor.result import Result
 from bot.doctor.slack import SLACK_FIXES, examine_slack
@@ -25,6 +26,8 @@ async def examine(bot: Bot) -> AsyncIterator[Result]:
             yield Result(str(path), "every user of this machine can read it", f"Run {code(f'chmod 600 {path}')}.")
     if warning := bot.settings.unused_database_url:
         yield Result("database", warning, "Set that, if the database is meant for the bot.", is_warning=True)
+    for each in schedule_warnings(bot.config):
+        yield Result(f"{each.project}: schedule", each.problem, each.fix, is_warning=True)
     for part in (
         _check_database(bot),
         examine_slack(bot),
