@@ -12,9 +12,16 @@ from pydantic import (
 
 from bot.basics.text import code
 from bot.config.fields import refuse_unknown_keys, sha256_hex
-from bot.config.project import PROJECT_KEYS, Project
+from bot.config.project import PROJECT_KEYS, RELEASE_KEYS, Project
 from bot.config.top_level import CONFIG_KEYS, TopLevel
 from bot.versioning.validation import merge_with_defaults
+
+
+def _with_defaults(defaults: dict[str, Any], project: dict[str, Any]) -> dict[str, Any]:
+    """Return the project's table merged over the defaults. A watch-only project inherits no release settings."""
+    if project.get("watch_only", defaults.get("watch_only")) is True:
+        defaults = {key: value for key, value in defaults.items() if key not in RELEASE_KEYS}
+    return merge_with_defaults(defaults, project)
 
 
 class Config(TopLevel):
@@ -32,9 +39,7 @@ class Config(TopLevel):
             refuse_unknown_keys(defaults, PROJECT_KEYS, CONFIG_KEYS, "Move it above [defaults].")
         except ValueError as error:
             raise ValueError(f"[defaults]: {error}") from None
-        projects = [
-            merge_with_defaults(defaults, each) if isinstance(each, dict) else each for each in table["project"]
-        ]
+        projects = [_with_defaults(defaults, each) if isinstance(each, dict) else each for each in table["project"]]
         return {**table, "project": projects}
 
     @model_validator(mode="after")

@@ -39,6 +39,9 @@ from bot.model.version_file import is_readable, unknown_kind
 from bot.schemes.base.settings import VERSION_KEYS, VersionSettings
 from bot.versioning.validation import make_version_settings
 
+# These settings have an effect only when the bot makes releases, so `watch_only` contradicts them.
+RELEASE_KEYS = ("schedule", "require_approval", "require_checks", "create_release", "follow_pipeline", "signing_key")
+
 
 def _check_create_release(value: object) -> object:
     if not isinstance(value, bool) and value != "draft":
@@ -56,7 +59,8 @@ class Project(Table):
         str,
         matching("[CG][A-Z0-9_]{1,30}", "give the channel's id (C…, at the foot of its About tab), not its name"),
     ]
-    approvers: Annotated[list[Approver], Field(min_length=1)]
+    approvers: list[Approver] = Field(default=[])
+    watch_only: bool = False
     versioning: SkipValidation[VersionSettings] = VersionSettings()
     branch: Branch | None = None
     release_branches: list[Branch] = Field(default=[])
@@ -111,8 +115,18 @@ class Project(Table):
 
     @model_validator(mode="after")
     def _check_consistency(self) -> Self:
+        if self.watch_only and (key := next((each for each in RELEASE_KEYS if getattr(self, each)), None)):
+            raise ValueError(
+                f"`{key}` cannot be used with `watch_only = true`, because the bot makes no releases "
+                "for a watch-only project. Remove one of the two settings"
+            )
+        if not self.watch_only and not self.approvers:
+            raise ValueError(
+                "`approvers` is missing or empty. List who may approve releases, "
+                "or set `watch_only = true` to get only warnings and answers"
+            )
         lists_only_users = all(each[0] in "UW" for each in self.approvers)
-        if lists_only_users and self.approvals > len(set(self.approvers)):
+        if not self.watch_only and lists_only_users and self.approvals > len(set(self.approvers)):
             raise ValueError(f"`approvals` is {self.approvals}, which is more than `approvers` lists")
         if self.version_file and not self.versioning.version_pattern and not is_readable(self.version_file):
             raise ValueError(f"`version_file`: {unknown_kind(self.version_file).rstrip('.')}")

@@ -16,10 +16,10 @@ _SELF_HOSTED = ("gitea", "gitlab", "github")
 
 
 async def examine_forge(bot: Bot, project: Project) -> AsyncIterator[Result]:
-    is_needed = project.needs_api or bool(project.version_file and project.known_forge)
+    is_needed = project.needs_api or bool(_sets_statuses(project) and project.known_forge)
     found = await _identify_forge(bot, project)
     if found and found.forge != project.known_forge:
-        if project.needs_api or project.version_file:
+        if project.needs_api or _sets_statuses(project):
             problem = f"the server is {forge_class(found).title}, and nothing in the configuration says so"
             fix = f'Set `forge = "{found.forge}"`.'
             yield Result(f"{project.name}: forge", problem, fix, is_warning=not project.needs_api)
@@ -36,13 +36,18 @@ async def examine_forge(bot: Bot, project: Project) -> AsyncIterator[Result]:
             yield result
 
 
+def _sets_statuses(project: Project) -> bool:
+    return bool(project.version_file) and not project.watch_only
+
+
 async def _check_api(bot: Bot, project: Project, is_needed: bool) -> AsyncIterator[Result]:
     """Check the token's access and the repository's name. An API that fails is reported only if it is needed."""
     subject = f"{project.name}: {'forge' if project.is_forge_assumed else forge_class(project).title} API"
     try:
         async with bot.forges.of(bot.settings, project) as forge:
             configured, name = forge.repository, await forge.current_name()
-            denies_push = project.url.startswith("http") and await forge.denies_push()
+            pushes_with_token = not project.watch_only and project.url.startswith("http")
+            denies_push = pushes_with_token and await forge.denies_push()
     except CallFailed as error:
         if is_needed:
             yield Result(subject, str(error), network_fix(error) or _api_fix(project))

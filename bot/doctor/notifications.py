@@ -68,7 +68,8 @@ async def check_channel_members(bot: Bot, people: UserDirectory, channels: Seque
 
 async def _people_to_check(people: UserDirectory, projects: Sequence[Project]) -> tuple[list[str], list[str]]:
     """Return the users, with those listed by id first, and the groups that are too large to check."""
-    listed = dict.fromkeys(each for project in projects for each in (*project.approvers, project.notify or ""))
+    releasing = (project for project in projects if not project.watch_only)
+    listed = dict.fromkeys(each for project in releasing for each in (*project.approvers, project.notify or ""))
     users, large_groups = [], []
     for each in sorted(listed, key=is_group):
         with suppress(CallFailed):  # The line for that approver or group has reported it.

@@ -96,6 +96,9 @@ async def _check_git(bot: Bot, project: Project) -> AsyncIterator[Result]:
         yield await bot.mirrors.call(_check_version_file, project, project.version_file, mirror, branch)
     for path in await bot.mirrors.call(mirror.untouched, project.versioning.paths, mirror.current.branches[branch]):
         yield Result(f"{project.name}: paths", f"no commit has touched {code(path)}", "Correct `paths`.")
+    if project.watch_only:
+        yield Result(subject, "fetching works. The project is watch-only, so pushing was not tested")
+        return
     try:
         await bot.mirrors.call(
             mirror.push_tag,

@@ -85,7 +85,7 @@ async def _check_people(bot: Bot, people: UserDirectory) -> AsyncIterator[Result
     """Check each approver, each project's quorum, and each `notify` group."""
     for approver in (each for each in _all_approvers(bot) if each != WORKSPACE):
         yield await _check_approver(people, approver)
-    for project in bot.config.projects:
+    for project in (each for each in bot.config.projects if not each.watch_only):
         with suppress(CallFailed):  # The line for that approver has reported it.
             if result := await _check_quorum(people, project):
                 yield result

@@ -61,7 +61,8 @@ def reconcile(project: Project, comparison: Comparison, mirror: Mirror, stored_f
             findings[:] = [each._replace(fix=LEAVE_DELETED) for each in findings]
     settled = list(_settled(comparison, known, made_by, mirror))
     threads = {each.name for each in known.values() if each.has_thread and not each.settled and _was_always_bad(each)}
-    return Reconciliation(claimed, made_by, _offers(project, comparison, mirror), settled, threads)
+    offers = {} if project.watch_only else _offers(project, comparison, mirror)
+    return Reconciliation(claimed, made_by, offers, settled, threads)
 
 
 def _own_tags(comparison: Comparison, pushed: list[Request], mirror: Mirror) -> tuple[dict[str, Request], list[Claim]]:

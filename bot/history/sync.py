@@ -65,9 +65,8 @@ async def _sync_project(
     watched = await bot.db.read(branches.load, project.name) if project.version_file else None
     comparison = await bot.mirrors.call(compare, stored, mirror, refs, access, earlier, watched)
     if comparison:
-        sets_statuses = bot.settings.can_call_forge(project) and bool(
-            project.known_forge or stored.repository.forge in (None, "github")
-        )
+        is_forge_known = bool(project.known_forge or stored.repository.forge in (None, "github"))
+        sets_statuses = not project.watch_only and is_forge_known and bot.settings.can_call_forge(project)
         stored_facts = await bot.db.read(_stored_facts, stored, comparison)
         reconciliation = await bot.mirrors.call(reconcile, project, comparison, mirror, stored_facts)
         await bot.db.write(_store, project, comparison, reconciliation, sets_statuses, record_own_tags)

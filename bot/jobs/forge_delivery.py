@@ -46,6 +46,8 @@ async def send_to_forge(bot: Bot, entry: Entry) -> None:
 
 
 async def _status(bot: Bot, project: Project, payload: CommitStatus) -> None:
+    if project.watch_only:  # The status was queued before the setting was turned on.
+        return
     version, error, commit = payload.version, payload.error, payload.commit
     if error:
         description = f"{version or payload.file} {error.headline}. {error.fix or ''}".replace("`", "").strip()
@@ -65,6 +67,8 @@ async def _status(bot: Bot, project: Project, payload: CommitStatus) -> None:
 
 
 async def _release(bot: Bot, project: Project, request: Request) -> None:
+    if project.watch_only:
+        raise Rejected("The project is now watch-only")
     stored = await bot.histories.load(project)
     history = stored.history
     if history is None or request.tag not in history.tags:

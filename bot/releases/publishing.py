@@ -20,6 +20,7 @@ from bot.releases.apply_transition import apply, apply_in_transaction
 from bot.releases.ci_polling import read_checks
 from bot.releases.drafting import check_new_tag
 from bot.releases.failed_publishes import redraw_replaced_cards
+from bot.releases.reconfiguring import NOW_WATCH_ONLY
 from bot.runtime import Bot
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import first_error
@@ -52,6 +53,10 @@ def _record_own_tags(transaction: Transaction, project: Project, reconciliation:
 
 async def publish(bot: Bot, group: Sequence[Project], project: Project, approved: Request) -> None:
     """Take a request that was approved before the latest sync as far as it can go."""
+    if project.watch_only:
+        if bot.is_config_current(project):
+            await apply(bot, approved, partial(lifecycle.supersede, why=NOW_WATCH_ONLY))
+        return
     request = await gate.revalidate_policy(bot, project, approved)
     if not request or await _supersede_if_ruled_out(bot, project, request):
         return

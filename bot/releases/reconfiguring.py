@@ -5,10 +5,12 @@ from functools import partial
 
 from bot.config.config import Config
 from bot.model.request import State
-from bot.model.transitions import voting
+from bot.model.transitions import lifecycle, voting
 from bot.releases.apply_transition import apply_in_transaction, queue_card
 from bot.store import outbox, repositories, requests, schedules
 from bot.store.database import Transaction, disable_lock_timeout, signal
+
+NOW_WATCH_ONLY = "The project is now watch-only (`watch_only = true`), so the bot does not tag it."
 
 
 def apply_config(transaction: Transaction, config: Config) -> None:
@@ -19,6 +21,12 @@ def apply_config(transaction: Transaction, config: Config) -> None:
     outbox.reroute(transaction, {project.name: project.channel for project in config.projects})
     for request in requests.in_states(transaction):
         if (project := config.project(request.project)) is None:
+            continue
+        if project.watch_only:
+            may_be_pushed_already = request.state == State.APPROVED and request.push.tag_object
+            if not may_be_pushed_already:  # Otherwise `publish` ends it, after a sync has looked for its tag.
+                end = partial(lifecycle.supersede, why=NOW_WATCH_ONLY)
+                apply_in_transaction(transaction, request.key, end, project)
             continue
         if request.state == State.PENDING:
             apply_in_transaction(
