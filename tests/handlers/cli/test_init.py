@@ -45,9 +45,9 @@ def test_add_appends_what_the_defaults_lack_and_loses_nothing(scalver, encoding,
         f'# ours\n[defaults]\nchannel = "C01"\napprovers = ["U01"]\n{ONE}'.strip(), encoding, newline=newline
     )
     before = path.read_bytes()
-    assert scalver("init", "--add", "--url", "https://git.test/other/api.git").exit_code == 2
+    assert scalver("init", "--add", "--url", "other/api.git").exit_code == 2
     assert path.read_bytes() == before
-    assert scalver("init", "--add", "--url", "https://git.test/web.git").exit_code == 0
+    assert scalver("init", "--add", "--url", "web.git").exit_code == 0
     assert [(each.name, each.channel) for each in load_config(path).projects] == [("api", "C01"), ("web", "C01")]
     assert path.read_text().startswith("# ours")
     assert path.read_text().count("channel") == 1
