@@ -17,6 +17,6 @@ USER 10001:10001
 WORKDIR /var/lib/scalver
 EXPOSE 8080
 HEALTHCHECK CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8080/healthz', timeout=3)"]
-# tini reaps the children of a git that was stopped for taking too long.
+# tini cleans up the child processes that remain when a git command times out.
 ENTRYPOINT ["tini", "--", "scalver"]
 CMD ["serve", "--config", "/etc/scalver/scalver.toml"]

@@ -45,10 +45,10 @@ class Config(TopLevel):
     @model_validator(mode="after")
     def _check_consistency(self) -> Self:
         if self.address[1] > 65535:
-            raise ValueError("`listen`: a port is at most 65535")
+            raise ValueError("`listen`: the port must be 65535 or lower")
         name, uses = Counter(project.name.lower() for project in self.projects).most_common(1)[0]
         if uses > 1:
-            raise ValueError(f"`name`: {uses} projects are called {code(name)}. Give each its own")
+            raise ValueError(f"`name`: {uses} projects are called {code(name)}. Give each project a different name")
         return self
 
     @property

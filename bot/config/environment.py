@@ -25,8 +25,8 @@ SECRETS = {
     "SLACK_BOT_TOKEN": "the Bot User OAuth Token (xoxb-…) from the Slack app's OAuth & Permissions page",
     "SLACK_SIGNING_SECRET": "the Slack app's Signing Secret. For Socket Mode, set SLACK_APP_TOKEN instead",
     "SLACK_APP_TOKEN": "an app-level token (xapp-…) with connections:write",
-    "SCALVER_WEBHOOK_SECRET": "the secret in the forge's webhook settings. With SLACK_APP_TOKEN set, it is optional",
-    "SCALVER_GIT_TOKEN": "a token that may write to the repository, or set up a GitHub App",
+    "SCALVER_WEBHOOK_SECRET": "your git host's webhook secret. With SLACK_APP_TOKEN set, it is optional",
+    "SCALVER_GIT_TOKEN": "a token with write access to the repository, or set up a GitHub App",
     "GITHUB_APP_ID": "the App ID from the GitHub App's settings",
     "GITHUB_APP_PRIVATE_KEY": "the GitHub App's private key, as PEM text or the path of its file",
 }
@@ -55,7 +55,9 @@ class Settings:
             return f"postgresql://{rest}"
         if scheme.partition("+")[0] == "sqlite" and len(rest) > 1:
             return Path(rest[1:]).resolve()
-        raise InputError("`database` and SCALVER_DATABASE_URL take `postgresql://user@host/name` or `sqlite:///path`.")
+        raise InputError(
+            "`database` and SCALVER_DATABASE_URL must look like `postgresql://user@host/name` or `sqlite:///path`."
+        )
 
     @cached_property
     def network(self) -> Network:
@@ -164,9 +166,9 @@ class Settings:
         """Return a sentence for each secret or address that the bot needs and lacks."""
         advice = self._named_secrets() | SECRETS
         unset = [name for name in dict.fromkeys(self._needed_secrets()) if not self.get(name)]
-        sentences = [f"{name} is not set. In the environment or `.env`, give it {advice[name]}." for name in unset]
+        sentences = [f"{name} is not set. Set it in the environment or in `.env` to {advice[name]}." for name in unset]
         return sentences + [
-            f"Project {code(project.name)} needs a forge's API, and its `url` has no host. Set `api_url`."
+            f"Project {code(project.name)} needs its git host's API, but its `url` has no host. Set `api_url`."
             for project in self.config.projects
             if project.needs_api and not self.api_url(project)
         ]
@@ -193,7 +195,9 @@ class Settings:
         for project in self.config.projects:
             for key, name in (("token_env", project.token_env), ("webhook_secret_env", project.webhook_secret_env)):
                 if name:
-                    described.setdefault(name, f"the secret that `{key}` of project {code(project.name)} names")
+                    described.setdefault(
+                        name, f"the secret for project {code(project.name)}, which names it in `{key}`"
+                    )
         return described
 
     def require_secrets(self) -> "Settings":
@@ -211,7 +215,7 @@ class Settings:
                 raise
             except Exception:
                 raise InputError(
-                    "GITHUB_APP_PRIVATE_KEY is not an RSA private key. Use the App's .pem file whole."
+                    "GITHUB_APP_PRIVATE_KEY is not an RSA private key. Use the App's whole .pem file."
                 ) from None
         return self
 
@@ -249,6 +253,6 @@ def _read_env(path: Path) -> dict[str, str]:
             raise InputError(f"{place}: write it as NAME=value.")
         if line.key and line.value:
             if line.value.startswith(("“", "‘")):
-                raise InputError(f"{place}: the value is in curly quotes. Use straight ones, or none.")
+                raise InputError(f"{place}: the value is in curly quotes. Use straight quotes, or no quotes.")
             values[line.key] = line.value
     return values

@@ -34,7 +34,7 @@ def resolve_path(value: str, info: ValidationInfo) -> str:
     try:
         return str((info.context or Path()).joinpath(Path(value).expanduser()).resolve())
     except (RuntimeError, OSError) as error:
-        raise ValueError(f"this path cannot be followed: {error}") from None
+        raise ValueError(f"this path cannot be resolved: {error}") from None
 
 
 def absolute_path(value: str, info: ValidationInfo) -> str:
@@ -42,7 +42,7 @@ def absolute_path(value: str, info: ValidationInfo) -> str:
     try:
         return os.path.abspath((info.context or Path()).joinpath(Path(value).expanduser()))
     except RuntimeError as error:
-        raise ValueError(f"this path cannot be followed: {error}") from None
+        raise ValueError(f"this path cannot be resolved: {error}") from None
 
 
 LocalPath = Annotated[str, AfterValidator(resolve_path)]

@@ -52,7 +52,7 @@ def unreachable_error(service: str, error: Exception) -> CallFailed:
     """Describe a call that got no HTTP response. The error's own text is left out, as it may hold a password."""
     if isinstance(error, aiohttp.ClientConnectorCertificateError):
         cause = error.certificate_error
-        why = cause.verify_message if isinstance(cause, ssl.SSLCertVerificationError) else "it does not fit"
+        why = cause.verify_message if isinstance(cause, ssl.SSLCertVerificationError) else "it does not match"
         return Unreachable(f"the certificate of {error.host} is not trusted ({why})", CERTIFICATE_FIX)
     fix = f"Check that {service} can be reached from here. Behind a proxy, set HTTPS_PROXY."
     return Unreachable(f"{service} did not answer ({type(error).__name__})", fix)

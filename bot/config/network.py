@@ -15,7 +15,7 @@ CA_VARIABLES = ("SSL_CERT_FILE", "GIT_SSL_CAINFO", "CURL_CA_BUNDLE", "REQUESTS_C
 _SYSTEM_BUNDLES = ("/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/cert.pem")
 _PORTS = {"http": 80, "https": 443}
 PROXY_FIX = "Check HTTPS_PROXY, with its user and password, or list the host in NO_PROXY."
-CERTIFICATE_FIX = "If a private authority signed it, name that authority's PEM file in SSL_CERT_FILE."
+CERTIFICATE_FIX = "If a private certificate authority (CA) signed it, set SSL_CERT_FILE to the CA's PEM file."
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ class Project(Table):
     repository: Annotated[str, matching(r"\S+", "give the name that webhooks use, such as acme/api")] | None = None
     channel: Annotated[
         str,
-        matching("[CG][A-Z0-9_]{1,30}", "give the channel's id (C…, at the foot of its About tab), not its name"),
+        matching("[CG][A-Z0-9_]{1,30}", "give the channel's id (C…, at the bottom of its About tab), not its name"),
     ]
     approvers: list[Approver] = Field(default=[])
     watch_only: bool = False
@@ -127,7 +127,10 @@ class Project(Table):
             )
         lists_only_users = all(each[0] in "UW" for each in self.approvers)
         if not self.watch_only and lists_only_users and self.approvals > len(set(self.approvers)):
-            raise ValueError(f"`approvals` is {self.approvals}, which is more than `approvers` lists")
+            raise ValueError(
+                f"`approvals` is {self.approvals}, which is more than `approvers` lists. "
+                "Add approvers, or lower `approvals`"
+            )
         if self.version_file and not self.versioning.version_pattern and not is_readable(self.version_file):
             raise ValueError(f"`version_file`: {unknown_kind(self.version_file).rstrip('.')}")
         return self

@@ -17,7 +17,7 @@ from bot.config.config import Config
 def load_config(path: Path) -> Config:
     """Read and validate the file. Raise InputError with a line for each problem."""
     if not path.exists():
-        raise InputError(f"{path} does not exist. Run `scalver init` to write one, or name it with `--config`.")
+        raise InputError(f"{path} does not exist. Run `scalver init` to write one, or give its path with `--config`.")
     return make_config(parse_toml(path.read_bytes(), str(path)), path)
 
 

@@ -25,7 +25,7 @@ async def examine(bot: Bot) -> AsyncIterator[Result]:
         if path.stat().st_mode & stat.S_IROTH:
             yield Result(str(path), "every user of this machine can read it", f"Run {code(f'chmod 600 {path}')}.")
     if warning := bot.settings.unused_database_url:
-        yield Result("database", warning, "Set that, if the database is meant for the bot.", is_warning=True)
+        yield Result("database", warning, "To use that database, set SCALVER_DATABASE_URL.", is_warning=True)
     for each in schedule_warnings(bot.config):
         yield Result(f"{each.project}: schedule", each.problem, each.fix, is_warning=True)
     for part in (
@@ -45,20 +45,20 @@ async def _check_database(bot: Bot) -> AsyncIterator[Result]:
         yield Result(
             "database",
             str(error),
-            "Check `database`, that the server runs, and that `data_dir` can be written.",
+            "Check that `database` is correct, that its server is running, and that `data_dir` is writable.",
         )
         return
     except InputError as error:
-        yield Result("database", "it cannot be used as it is", str(error))
+        yield Result("database", "it cannot be used", str(error))
         return
     states = {REVISION: "up to date", None: "reachable; `scalver serve` will set it up"}
     earlier = "from an earlier release; `scalver serve` will upgrade it, so take a backup first"
     yield Result("database", states.get(revision, earlier))
     for lane, messages, cause in stuck:
         if cause.startswith(outbox.SET_ASIDE):
-            advice = "Later messages are not held up. To try these again, restart the bot or send it SIGHUP."
+            advice = "Later messages are still being sent. To try these again, restart the bot or send it SIGHUP."
         else:
-            remedy = SLACK_FIXES.get(cause, "Mend the cause.")
+            remedy = SLACK_FIXES.get(cause, "Fix the cause.")
             advice = f"{remedy} Blocked messages are tried again within five minutes."
         fix = f"{advice} If they can never be sent, run `scalver db discard {lane}`."
         yield Result(f"outbox for {lane}", f"{count(messages, 'message')} undeliverable: {cause}", fix)

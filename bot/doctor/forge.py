@@ -20,7 +20,7 @@ async def examine_forge(bot: Bot, project: Project) -> AsyncIterator[Result]:
     found = await _identify_forge(bot, project)
     if found and found.forge != project.known_forge:
         if project.needs_api or _sets_statuses(project):
-            problem = f"the server is {forge_class(found).title}, and nothing in the configuration says so"
+            problem = f"the server is {forge_class(found).title}, but `forge` is not set"
             fix = f'Set `forge = "{found.forge}"`.'
             yield Result(f"{project.name}: forge", problem, fix, is_warning=not project.needs_api)
         project = found
@@ -28,8 +28,13 @@ async def examine_forge(bot: Bot, project: Project) -> AsyncIterator[Result]:
         yield result
     if not bot.settings.can_call_forge(project):
         if is_needed and not project.needs_api:
-            fix = "Give it a token of its own, with `token_env`."
-            yield Result(f"{project.name}: commit statuses", "none are set, for want of a token", fix, is_warning=True)
+            fix = "Set `token_env` to a variable that holds a token for this project."
+            yield Result(
+                f"{project.name}: commit statuses",
+                "they cannot be set, because there is no API token",
+                fix,
+                is_warning=True,
+            )
         return
     if project.known_forge:
         async for result in _check_api(bot, project, is_needed):
@@ -52,10 +57,10 @@ async def _check_api(bot: Bot, project: Project, is_needed: bool) -> AsyncIterat
         if is_needed:
             yield Result(subject, str(error), network_fix(error) or _api_fix(project))
         return
-    yield Result(subject, "answers")
+    yield Result(subject, "reachable")
     if denies_push:
         fix = "Give the token's user write access to the repository."
-        yield Result(f"{project.name}: permission", "the token may read the repository, and may not push to it", fix)
+        yield Result(f"{project.name}: permission", "the token can read the repository, but cannot push to it", fix)
     if name.lower() != configured.lower():
         renamed = f"{code(configured)} is now called {code(name)}, so its webhooks are ignored"
         yield Result(f"{project.name}: repository", renamed, "Put the new name in `url`, or in `repository`.")
@@ -130,10 +135,12 @@ async def _check_ci_access(bot: Bot, project: Project, commit: str) -> AsyncIter
 def _check_supported_features(project: Project) -> Iterator[Result]:
     kind = forge_class(project)
     if project.create_release and "releases" not in kind.features:
-        yield Result(f"{project.name}: create_release", f"{kind.title} has no Releases", "Leave it out.")
+        yield Result(f"{project.name}: create_release", f"{kind.title} has no Releases", "Remove this setting.")
     elif project.create_release == "draft" and "drafts" not in kind.features:
         yield Result(
-            f"{project.name}: create_release", f"{kind.title} has no drafts", "Set it to true, or leave it out."
+            f"{project.name}: create_release", f"{kind.title} has no draft Releases", "Set it to true, or remove it."
         )
     if project.follow_pipeline and "pipelines" not in kind.features:
-        yield Result(f"{project.name}: follow_pipeline", f"{kind.title} has no pipelines of its own", "Leave it out.")
+        yield Result(
+            f"{project.name}: follow_pipeline", f"{kind.title} has no pipelines of its own", "Remove this setting."
+        )

@@ -33,7 +33,7 @@ async def check_notify_group(people: UserDirectory, group: str) -> Result:
         return Result(subject, f"it could not be checked ({error})", fix, is_warning=True)
     if not members:
         fix = "Add people to the group, or change `notify`."
-        return Result(subject, "it has no members, so a new card notifies nobody", fix, is_warning=True)
+        return Result(subject, "it has no members, so a new release request notifies nobody", fix, is_warning=True)
     return Result(subject, count(len(members), "member"))
 
 

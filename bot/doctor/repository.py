@@ -28,7 +28,7 @@ async def examine_project(bot: Bot, project: Project) -> AsyncIterator[Result]:
     if project.signing_key:
         try:
             await bot.mirrors.call(sign, "a test\n", project.signing_key, bot.mirrors.processes)
-            yield Result(f"{project.name}: signing key", "signs")
+            yield Result(f"{project.name}: signing key", "signing works")
         except GitError as error:
             fix = "Point `signing_key` at an SSH private key with no passphrase and mode 600."
             yield Result(f"{project.name}: signing key", str(error), fix)
@@ -53,7 +53,7 @@ def _check_prefix(project: Project, mirror: Mirror, subject: str) -> list[Result
     others = [name for name in mirror.current.tags if not rules.ignores(name) and re.search(r"[0-9]\.[0-9]", name)]
     if rules.prefix is None or not others or any(map(rules.owns, mirror.current.tags)):
         return []
-    problem = f"`prefix` {code(rules.prefix)} matches no tag, while there are tags such as {code(others[-1])}"
+    problem = f"`prefix` {code(rules.prefix)} matches no tag, but there are tags such as {code(others[-1])}"
     return [Result(subject, problem, "Correct `prefix`, unless this project has had no release yet.", is_warning=True)]
 
 
@@ -66,10 +66,12 @@ def _check_version_file(project: Project, path: str, mirror: Mirror, branch: str
             return Result(subject, f"{code(branch)} has no file {code(path)}", fix)
         declared = declared_version(path, data, project.versioning.version_pattern)
     except (InputError, GitError) as error:
-        return Result(subject, str(error), "Mend the file, or set `version_pattern`.")
+        return Result(subject, str(error), "Fix the file, or set `version_pattern`.")
     if declared is None:
         return Result(
-            subject, f"{code(path)} has no fixed version", "Name the file that has, or set `version_pattern`."
+            subject,
+            f"{code(path)} has no fixed version",
+            "Set `version_file` to the file that holds the version, or set `version_pattern`.",
         )
     return Result(subject, f"{code(path)} says {code(declared.text)}")
 
@@ -107,6 +109,6 @@ async def _check_git(bot: Bot, project: Project) -> AsyncIterator[Result]:
             mirror.current.branches[branch],
             dry_run=True,
         )
-        yield Result(subject, "fetches, and a dry-run push is accepted")
+        yield Result(subject, "fetching works, and a dry-run push is accepted")
     except GitError as error:
         yield Result(subject, f"cannot push: {error}", f"Give the bot write access: check {credentials}.")

@@ -41,8 +41,10 @@ SLACK_FIXES = {
 async def examine_slack(bot: Bot) -> AsyncIterator[Result]:
     """Check the tokens, scopes, channels and approvers. This posts a test message in each channel."""
     if (bot.settings.get("SLACK_BOT_TOKEN") or "").startswith("xoxe"):
-        fix = "Rotation cannot be turned off, so create the app afresh from the manifest, and use its `xoxb-` token."
-        yield Result("Slack token", "it rotates, so it expires within 12 hours, and the bot cannot renew it", fix)
+        fix = "Rotation cannot be turned off, so create a new app from the manifest, and use its `xoxb-` token."
+        yield Result(
+            "Slack token", "token rotation is on, so it expires within 12 hours, and the bot cannot renew it", fix
+        )
     try:
         workspace = await bot.slack.workspace()
     except CallFailed as error:
@@ -74,7 +76,7 @@ def _all_approvers(bot: Bot) -> list[str]:
 
 def _check_scopes(granted: Collection[str] | None, approvers: list[str]) -> Result:
     if granted is None:
-        return Result("Slack scopes", "Slack did not list them")
+        return Result("Slack scopes", "not checked, because Slack did not list them")
     needed = needed_scopes(user_groups=any(each.startswith("S") for each in approvers))
     if missing := [scope for scope in needed if scope not in granted]:
         return Result("Slack scopes", f"missing {', '.join(map(code, missing))}", SLACK_FIXES["missing_scope"])
@@ -103,8 +105,8 @@ async def _check_approver(people: UserDirectory, approver: str) -> Result:
     except CallFailed as error:
         return _slack_failure(subject, error)
     if restriction == DEACTIVATED:
-        return Result(subject, "this account is deactivated", "Take it out of `approvers`.")
-    return Result(subject, "known to Slack")
+        return Result(subject, "this account is deactivated", "Remove it from `approvers`.")
+    return Result(subject, "found in Slack")
 
 
 async def _check_quorum(people: UserDirectory, project: Project) -> Result | None:
@@ -112,14 +114,18 @@ async def _check_quorum(people: UserDirectory, project: Project) -> Result | Non
     subject, policy = f"{project.name}: approvers", project.approval_policy
     if WORKSPACE in policy.approvers:
         fix = 'Set `notify` to a user group\'s id, or to "here".'
-        return None if project.notify else Result(subject, "a new card mentions nobody", fix, is_warning=True)
+        return (
+            None if project.notify else Result(subject, "a new release request notifies nobody", fix, is_warning=True)
+        )
     able = await people.count_eligible_approvers(policy._replace(needed=policy.needed + 1), requester="")
     enough = f"{able} can approve, and a request needs {policy.needed}"
     if able < policy.needed:
-        return Result(subject, f"{enough}, so none can pass", "Add to `approvers`, or lower `approvals`.")
+        return Result(
+            subject, f"{enough}, so no release can be approved", "Add people to `approvers`, or lower `approvals`."
+        )
     if able == policy.needed and not policy.allow_self:
-        who = "the sole approver" if able == 1 else "an approver"
-        fix = "Add another to `approvers`, or set `allow_self_approval`."
+        who = "the only approver" if able == 1 else "an approver"
+        fix = "Add another person to `approvers`, or set `allow_self_approval`."
         return Result(subject, f"{enough}, so {who} can never request a release", fix, is_warning=True)
     return None
 
@@ -138,7 +144,7 @@ async def _check_socket_mode(bot: Bot, app_token: str) -> Result:
     except CallFailed as error:
         return _slack_failure("Socket Mode", error)
     if not others:
-        return Result("Socket Mode", "connects, and Slack says hello")
+        return Result("Socket Mode", "the connection works")
     counted = f"Slack counts {count(others, 'other connection')}"
     if expected is not None and others > expected:
         fix = (
@@ -146,7 +152,7 @@ async def _check_socket_mode(bot: Bot, app_token: str) -> Result:
             "Stop the other process, or give it a Slack app of its own."
         )
         return Result("Socket Mode", f"{counted}, but this installation has at most {expected}", fix, is_warning=True)
-    return Result("Socket Mode", f"connects, and {counted}; each running `scalver serve` has one")
+    return Result("Socket Mode", f"the connection works, and {counted}; each running `scalver serve` has one")
 
 
 async def _count_other_connections(bot: Bot, app_token: str) -> int:

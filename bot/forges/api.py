@@ -106,7 +106,7 @@ class Api:
             if url and url.query_string and not _same_origin(url, page.url):
                 # A forge links to its public address, which need not be the one that the bot calls.
                 url = URL(f"{page.url.with_query(None)}?{url.raw_query_string}", encoded=True)
-        raise CallFailed(f"{self._title} gave more than {MAX_PAGES} pages")
+        raise CallFailed(f"{self._title} returned more than {MAX_PAGES} pages")
 
     def _url(self, path: str, query: Mapping[str, str | int]) -> URL:
         return URL(self.base + path, encoded=True).with_query(query)  # GitLab's %2F must stay as it is
@@ -116,7 +116,9 @@ class Api:
             raise Throttled(self._title, round(wait + 0.5))
         for _ in range(MAX_REDIRECTS + 1):
             if not _same_origin(url, URL(self.base)):
-                raise Blocked(f"{self._title} pointed to {url.host}, which is not given the token. Check `api_url`")
+                raise Blocked(
+                    f"{self._title} pointed to {url.host}, and the bot does not send its token there. Check `api_url`"
+                )
             cached = self._cache.get(url) if self._cache and method == "GET" else None
             headers = {**self._headers, "If-None-Match": cached.etag} if cached else self._headers
             try:
@@ -137,7 +139,7 @@ class Api:
                     return page
             except (aiohttp.ClientError, TimeoutError) as error:
                 raise unreachable_error(self._title, error) from None
-        raise Blocked(f"{self._title} redirects without end")
+        raise Blocked(f"{self._title} redirected too many times")
 
     def _check_response(self, response: aiohttp.ClientResponse, data: bytes) -> None:
         """Record any wait that the forge asks for, and raise the matching exception for an error status."""

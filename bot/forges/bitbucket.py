@@ -23,7 +23,7 @@ _KEY_LENGTH = 40
 class BitbucketCloud(Forge):
     title = "Bitbucket Cloud"
     features = ("pipelines",)
-    permissions = "The token needs Repositories: write, and Pipelines: read to follow one."
+    permissions = "The token needs Repositories: write, and Pipelines: read for `follow_pipeline`."
 
     def path_of(self, repository: str) -> str:
         return f"/repositories/{quote(repository)}"

@@ -53,7 +53,7 @@ class Forges:
         try:
             return await self._token(settings, project)
         except (CallFailed, *_MALFORMED_RESPONSE_ERRORS) as error:
-            raise GitError(f"the GitHub App got no token for {project.location.repository}: {error}") from None
+            raise GitError(f"the GitHub App could not get a token for {project.location.repository}: {error}") from None
 
     async def _token(self, settings: Settings, project: Project) -> str | None:
         if not settings.uses_github_app(project):
@@ -85,7 +85,7 @@ class Forges:
                 raise Refused(f"{refusal}. If the repository is not on GitHub, set `forge`", 404) from None
             raise
         except _MALFORMED_RESPONSE_ERRORS as error:
-            raise CallFailed(f"{kind.title} gave no usable answer ({type(error).__name__})") from None
+            raise CallFailed(f"{kind.title} sent an invalid response ({type(error).__name__})") from None
 
     async def _connect(self, settings: Settings, project: Project) -> Forge:
         kind, token = forge_class(project), await self._token(settings, project)

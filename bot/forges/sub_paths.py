@@ -19,7 +19,7 @@ async def find_installation(location: Location, connect: Callable[[Location], Fo
         except CallFailed as failure:
             failures.append(failure)
         except (ValueError, LookupError, TypeError):  # a page of some other application
-            failures.append(Blocked(f"{candidate.site} does not answer as a forge. Set `api_url`"))
+            failures.append(Blocked(f"{candidate.site} has no API at the expected address. Set `api_url`"))
         else:
             return candidate
     raise min(failures, key=_relevance_rank)

@@ -90,7 +90,7 @@ class BranchWatch:
                 )
             except InputError as error:
                 self._version_by_file_id[file_id] = finding(
-                    "version-unreadable", str(error), "Mend the file and push again."
+                    "version-unreadable", str(error), "Fix the file and push again."
                 )
         return self._version_by_file_id[file_id]
 

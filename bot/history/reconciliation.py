@@ -119,7 +119,12 @@ def _findings_for_manual_tag(project: Project, tag: Tag, stored_facts: StoredFac
     accept = code(f'/scalver accept {tag.name} "why"')
     fix = f"Delete it, or have an approver type {accept}."
     if project.require_approval:
-        yield finding("unapproved", "It came through no request, which `require_approval` asks for.", fix, tag.name)
+        yield finding(
+            "unapproved",
+            "It was pushed without an approved request, and this project sets `require_approval`.",
+            fix,
+            tag.name,
+        )
     if freeze := stored_facts.freeze:
         timing = _push_timing(freeze, tag, stored_facts)
         message = f"{code(freeze.owner.name)} had frozen releases: {code(freeze.reason)}."

@@ -83,7 +83,7 @@ class OutboxSender:
                 raise
             except Exception as error:
                 log.error("a message could not be made", lane=lane, entry=entries[0].id, exc_info=error)
-                await self._record_failure(entries, Rejected("an internal error, which is in the bot's log"))
+                await self._record_failure(entries, Rejected("an internal error (see the bot's log)"))
         return 0
 
     async def _more_greetings_are_coming(self, entries: list[Entry]) -> bool:
@@ -97,7 +97,7 @@ class OutboxSender:
         """Send the entries as one message. Return 0 if that is done, or else the seconds to wait before a retry."""
         first = entries[0]
         if isinstance(first.payload, Unreadable):
-            raise Rejected("its stored form cannot be read")
+            raise Rejected("the stored message cannot be read")
         if not _is_forge_lane(first.lane):
             return await self._send_to_slack(entries, rate_limits)
         await send_to_forge(self._bot, first)

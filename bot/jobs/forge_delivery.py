@@ -74,7 +74,7 @@ async def _release(bot: Bot, project: Project, request: Request) -> None:
     if history is None or request.tag not in history.tags:
         # Given a missing tag, a forge would create it.
         deleted = history and any(tag.name == request.tag for tag in history.deleted_tags)
-        raise (Rejected("The tag has been deleted") if deleted else CallFailed("the tag has not been read back yet"))
+        raise (Rejected("The tag has been deleted") if deleted else CallFailed("the tag has not been fetched yet"))
     version, latest = history.parse(request.tag, request.commit), history.last_final()
     release = Release(
         tag=request.tag,

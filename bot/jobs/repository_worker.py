@@ -95,7 +95,7 @@ class RepositoryWorker:
         except StoreUnavailable:
             raise
         except Exception as fault:
-            error = str(fault) if isinstance(fault, GitError) else "an internal error, which is in the bot's log"
+            error = str(fault) if isinstance(fault, GitError) else "an internal error (see the bot's log)"
             log.warning("sync failed", project=group[0].name, error=error, exc_info=not isinstance(fault, GitError))
             bot.forges.forget_token(group[0])
             for request in await bot.db.read(requests.approved_in, key):

@@ -119,7 +119,7 @@ def _obstacle(stored: StoredProject, mirror: Mirror, request: Request) -> str | 
     if summary is None or history is None:
         return "The project's settings have changed."
     if existing := history.tags.get(request.tag):
-        return f"{code(request.tag)} was tagged first, on {code(existing.commit[:7])}."
+        return f"{code(request.tag)} already exists, on commit {code(existing.commit[:7])}."
     if not project.releases_from(request.branch, summary.branch):
         return f"{code(request.branch)} is no longer a release branch."
     head = mirror.current.branches.get(request.branch)

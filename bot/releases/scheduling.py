@@ -54,7 +54,10 @@ async def _prepare(bot: Bot, project: Project) -> Request | SkippedRun:
         return SkippedRun("Nothing has changed.")
     if warnings := [each for each in request.asked.warnings_to_confirm if each.code != "no-changes"]:
         explained = " ".join(f"{each.message} {each.fix or ''} (`{each.code}`)" for each in warnings)
-        return SkippedRun(f"{code(request.tag)} would need `anyway`. {explained}", needs_a_person=True)
+        return SkippedRun(
+            f"{code(request.tag)} has a warning that a person must confirm with `anyway`. {explained}",
+            needs_a_person=True,
+        )
     await service.require_enough_approvers(bot, project, SCHEDULE)
     return request
 
@@ -74,8 +77,8 @@ def _store(transaction: Transaction, project: Project, scheduled_at: float, outc
 
 def _reason_to_skip(transaction: Transaction, project: Project) -> SkippedRun | None:
     if freezes.active(transaction, project.name):
-        return SkippedRun("A freeze is on.")
+        return SkippedRun("Releases are frozen.")
     open_requests = requests.in_states(transaction, projects=[project.name])
     if stuck := next((each for each in open_requests if each.state.needs_retry), None):
-        return SkippedRun(f"Request {stuck.id} is {stuck.state}, and waits for a click on its card.", True)
+        return SkippedRun(f"Request {stuck.id} is {stuck.state}. Continue or cancel it on its card.", True)
     return SkippedRun(f"Request {open_requests[0].id} is open.") if open_requests else None

@@ -68,7 +68,9 @@ class UserDirectory:
         """Return the user, or raise InputError if they may not take part in releases with these approvers."""
         person = await self.identify(user_id)
         if not person.can_take_part(approvers):
-            raise InputError(f"Your account is {person.restriction}, and only full members take part in releases.")
+            raise InputError(
+                f"Your account is {person.restriction}, and only full members can request or approve releases."
+            )
         return person
 
     async def approves(self, person: SlackUser, approvers: Sequence[str]) -> bool:
@@ -87,7 +89,7 @@ class UserDirectory:
             except Blocked as error:
                 if str(error) != "user_not_found":
                     raise
-                objections[voter] = "their account is gone"
+                objections[voter] = "their account no longer exists"
         return EligibilitySnapshot(self._created_at, approvers, objections)
 
     async def count_eligible_approvers(self, rule: ApprovalPolicy, requester: str) -> int:
@@ -206,4 +208,4 @@ class CachedUserDirectory(UserDirectory):
 
 def _lookup_failed(question: str, error: CallFailed) -> InputError:
     log.warning("Slack could not identify someone", question=question, error=str(error))
-    return InputError(f"Slack could not say {question} ({code(error)}), so the answer is no. Try again shortly.")
+    return InputError(f"Nothing was done, because Slack could not say {question} ({code(error)}). Try again shortly.")

@@ -39,7 +39,7 @@ async def open_socket(slack: Slack, http: aiohttp.ClientSession, app_token: str)
             return OpenedSocket(greeted, number if isinstance(number, int) else None)
         if (reason := first.get("reason")) == "link_disabled":
             raise SocketModeOff
-        raise CallFailed(f"Slack did not say hello ({reason or first['type']})")
+        raise CallFailed(f"Slack did not confirm the connection ({reason or first['type']})")
     except (aiohttp.ClientError, TimeoutError, TypeError, ValueError, KeyError) as error:
         raise unreachable_error("Slack's socket", error) from None
     finally:

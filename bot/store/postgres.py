@@ -90,7 +90,7 @@ class PostgreSQL(Database):
         except ssl.SSLCertVerificationError as error:
             raise StoreUnavailable(
                 f"PostgreSQL's TLS certificate is not trusted: {error.verify_message}. "
-                "Name its authority's file in `sslrootcert`, and use the host name that is on it."
+                "Set `sslrootcert` to the CA's certificate file, and use the host name that is on the certificate."
             ) from None
         except ssl.SSLError as error:
             raise StoreUnavailable(f"TLS with PostgreSQL failed: {error.reason or error}.") from None

@@ -38,7 +38,9 @@ def revision(connection: Connection) -> str | None:
         return None
     stored: str | None = connection.scalar(select(column("version_num")).select_from(table(name)))
     if stored and stored > REVISION:
-        raise InputError(f"The database has schema {code(stored)}, from a later scalver-bot. Upgrade this one.")
+        raise InputError(
+            f"The database has schema {code(stored)}, from a newer scalver-bot. Upgrade this installation."
+        )
     return stored
 
 
@@ -69,4 +71,4 @@ def _require_no_other_release(connection: Connection) -> None:
     others = select(func.count()).select_from(table("pg_stat_activity"))
     others = others.where(database == func.current_database(), name.regexp_match("^scalver( [0-9]+)?$"))
     if connection.scalar(others.where(name != SESSION_NAME)):
-        raise InputError("An earlier scalver-bot is still using this database. Stop all its replicas, then upgrade.")
+        raise InputError("An older scalver-bot is still using this database. Stop all its replicas, then upgrade.")

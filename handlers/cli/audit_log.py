@@ -26,12 +26,12 @@ _DAY = click.DateTime(["%Y-%m-%d"])
 _NOT_LEFT_AS_TEXT = re.compile(r"\s*[-=+@＝＋－＠].*|[\t\r].*|[0-9][-+0-9.,:/% eE]*", re.DOTALL)
 
 
-@click.command("log", short_help="Export the audit trail.")
+@click.command("log", short_help="Export the audit log.")
 @config_option
-@click.option("--project", metavar="NAME", help="Only this project.")
-@click.option("--since", type=_DAY, metavar="YYYY-MM-DD", help="From this UTC day on.")
-@click.option("--until", type=_DAY, metavar="YYYY-MM-DD", help="Up to the end of this UTC day.")
-@click.option("--csv", "as_csv", is_flag=True, help="For a spreadsheet.")
+@click.option("--project", metavar="NAME", help="Show only this project.")
+@click.option("--since", type=_DAY, metavar="YYYY-MM-DD", help="The first day to include (UTC).")
+@click.option("--until", type=_DAY, metavar="YYYY-MM-DD", help="The last day to include (UTC).")
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV for a spreadsheet, instead of JSON Lines.")
 def log_command(path: Path, project: str | None, since: datetime | None, until: datetime | None, as_csv: bool) -> None:
     """Print who requested, approved and tagged what, oldest first, as JSON Lines.
 
@@ -44,7 +44,7 @@ def log_command(path: Path, project: str | None, since: datetime | None, until: 
     from bot.store.tables import events as table
 
     if since and until and until < since:
-        raise InputError("`--until` is before `--since`.")
+        raise InputError("`--until` is before `--since`. Swap the two dates.")
     start = since.replace(tzinfo=UTC).timestamp() if since else 0
     end = until.replace(tzinfo=UTC).timestamp() + 86400 if until else None
 
@@ -52,7 +52,7 @@ def log_command(path: Path, project: str | None, since: datetime | None, until: 
         after, write = 0, _csv_writer(table.c.keys()) if as_csv else _print_json
         revision = await db.read(schema.revision)
         if revision == "0001":
-            doubt = "Until `scalver serve` has upgraded this database, its `tag-added` entries name no request."
+            doubt = "The `tag-added` entries name no request yet. Run `scalver serve` to upgrade this database."
             output.say(doubt, label="warning", err=True)
         while revision and (page := await db.read(audit_log.page, after, start, project, end)):
             for event in page:

@@ -18,12 +18,12 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
-@click.command("doctor", short_help="Test the set-up.")
+@click.command("doctor", short_help="Check the setup and explain how to fix problems.")
 @config_option
 def doctor_command(path: Path) -> None:
-    """Test the secrets, database, Slack token, scopes, channels, approvers, git access and signing keys.
+    """Check the secrets, database, Slack token, scopes, channels, approvers, git access and signing keys.
 
-    It posts one test message in each channel, sends each approver a private one there, and pushes nothing.
+    It posts one test message in each channel, and a private one to each approver there. It pushes nothing.
 
     \b
     Example:
@@ -54,19 +54,19 @@ def doctor_command(path: Path) -> None:
     configure_logs(logging.ERROR)
     with tempfile.TemporaryDirectory(prefix="scalver-") as scratch:
         failed, warned = asyncio.run(tally(scratch))
-    verdict = f"It works, with {count(warned, 'warning')}." if warned else "All is well."
-    output.say(f"{count(failed, 'thing')} to mend." if failed else verdict)
+    verdict = f"No problems found, but see {count(warned, 'warning')} above." if warned else "All checks passed."
+    output.say(f"{count(failed, 'problem')} found." if failed else verdict)
     sys.exit(1 if failed else 0)
 
 
 @click.group("db", short_help="Back up, restore, or move to PostgreSQL.")
 def db_command() -> None:
-    """Copy everything between the configured database and a SQLite file, or drop what cannot be sent.
+    """Back up the database to a SQLite file, restore it from one, or discard undeliverable messages.
 
     \b
     Examples:
       scalver db backup scalver-2026-03-15.db
-      scalver db restore data/scalver.db      with `database` set to an empty PostgreSQL
+      scalver db restore data/scalver.db      moves to PostgreSQL, if `database` names an empty one
     """
 
 
@@ -84,7 +84,7 @@ def backup_command(file: Path, path: Path) -> None:
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @config_option
 def restore_command(file: Path, path: Path) -> None:
-    """Fill the configured database, which must be empty, from a backup or a SQLite bot's own file."""
+    """Restore FILE into the configured database, which must be empty. FILE is a backup or a bot's scalver.db."""
     from bot.basics.locks import try_lock
     from bot.releases.backups import restore
 
@@ -95,7 +95,7 @@ def restore_command(file: Path, path: Path) -> None:
     lock_file = Path(f"{file.resolve()}.lock")
     if lock_file.exists():
         if (lock := try_lock(lock_file)) is None:
-            raise InputError(f"A bot is still running on {file}. Stop it first, so that nothing is left behind.")
+            raise InputError(f"A bot is still running on {file}. Stop it first, so that no data is lost.")
         click.get_current_context().with_resource(lock)
     output.say(f"Restored {count(with_database(path, fill, must_exist=False), 'row')} from {file}.")
 
@@ -104,7 +104,7 @@ def restore_command(file: Path, path: Path) -> None:
 @click.argument("lane")
 @config_option
 def discard_command(lane: str, path: Path) -> None:
-    """Drop the undeliverable messages for LANE, a channel or queue that `scalver doctor` names."""
+    """Delete the undeliverable messages for LANE, a channel or queue that `scalver doctor` names."""
     from bot.store import outbox, schema
 
     async def discard(db: "Database") -> int:

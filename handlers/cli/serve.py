@@ -11,14 +11,14 @@ config_option = click.option(
     type=click.Path(dir_okay=False, path_type=Path),
     default="scalver.toml",
     show_default=True,
-    help="The configuration.",
+    help="The path of the bot's configuration file.",
 )
 
 
 @click.command("serve", short_help="Run the bot.")
 @config_option
 def serve_command(path: Path) -> None:
-    """Run the bot. SIGHUP reloads the configuration, and SIGTERM drains and stops.
+    """Run the bot. SIGHUP reloads the configuration, and SIGTERM finishes the current work and stops.
 
     \b
     Example:
@@ -33,14 +33,14 @@ def serve_command(path: Path) -> None:
 
 @click.command("sandbox", short_help="Try the bot in a browser, with no accounts.")
 @click.option("--repo", metavar="PATH_OR_URL", help="Work on a copy of this repository. [default: a sample]")
-@click.option("--port", type=click.IntRange(0, 65535), help="[default: 8080, or any free port]")
+@click.option("--port", type=click.IntRange(0, 65535), help="The port to listen on. [default: 8080, or any free port]")
 def sandbox_command(repo: str | None, port: int | None) -> None:
-    """Run the real bot against a scratch repository and a local stand-in for Slack.
+    """Run the real bot with a temporary repository and a simulated Slack in your browser.
 
     \b
     Examples:
       scalver sandbox
-      scalver sandbox --repo .      the original is never written to
+      scalver sandbox --repo .      uses a copy, and never changes your repository
     """
     from bot.basics.logs import configure_logs
     from handlers.cli.detect import fitting_settings

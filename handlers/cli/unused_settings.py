@@ -23,5 +23,5 @@ def mention_unused(path: str, used: VersionSettings) -> None:
             differences.append([key for key in given if getattr(settings, key) != getattr(used, key)])
         nearest = min(differences, key=len)
         if keys := ", ".join(map(code, nearest)):
-            advice = "It reads `.scalver.toml`, or flags."
+            advice = "Put the same settings in `.scalver.toml`, or pass them as options."
             output.say(f"{path} sets {keys}, which the command line does not use. {advice}", label="warning", err=True)
