@@ -80,7 +80,7 @@ def test_comments_in_a_code_page_are_ignored():
         (CONFIG + 'scheme = "solover"\ncadence = "daily"', "SoloVer has no cadence"),
         (CONFIG + 'future_days = "1"', "`future_days` must be a whole number"),
         (CONFIG + 'announce = "no"', "`announce`: it must be a valid boolean"),
-        (CONFIG + 'signing_key = "~no-such-user/key"', "`signing_key`: this path cannot be followed"),
+        (CONFIG + 'signing_key = "~no-such-user/key"', "`signing_key`: this path cannot be resolved"),
         (CONFIG + 'version_file = "version.go"', "Set `version_pattern`"),
         (CONFIG + 'version_pattern = "no group"', "needs a group"),
         (CONFIG + 'quiet = ["date-shrink"]', "Only warnings can be turned off"),

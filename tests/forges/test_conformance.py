@@ -118,7 +118,7 @@ async def test_refusals_need_a_person_and_outages_do_not(server):
             await checks(server)
         assert isinstance(raised.value, Blocked) == (status < 500)
     server.refuse = lambda request: web.Response(text="<html>Sign in</html>")
-    with pytest.raises(CallFailed, match="no usable answer"):
+    with pytest.raises(CallFailed, match="an invalid response"):
         await checks(server)
 
 
@@ -150,12 +150,12 @@ async def test_the_token_follows_no_redirect_or_paging_link_to_another_host(serv
 
     async with hosted([web.get("/{path:.*}", elsewhere)]) as url:
         server.refuse = lambda request: web.Response(status=302, headers={"Location": url})
-        with pytest.raises(Blocked, match="not given the token"):
+        with pytest.raises(Blocked, match="does not send its token"):
             await checks(server)
         if server.forge != "bitbucket-dc":  # it pages by number
             page = [] if server.forge in ("gitlab", "gitea") else {"check_runs": [], "values": [], "next": url}
             server.refuse = lambda request: web.json_response(page, headers={"Link": f'<{url}>; rel="next"'})
-            with pytest.raises(Blocked, match="not given the token"):
+            with pytest.raises(Blocked, match="does not send its token"):
                 await checks(server)
     assert reached == []
 

@@ -106,7 +106,7 @@ async def test_outside_its_channel_only_full_members_hear_of_a_project(world):
     assert "next is" in words(await world.say("next", MEMBER, ELSEWHERE))
     for command in ("next", "next api", "history", "audit", "pending", "check v1.2025.1", "cancel"):
         assert "only full members" in words(await world.say(command, "U0GUEST", ELSEWHERE))
-    assert "the answer is no" in words(await world.say("next", "U0UNKNOWN", ELSEWHERE))
+    assert "Nothing was done" in words(await world.say("next", "U0UNKNOWN", ELSEWHERE))
     assert "`api`" not in words(await world.say("next apii", "U0GUEST", ELSEWHERE))
 
 

@@ -140,7 +140,7 @@ async def test_when_slack_cannot_say_who_someone_is_the_answer_is_no(world, brok
 
     world.slack.interfere = outage
     await world.click(card, "Approve")
-    await world.hears("so the answer is no", private_to=APPROVER)
+    await world.hears("Nothing was done", private_to=APPROVER)
     await world.settle()
     assert NEXT not in world.remote.tags()
 

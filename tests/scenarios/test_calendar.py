@@ -53,7 +53,7 @@ async def test_a_schedule_opens_an_ordinary_request_and_says_only_what_needs_a_p
         await its_time_came(world)
         await fired(world)
     skipped = [each["detail"][:16] for each in await world.trail() if each["action"] == "schedule-skipped"]
-    assert skipped == ["Request 1 is ope", "Nothing has chan", "A freeze is on.", f"`v1.{YEAR}.2` woul"]
+    assert skipped == ["Request 1 is ope", "Nothing has chan", "Releases are fro", f"`v1.{YEAR}.2` has "]
     (told,) = (each for each in world.unread() if "scheduled" in each.text)
     assert told.notified == [APPROVER, SECOND]
     assert "`version-mismatch`" in words(told)
@@ -164,4 +164,4 @@ async def test_a_freeze_holds_what_waits_even_with_git_down_and_a_shorter_one_do
     github.git_is_down = False
     await world.say("unfreeze", SECOND)
     await its_time_came(world)
-    await world.hears("Request 1 is held, and waits for a click")
+    await world.hears("Request 1 is held. Continue or cancel it")

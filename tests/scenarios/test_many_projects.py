@@ -40,13 +40,13 @@ async def test_doctor_gives_each_slip_its_own_line_and_fix(world):
         ("matches no tag", "Correct `prefix`"),
         ("do not match the project's settings", 'scheme = "scalver"'),
         ("has no file `VERSION`", "Set `version_file`"),
-        ("is deactivated", "Take it out"),
-        ("sole approver", "Add another"),
-        ("it rotates", "xoxb-"),
+        ("is deactivated", "Remove it"),
+        ("only approver", "Add another"),
+        ("token rotation is on", "xoxb-"),
         ("every user of this machine", "chmod 600"),
         ("read_only_channel", "posting permissions"),
     ):
         (position,) = (index for index, line in enumerate(lines) if problem in line)
         assert fix in lines[position + 1]
     assert done.returncode == 1
-    assert "All is well" not in done.stdout
+    assert "All checks passed" not in done.stdout

@@ -66,7 +66,7 @@ async def test_doctor_passes_a_good_set_up_and_pushes_nothing(world, github):
     world.prepare(FIRST, create_release=True)
     done = await world.command_line("doctor")
     assert done.returncode == 0
-    assert done.stdout.splitlines()[-1] == "All is well."
+    assert done.stdout.splitlines()[-1] == "All checks passed."
     assert list(world.remote.tags()) == [FIRST]
 
 
@@ -96,7 +96,7 @@ async def test_doctor_gives_a_fix_for_each_failure(world):
     assert "no branch `trunk`" in done.stdout
     assert "no passphrase" in done.stdout
     assert done.returncode == 1
-    assert lines[-1] == "9 things to mend."
+    assert lines[-1] == "9 problems found."
 
 
 async def a_life_worth_keeping(world):
@@ -165,7 +165,7 @@ async def test_a_database_from_a_later_release_is_left_alone(world):
         lambda connection: connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
     )
     await world.stop()
-    assert "from a later scalver-bot" in (await world.command_line("serve")).stderr
+    assert "from a newer scalver-bot" in (await world.command_line("serve")).stderr
 
 
 async def test_metrics(world):

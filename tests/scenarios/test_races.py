@@ -90,7 +90,7 @@ async def test_a_person_who_pushes_the_tag_first_supersedes_the_card(world):
     await world.start(FIRST)
     card = await world.request()
     await world.push_tag(NEXT)
-    await world.shows(card, "was tagged first")
+    await world.shows(card, "already exists")
     assert [each["text"]["text"] for each in buttons_of(card)] == ["Request again"]
 
 
@@ -100,7 +100,7 @@ async def test_a_tag_that_lands_during_the_bots_push_is_never_replaced(world):
     card, theirs = await world.request(), world.remote.tags()[FIRST]
     world.remote.hook("pre-receive", f"env -u GIT_QUARANTINE_PATH git update-ref refs/tags/{NEXT} {theirs}")
     await world.click(card, "Approve")
-    await world.shows(card, "was tagged first")
+    await world.shows(card, "already exists")
     assert world.remote.git("rev-parse", NEXT) == theirs
 
 

@@ -70,7 +70,7 @@ async def test_doctor_sees_that_a_gitea_user_cannot_push(world, monkeypatch, set
     await host_at(world, monkeypatch, gitea, "acme/api")
     world.prepare(FIRST, **settings)
     done = await world.command_line("doctor")
-    assert "may not push" in done.stdout
+    assert "cannot push" in done.stdout
     assert done.returncode == 1
 
 
