@@ -43,6 +43,8 @@ def for_suggestions(command: Command, findings: list[Finding], target: Target) -
 async def could_request(bot: BotInForce, call: Call, view: ProjectView, target: Target) -> bool:
     """Return whether to offer this person a button. If Slack is slow to say who they are, the answer is yes."""
     project = view.project
+    if project.watch_only:
+        return False
     if not (target.commit and target.branch and project.releases_from(target.branch, view.summary.branch)):
         return False
     if why_unapprovable(project.approval_policy, call.user):
