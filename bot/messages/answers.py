@@ -11,7 +11,7 @@ from bot.messages import cards, notices
 from bot.messages.changes import changes
 from bot.messages.links import links
 from bot.messages.spelling import explanation
-from bot.model.calendar import Freeze
+from bot.model.freeze import Freeze
 from bot.model.request import Request, State
 from bot.model.transitions.outcome import Refusal
 from bot.releases.decisions import Decision, NotAnApprover
@@ -235,19 +235,6 @@ def requested(request: Request, is_new: bool, failure: Failure | None) -> Messag
             f"⚠️ {lead} Nobody can see it yet: Slack refuses posts in {channel} ({name(failure.error)}). {advice}"
         )
     return sentence(f"{lead} Its card is on its way to {channel}.")
-
-
-def froze(done: Sequence[str], left_out: Sequence[str], until: float | None, longer: Sequence[str] = ()) -> Message:
-    def names(projects: Sequence[str]) -> str:
-        return ", ".join(projects) if len(projects) <= 30 else count(len(projects), "project")
-
-    said = [
-        done and (f"Froze {names(done)} until {moment(until)}." if until else f"Lifted the freeze on {names(done)}."),
-        longer
-        and f"Froze {names(longer)}, where the later end of an earlier freeze stays. To shorten it, `unfreeze` first.",
-        left_out and f"⚠️ Not {names(left_out)}, where you are no approver.",
-    ]
-    return sentence(" ".join(str(each) for each in said if each))
 
 
 def accepted(project: str, tag: str, findings: list[Finding]) -> Message:

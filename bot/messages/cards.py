@@ -7,9 +7,9 @@ from bot.config.project import Project
 from bot.messages.changes import changes
 from bot.messages.spelling import explanation
 from bot.model.approval_policy import WORKSPACE
-from bot.model.calendar import Freeze
 from bot.model.ci import CiVerdict, Progress
 from bot.model.forge_addresses import Links
+from bot.model.freeze import Freeze
 from bot.model.release_spec import MAX_NOTE_LENGTH, ReleaseKind
 from bot.model.request import Request, RequestWarning, State, WaitingFor
 from bot.schemes.base.findings import CODES

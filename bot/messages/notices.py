@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from bot.basics.text import count
+from bot.messages import freezes
 from bot.messages.spelling import explanation
 from bot.model.forge_addresses import Links
 from bot.schemes.base.findings import Finding
@@ -20,12 +21,12 @@ from bot.slack.blocks import (
     literal,
     mention,
     message,
-    moment,
     name,
     prose,
     section,
 )
 from bot.store.payloads import (
+    BookingNotice,
     FreezeNotice,
     Greeting,
     Outage,
@@ -149,17 +150,6 @@ def version(project: str, payload: VersionNotice, links: Links) -> Message:
     return message(f"{subject} {error.headline}", verdict(subject, error), origin)
 
 
-def freeze(project: str, payload: FreezeNotice, links: Links) -> Message:
-    more = f" and {len(payload.projects) - 30:,} more" if len(payload.projects) > 30 else ""
-    names, why = ", ".join(payload.projects[:30]) + more, f"> {literal(payload.reason)}" if payload.reason else None
-    by = f" by {mention(payload.actor)}" if payload.actor else ""
-    if payload.until is None:
-        headline = f"{names}: the freeze {'was lifted' if by else 'is over'}"
-        return message(headline, section(f"☀️ *{headline}{by}*", why))
-    headline = f"{names}: releases are frozen until {moment(payload.until)}"
-    return message(headline, section(f"🧊 *{headline}*", why), context(f"Frozen{by}", "`/scalver unfreeze` lifts it"))
-
-
 def schedule_skipped(project: str, payload: ScheduleSkipped, links: Links) -> Message:
     headline, called = (
         f"{project}: the scheduled release was not requested",
@@ -186,7 +176,8 @@ WORDING: dict[type[Payload], Callable[[str, Any, Links], Message]] = {
     TagNotice: tag,
     Greeting: greeting,
     VersionNotice: version,
-    FreezeNotice: freeze,
+    FreezeNotice: freezes.freeze_notice,
+    BookingNotice: freezes.booking_notice,
     ScheduleSkipped: schedule_skipped,
     Outage: outage,
     Recovery: recovery,

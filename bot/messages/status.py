@@ -10,6 +10,7 @@ from bot.history.recorded_commit import NotRecorded, RecordedCommit
 from bot.history.stored_answers import load
 from bot.messages.answers import ago, card_link
 from bot.messages.cards import ICONS, frozen, publish_failure
+from bot.messages.freezes import status_parts
 from bot.model.request import Request
 from bot.releases import failed_publishes
 from bot.runtime import Bot
@@ -42,7 +43,11 @@ async def status(bot: Bot, projects: Sequence[Project], open_requests: Sequence[
 async def _calendar(bot: Bot, project: Project) -> list[str]:
     freeze = await bot.db.read(freezes.active, project.name)
     firing = await bot.db.read(schedules.next_time, project.name) if project.schedule else None
-    return [*([frozen(freeze)] if freeze else []), *([f"🗓️ next scheduled {moment(firing)}"] if firing else [])]
+    return [
+        *([frozen(freeze)] if freeze else []),
+        *await status_parts(bot, project),
+        *([f"🗓️ next scheduled {moment(firing)}"] if firing else []),
+    ]
 
 
 async def _releases(bot: Bot, project: Project) -> list[str]:

@@ -4,8 +4,6 @@ from datetime import UTC, datetime, tzinfo
 
 from cronsim import CronSim, CronSimError
 
-from bot.model.freeze import Freeze as Freeze
-
 
 def checked_schedule(cron: str) -> str:
     try:
