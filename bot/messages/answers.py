@@ -253,6 +253,8 @@ def cancelled(request: Request) -> Message:
 
 
 def not_an_approver(project: str, approvers: Sequence[str], verb: str) -> Message:
+    if not approvers:
+        return sentence(f"Only an approver can {verb} this, and {project} has none. Add `approvers` to its settings.")
     return sentence(
         f"You are not an approver for {project}, so you cannot {verb} this. Ask {cards.who_approves(approvers)}."
     )

@@ -91,15 +91,20 @@ def card(
         *(map(_warning, request.asked.shown_warnings[:WARNINGS_SHOWN]) if shows_contents else ()),
         section(ci_line(request.ci.checks, "CI: ")) if request.ci.checks else None,
         section(ci_line(request.ci.pipeline)) if request.ci.pipeline and state == State.TAGGED else None,
-        section(explanation(request.asked.reason))
-        if request.asked.reason and state in (State.PENDING, State.TAGGED)
-        else None,
+        section(explanation(request.asked.reason)) if _shows_reason(request) else None,
         section(f"💬 {literal(request.asked.spec.note)}") if request.asked.spec.note else None,
         *(changes(request.asked, request.commit, links) if shows_contents else ()),
         facts(fields),
         actions(*offered) if offered else None,
         context(f"Request {request.id}", _needs(request, approvers) if state == State.PENDING else None),
     )
+
+
+def _shows_reason(request: Request) -> bool:
+    """Return whether to explain the version. Advice to promote instead comes too late once it is tagged."""
+    if request.state == State.TAGGED:
+        return bool(request.asked.reason) and "`--promote" not in request.asked.reason
+    return bool(request.asked.reason) and request.state == State.PENDING
 
 
 def _headline(request: Request, tag: str, replaced_by: str | None) -> tuple[str, str]:
@@ -111,6 +116,8 @@ def _headline(request: Request, tag: str, replaced_by: str | None) -> tuple[str,
         return "❌", f"{request.project}: {publish_failure(request, tag)}"
     if request.state == State.TAGGED and pipeline and pipeline.progress.is_waiting:
         return "🏷️", f"{headline}, and is waiting for its pipeline"
+    if request.state == State.TAGGED and pipeline and pipeline.progress == Progress.PASSED:
+        headline += ", and its pipeline passed"
     return ICONS[request.state], headline
 
 
@@ -123,7 +130,7 @@ def publish_failure(request: Request, tag: str) -> str:
 
 def title(request: Request, state: State, tag: str) -> str:
     if request.asked.is_rollback and state == State.PENDING:
-        return f"{request.project}: roll back with {tag}?"
+        return f"{request.project}: roll back to {name(request.asked.spec.tag or '')}, as the new version {tag}?"
     if request.asked.spec.kind != ReleaseKind.END_OF_LIFE:
         return f"{request.project}: {_TITLES[state].format(tag)}"
     wording = "tag {}?" if state == State.PENDING else _TITLES[state]
@@ -228,7 +235,9 @@ def _approve(request: Request) -> Block:
     element = button("Approve", "approve", f"{request.key} {request.commit} {request.tag}", "primary")
     if not (to_confirm := request.asked.warnings_to_confirm):
         return element
-    warnings = " ".join(f"{each.code}: {each.message.replace('`', '')}" for each in to_confirm)
+    warnings = " ".join(f"It {CODES[each.code][1]} ({each.code}). {each.message}" for each in to_confirm).replace(
+        "`", ""
+    )
     return confirmed(element, f"Approve {request.tag} despite the warning?", warnings, "Approve anyway")
 
 

@@ -29,7 +29,7 @@ def changes(asked: ReleaseDetails, commit: str, links: Links, limit: int = CHANG
 
 def _summary(asked: ReleaseDetails) -> str:
     if asked.is_rollback:
-        return f"Takes out {count(asked.change_count, 'change')} of {name(asked.previous or '')}"
+        return f"Takes out {count(asked.change_count, 'change')} from {name(asked.previous or '')}"
     summary = count(asked.change_count, "change") if asked.changes else "No changes"
     if not asked.changes and any(each.code == "lacks-release" for each in asked.warnings):
         summary = "Older code, with nothing new"
@@ -49,7 +49,9 @@ def _groups(asked: ReleaseDetails, links: Links, limit: int) -> Iterator[Block]:
                 lines.append(line)
         limit, left = limit - len(lines), left - len(lines)
         if lines:
-            yield section(f"{'⚠️ ' if group == BREAKING else ''}*{group}*", *lines)
+            yield section(
+                f"{'⚠️ ' if group == BREAKING else ''}*{group}{' taken out' if asked.is_rollback else ''}*", *lines
+            )
     rest = [f"…and {left:,} more" if left else None, f"📦 {count(updates, 'dependency update')}" if updates else None]
     if any(rest):
         yield section(*rest)

@@ -65,6 +65,8 @@ async def _draft(bot: Bot, entries: list[Entry]) -> Outgoing | None:
     if len(entries) > 1:
         tags = [each.payload for each in entries if isinstance(each.payload, TagNotice)]
         return Outgoing(notices.digest(first.project, tags))
+    if isinstance(payload, TagNotice) and project and project.follow_pipeline:
+        return Outgoing(notices.tag(first.project, payload, pages, has_pipeline=True))
     return Outgoing(notices.WORDING[type(payload)](first.project, payload, pages))
 
 

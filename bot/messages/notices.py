@@ -60,7 +60,8 @@ def request_button(project: str, version: str, commit: str) -> Block:
     return button(f"Request {version}", "request", f"{version} release {project} {version} --ref={commit}")
 
 
-def tag(project: str, payload: TagNotice, links: Links) -> Message:
+def tag(project: str, payload: TagNotice, links: Links, has_pipeline: bool = False) -> Message:
+    """With `has_pipeline`, a good tag is not called "out", because a pipeline has yet to publish it."""
     findings, commit = payload.findings, payload.commit
     plain = f"{project}: {name(payload.tag)}"
     linked = f"{project}: {name(payload.tag, None if payload.change == 'deleted' else links.tag(payload.tag))}"
@@ -75,7 +76,8 @@ def tag(project: str, payload: TagNotice, links: Links) -> Message:
         )
     comparison = payload.previous and links.compare(payload.previous, payload.tag)
     changes = f"changes since {name(payload.previous, comparison)}" if payload.previous and comparison else None
-    return message(f"{plain} is out", section(f"🏷️ *{linked} is out*"), context(*origin, changes))
+    state = "is tagged" if has_pipeline else "is out"
+    return message(f"{plain} {state}", section(f"🏷️ *{linked} {state}*"), context(*origin, changes))
 
 
 def settled(project: str, payload: Settled, links: Links) -> Message:

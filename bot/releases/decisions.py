@@ -62,7 +62,9 @@ async def retry(
     if overridden_freeze:
         freeze = await bot.db.read(freezes.active, request.project)
         if freeze and freeze.key != overridden_freeze:
-            raise InputError("Another freeze has taken that one's place. Read it on the card, and decide again.")
+            raise InputError(
+                "Another freeze has started since this button was shown. Read its reason on the card first."
+            )
     eligibility = await _check_voters(users, request.approval.voters, policy)
 
     def decide(current: Request) -> Outcome:

@@ -18,6 +18,8 @@ from bot.releases.planning import Plan, may_be_ref, plan_for, with_exact_tag, wi
 from bot.runtime import Bot
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding, first_error, problems
+from bot.schemes.base.history import History
+from bot.schemes.base.values import Release
 from bot.schemes.registry import scheme_for
 from bot.versioning.contents import last_contained_release
 from bot.versioning.declared_version import mismatch
@@ -144,6 +146,14 @@ def _check_version_file(name: str, path: str, context: VersionContext, mirror: M
     return [found] if found else []
 
 
+def _note_on_major(restored: str, latest: Release, history: History) -> str:
+    """Return a warning if a rollback gives users of one MAJOR the code of another, or else an empty string."""
+    version = history.parse(restored)
+    if isinstance(version, Finding) or version.line == latest.version.line:
+        return ""
+    return f"⚠️ Users of v{latest.version.line} get the code of v{version.line}, which may break them."
+
+
 def _describe(
     spec: ReleaseSpec, tag: str, proposal: Proposal, context: VersionContext, mirror: Mirror
 ) -> ReleaseDetails:
@@ -151,7 +161,8 @@ def _describe(
     commit, paths = context.commit.sha, context.history.settings.paths
     previous = context.history.previous_final(tag)
     if previous and spec.kind == ReleaseKind.ROLLBACK:
-        changes, reason = mirror.difference(commit, previous.tag.commit, paths).added, ""
+        changes = mirror.difference(commit, previous.tag.commit, paths).added
+        reason = _note_on_major(spec.tag or "", previous, context.history)
     else:
         changes = mirror.difference(previous.tag.commit if previous else None, commit, paths).added
         notes = [each.message for each in proposal.findings if each.severity == "note"]

@@ -65,7 +65,7 @@ NotOpened = NoValidVersion | VersionChanged | NeedsConfirmation
 
 async def submit(bot: Bot, project: Project, submission: Submission) -> Opened | NotOpened:
     """Open a request, or return why none was opened. Raises InputError or GitError if that cannot be decided."""
-    _refuse_if_watch_only(project)
+    refuse_if_watch_only(project)
     if replayed := await bot.db.read(requests.get, submission.key):
         return Opened(replayed, is_new=False)
     await require_enough_approvers(bot, project, submission.requester)
@@ -75,7 +75,7 @@ async def submit(bot: Bot, project: Project, submission: Submission) -> Opened |
 
 async def prepare(bot: Bot, project: Project, submission: Submission) -> Request | NotOpened:
     """Sync the repository, and return the request that would be opened. Nothing is stored."""
-    _refuse_if_watch_only(project)
+    refuse_if_watch_only(project)
     view = await fresh_view(bot, project)
     spec = _spec_to_repeat(submission.repeats, view.history) if submission.repeats else submission.spec
     drafted = await draft(bot, view, spec, submission.requester, submission.key)
@@ -114,7 +114,7 @@ async def require_enough_approvers(bot: Bot, project: Project, requester: Actor)
         raise InputError(why)
 
 
-def _refuse_if_watch_only(project: Project) -> None:
+def refuse_if_watch_only(project: Project) -> None:
     if project.watch_only:
         raise InputError(
             f"{project.name} is watch-only, so the bot does not tag it. "

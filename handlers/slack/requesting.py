@@ -37,6 +37,7 @@ async def hotfix(bot: BotInForce, call: Call, command: Command) -> Reply:
     if command.ref:
         return await release(bot, call, command)
     project = await one_project(bot, call, command)
+    service.refuse_if_watch_only(project)
     requester = await UserDirectory(bot.slack).requester(call.user, project.approvers)
     drafts, not_compared = await hotfixes.unreleased_hotfixes(bot, project, requester.actor, command.quoted)
     choices = [

@@ -31,7 +31,7 @@ COUNTED = {
 }
 # What a card's thread must say for each of these entries in the trail.
 TOLD_AS = {
-    "tagged": "is out",
+    "tagged": "is tagged",
     "superseded": "is superseded",
     "failed": "tagging",
     "expired": "has expired",
@@ -39,7 +39,7 @@ TOLD_AS = {
     "cancelled": "was cancelled",
     "held": "is held by a freeze",
     "reopened": "needs approval again",
-    "pipeline-failed": "may not be published",
+    "pipeline-failed": "Publishing",
 }
 ENDINGS = {
     State.TAGGED: "is tagged",

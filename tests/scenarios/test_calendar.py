@@ -85,7 +85,7 @@ async def test_a_freeze_holds_a_request_and_its_end_tags_nothing(world):
     assert (await world.thread(card, "held by a freeze")).notified == [REQUESTER]
     await world.restart()
     await world.hears("the freeze is over")
-    assert (await world.thread(card, "can go ahead")).notified == [REQUESTER]
+    assert (await world.thread(card, "can be released now")).notified == [REQUESTER]
     await world.settle()
     assert NEXT not in world.remote.tags()
     await world.click(card, "Release now", REQUESTER)

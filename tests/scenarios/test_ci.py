@@ -343,6 +343,12 @@ async def test_a_release_is_only_tagged_until_its_pipeline_passes(world, github)
     await world.shows(card, "✅")
 
 
+async def test_a_tag_pushed_by_hand_is_not_called_out_before_its_pipeline(world, github):
+    await world.start(FIRST, follow_pipeline=True)
+    await world.push_tag(NEXT)
+    assert (await world.hears(NEXT)).text == f"api: `{NEXT}` is tagged"
+
+
 async def test_a_failed_publish_shows_everywhere_until_a_rerun_passes(world, github):
     await world.start(FIRST, follow_pipeline=True)
     run = github.run_for(NEXT, head(world), "failure")

@@ -24,7 +24,7 @@ async def test_a_rollback_then_a_warning_a_revert_and_a_clean_release(world):
     await release(world)
     card = await release(world, 'rollback "Exports lose orders"')
     assert f"Rolls back to `{V0}`" in words(card)
-    assert f"Takes out 1 change of `{V1}`" in words(card)
+    assert f"Takes out 1 change from `{V1}`" in words(card)
     assert "export orders" in words(card)
     assert "lacks" not in words(card)
     assert world.remote.tags()[V2] == world.remote.tags()[V0]
@@ -58,6 +58,11 @@ async def test_a_rollback_is_the_smallest_step_above_the_latest_release(world, s
     await world.start(*tags, **settings)
     await release(world, f'rollback to {tags[0]} "bad"')
     assert world.remote.tags()[expected] == world.remote.tags()[tags[0]]
+
+
+async def test_a_rollback_into_another_major_says_so(world):
+    await world.start(V0, f"v2.{YEAR}.0")
+    assert "Users of v2 get the code of v1" in words(await release(world, 'rollback "bad"'))
 
 
 async def test_a_rollback_that_cannot_be_made_says_why(world):
