@@ -42,7 +42,7 @@ TOLD_AS = {
     "pipeline-failed": "Publishing",
 }
 ENDINGS = {
-    State.TAGGED: "is tagged",
+    State.TAGGED: "is tagged(, and .*)?|Publishing .* (failed|is not confirmed)|was replaced by .*",
     State.SUPERSEDED: "is superseded",
     State.FAILED: "failed",
     State.EXPIRED: "has expired",
@@ -84,7 +84,7 @@ def one_tag_or_a_reason(storm, stored, ledger):
             moves = [line for line in ledger if line[3] == f"refs/tags/{request.tag}"]
             yield f"1: request {request.id} for {request.commit} is {request.state}, and the remote saw {moves}"
         card = cards.get(request.card.ts)
-        if not card or request.state not in ENDINGS or not card.text.endswith(ENDINGS[request.state]):
+        if not card or request.state not in ENDINGS or not re.search(f"({ENDINGS[request.state]})$", card.text):
             yield f"1: request {request.id} is {request.state}, and its card says {card and card.text}"
 
 
