@@ -11,7 +11,8 @@ from typing import Any, NoReturn
 import click
 
 from bot.basics.errors import InputError
-from bot.basics.text import code, count, decode
+from bot.basics.text import code, count
+from bot.basics.toml import decode_keeping_invalid_bytes
 from bot.model.options import Options
 from bot.schemes.base.findings import Finding
 from bot.versioning.backtest import Backtest
@@ -134,7 +135,7 @@ def _save(source: Source, settings: dict[str, Any]) -> None:
     origin, saved = source.defaults
     path = Path(os.path.dirname(origin) if origin else source.checkout.folders()[-1], SETTINGS_FILE)
     # A new file hides the settings in pyproject.toml, so it takes them over.
-    text, present = (decode(path.read_bytes(), str(path)), saved) if path.exists() else ("", {})
+    text, present = (decode_keeping_invalid_bytes(path.read_bytes(), str(path)), saved) if path.exists() else ("", {})
     if clashing := [
         key
         for key in source.flags
@@ -149,5 +150,5 @@ def _save(source: Source, settings: dict[str, Any]) -> None:
         return
     table = re.search(r"(?m)^\s*\[tool\.scalver\].*\n?", text)
     before, after = (text[: table.end()], text[table.end() :]) if table else (text, "")
-    path.write_text((before.removesuffix("\n") + "\n" if before else "") + new + after, "utf-8")
+    path.write_text((before.removesuffix("\n") + "\n" if before else "") + new + after, "utf-8", "surrogateescape")
     output.say(f"Wrote {path}.", err=True)

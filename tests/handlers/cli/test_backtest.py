@@ -86,3 +86,10 @@ def test_the_replay_script_reports_a_miss(repo):
     lines = list(describe(replay(str(repo.path), 10)))
     assert "next: 2 of 3 exactly" in lines
     assert any(line.startswith("  v0.4.0, not v0.3.2") for line in lines)
+
+
+def test_saving_keeps_a_comment_that_is_not_utf_8(repo, judged):
+    repo.release("v1.4.0", "v1.4.1")
+    (repo.path / ".scalver.toml").write_bytes(b"# caf\xe9\n")
+    judged("detect", "--write")
+    assert (repo.path / ".scalver.toml").read_bytes().startswith(b'# caf\xe9\nscheme = "semver"')
