@@ -293,7 +293,11 @@ class GitCommit:
 
     def is_reached_through(self, release: str, other: str) -> bool:
         found = self._difference(release)
-        return found is not None and other in found.new_commits and self._reader.is_ancestor(release, other)
+        if found is None or other not in found.new_commits:
+            return False
+        return (
+            self._reader.is_ancestor(release, other) or not self._reader.difference(release, other, self._paths).missing
+        )
 
     def returning_changes(self, release: str, withdrawn: Sequence[str]) -> ChangeSummary:
         added = found.added if (found := self._difference(release)) else []

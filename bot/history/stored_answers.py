@@ -128,6 +128,8 @@ def locate(project_view: ProjectView, mirror: Mirror, ref: str | None) -> Target
         return Target(summary.head, summary.branch)
     if not ref.startswith("refs/tags/") and (name := ref.removeprefix("refs/heads/")) in branches:
         return Target(branches[name], name)
+    if (name := ref.removeprefix("origin/")) in branches:
+        return Target(branches[name], name)
     is_hash = 7 <= len(ref) <= 64 and not ref.lower().strip("0123456789abcdef")
     revision = mirror.current.tags.get(ref.removeprefix("refs/tags/"), ref if is_hash else None)
     commit = revision and mirror.resolve(revision)

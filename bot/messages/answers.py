@@ -12,7 +12,7 @@ from bot.messages.changes import changes
 from bot.messages.links import links
 from bot.messages.spelling import explanation
 from bot.model.freeze import Freeze
-from bot.model.request import Request, State
+from bot.model.request import ReleaseDetails, Request, State
 from bot.model.transitions.outcome import Refusal
 from bot.releases.decisions import Decision, NotAnApprover
 from bot.releases.drafting import Draft
@@ -77,6 +77,12 @@ def notes(draft: Draft, request: Request) -> Message:
         *changes(request.asked, request.commit, links(view.project, view.repository), CHANGES_IN_NOTES),
         _footer(view, draft.target, "Nothing was requested"),
     )
+
+
+def past_notes(view: ProjectView, tag: str, released: ReleaseDetails) -> Message:
+    headline, pages = f"{view.project.name}: what {name(tag)} has released", links(view.project, view.repository)
+    listed = changes(released, view.history.tags[tag].commit, pages, CHANGES_IN_NOTES)
+    return message(headline, section(f"📝 *{headline}*"), *listed, _footer(view))
 
 
 def hotfix_choices(project: Project, choices: Sequence[tuple[Request, Sequence[Block]]], not_compared: int) -> Message:
@@ -244,7 +250,7 @@ def accepted(project: str, tag: str, findings: list[Finding]) -> Message:
 def how_to_approve(found: Sequence[Request], archives: str) -> Message:
     waiting = [each for each in found if each.state == State.PENDING]
     if not waiting:
-        return sentence("No request is waiting for approval. To approve one, you click Approve on its card.")
+        return sentence("No request is waiting for approval. To approve one, click Approve on its card.")
     return pending(waiting, archives, "To approve a request, open its card and click Approve")
 
 

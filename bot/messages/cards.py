@@ -201,7 +201,7 @@ def _status(request: Request) -> str:
         case State.FAILED:
             return f"> {detail}\nWhen this is fixed, click Retry. The approvals still count."
         case State.HELD:
-            return "It is approved. To tag it, someone must click below, also after the freeze has ended."
+            return "It is approved, but is not tagged automatically when the freeze ends. Click below to tag it."
         case State.PENDING if detail:
             return f"⚠️ {detail}"
     return ""

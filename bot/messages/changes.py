@@ -32,7 +32,7 @@ def _summary(asked: ReleaseDetails) -> str:
         return f"Takes out {count(asked.change_count, 'change')} from {name(asked.previous or '')}"
     summary = count(asked.change_count, "change") if asked.changes else "No changes"
     if not asked.changes and any(each.code == "lacks-release" for each in asked.warnings):
-        summary = "Older code, with nothing new"
+        return f"Older code than {name(asked.previous or '')}, with nothing new"
     return f"{summary} since {name(asked.previous)}" if asked.previous else summary
 
 

@@ -21,7 +21,7 @@ def froze(done: Sequence[str], longer: Sequence[str], left_out: Sequence[str], f
     """Confirm a freeze. The projects in `longer` keep the later end of an earlier freeze."""
     return _answer(
         f"Froze {_names(done)} until {moment(freeze.ends_at)}." if done else None,
-        f"Froze {_names(longer)}. An earlier freeze ends later, so its end still applies. "
+        f"Froze {_names(longer)}. An earlier freeze ends later, so it stays frozen until then. "
         "To shorten it, run `/scalver unfreeze` and then freeze again."
         if longer
         else None,
@@ -78,7 +78,7 @@ def unknown_unfreeze_words(typed: str, nearby: Sequence[str]) -> Message:
         f"Nothing was lifted, because {escape(code(typed))} is not a project or a booking.",
         f"Did you mean `/scalver unfreeze {guess}`?"
         if guess
-        else 'To cancel a booking, write `/scalver unfreeze booking 3`. To give a reason, put it in "quotes".',
+        else 'To cancel a booking, write `/scalver unfreeze booking NUMBER`. To give a reason, put it in "quotes".',
     )
 
 

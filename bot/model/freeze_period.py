@@ -57,7 +57,7 @@ def parse_period(typed: str, zone: tzinfo, now: float) -> Period:
 
 
 def _read(typed: str, zone: tzinfo, now: float) -> Period | None:
-    text = typed.lower()
+    text = re.sub(r"\b(?:an?|one) (?=minute|hour|day|week\b)", "1 ", typed.lower())
     if booking := _BOOKING.fullmatch(text):
         start, end = _start(booking["start"], zone, now), booking["end"]
         # In `from friday until 3d`, the three days could count from now or from Friday.

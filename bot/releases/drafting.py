@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from bot.basics.errors import InputError
@@ -24,8 +25,9 @@ from bot.schemes.registry import scheme_for
 from bot.versioning.contents import last_contained_release
 from bot.versioning.declared_version import mismatch
 from bot.versioning.fixes import with_fixes
-from bot.versioning.judge import propose, with_warnings
+from bot.versioning.judge import open_prerelease, propose, with_warnings
 from bot.versioning.name_checks import Proposal, check_name
+from bot.versioning.rollbacks import rolled_back_release
 
 # The card and the tag's notes list this many changes, the most important first, and count the rest.
 CHANGES_KEPT = 200
@@ -65,7 +67,7 @@ def _draft(view: ProjectView, mirror: Mirror, spec: ReleaseSpec, plan: Plan, req
     project = view.project
     commit, branch = _release_commit(view, mirror, plan.ref)
     context = view.context(mirror.commit(commit, project.versioning.paths))
-    proposal = _fitting_hotfix(context) if spec.kind == ReleaseKind.HOTFIX else _choose_version(plan, context, mirror)
+    proposal = _choose_version(spec, plan, context, mirror)
     if proposal.tag is None or first_error(proposal.findings):
         return Draft(view, spec, proposal, Target(commit, branch), None)
     if project.version_file and spec.kind != ReleaseKind.END_OF_LIFE:
@@ -126,7 +128,26 @@ def _fitting_hotfix(context: VersionContext) -> Proposal:
     return propose(Options(), context)
 
 
-def _choose_version(plan: Plan, context: VersionContext, mirror: Mirror) -> Proposal:
+def _rollback_version(target: str, plan: Plan, context: VersionContext) -> Proposal:
+    """Return the version just above the release that is rolled back."""
+    history = context.history
+    bad = rolled_back_release(target, history)
+    if bad is None or bad == history.last_final():
+        return propose(plan.options, context)
+    for options in scheme_for(history.settings).maintenance_options(bad.version):
+        proposal = propose(options, context)
+        if proposal.tag and history.previous_final(proposal.tag) == bad:
+            return proposal
+    raise InputError(
+        f"No version can follow {code(bad.tag.name)} on that commit. Revert the change and use `/scalver hotfix`."
+    )
+
+
+def _choose_version(spec: ReleaseSpec, plan: Plan, context: VersionContext, mirror: Mirror) -> Proposal:
+    if spec.kind == ReleaseKind.HOTFIX:
+        return _fitting_hotfix(context)
+    if spec.kind == ReleaseKind.ROLLBACK:
+        return _rollback_version(spec.tag or "", plan, context)
     if plan.tag is None:
         return propose(plan.options, context)
     if mirror.attempt("check-ref-format", f"refs/tags/{plan.tag}").status != 0:
@@ -146,12 +167,20 @@ def _check_version_file(name: str, path: str, context: VersionContext, mirror: M
     return [found] if found else []
 
 
-def _note_on_major(restored: str, latest: Release, history: History) -> str:
-    """Return a warning if a rollback gives users of one MAJOR the code of another, or else an empty string."""
+def _rollback_cautions(restored: str, bad: Release, history: History) -> Iterator[str]:
+    """Yield a sentence for each way in which a rollback may not be what its requester expects."""
     version = history.parse(restored)
-    if isinstance(version, Finding) or version.line == latest.version.line:
-        return ""
-    return f"⚠️ Users of v{latest.version.line} get the code of v{version.line}, which may break them."
+    if not isinstance(version, Finding) and version.line != bad.version.line:
+        yield f"⚠️ Users of v{bad.version.line} get the code of v{version.line}, which may break them."
+    if (candidate := open_prerelease(history)) and candidate.version.key > bad.version.key:
+        yield f"⚠️ This rolls back {code(bad.tag.name)}, and not the pre-release {code(candidate.tag.name)}."
+
+
+async def past_release(bot: Bot, view: ProjectView, name: str) -> ReleaseDetails:
+    """Return what an existing tag has released."""
+    mirror = await mirror_for(bot, view)
+    context = view.context(mirror.commit(view.history.tags[name].commit, view.project.versioning.paths))
+    return await bot.mirrors.call(_describe, ReleaseSpec(), name, Proposal(name, "", []), context, mirror)
 
 
 def _describe(
@@ -162,7 +191,7 @@ def _describe(
     previous = context.history.previous_final(tag)
     if previous and spec.kind == ReleaseKind.ROLLBACK:
         changes = mirror.difference(commit, previous.tag.commit, paths).added
-        reason = _note_on_major(spec.tag or "", previous, context.history)
+        reason = " ".join(_rollback_cautions(spec.tag or "", previous, context.history))
     else:
         changes = mirror.difference(previous.tag.commit if previous else None, commit, paths).added
         notes = [each.message for each in proposal.findings if each.severity == "note"]

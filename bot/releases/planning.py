@@ -13,7 +13,7 @@ from bot.schemes.base.history import History
 from bot.schemes.base.values import Release, Version
 from bot.schemes.registry import scheme_for
 from bot.versioning.judge import open_prerelease
-from bot.versioning.rollbacks import rollback_target
+from bot.versioning.rollbacks import newest_backport, rollback_target
 from bot.versioning.spelling import tag_name
 
 _HASH = re.compile("[0-9a-fA-F]{7,64}")
@@ -40,7 +40,7 @@ def may_be_ref(spec: ReleaseSpec, history: History) -> bool:
 def with_word_as_ref(spec: ReleaseSpec, mirror: Mirror) -> ReleaseSpec:
     """Return the spec with its `tag` moved to `ref`, if it names a branch or a commit. This blocks on git."""
     word = spec.tag or ""
-    is_ref = word.removeprefix("refs/heads/") in mirror.current.branches or (
+    is_ref = word.removeprefix("refs/heads/").removeprefix("origin/") in mirror.current.branches or (
         _HASH.fullmatch(word) and mirror.resolve(word)
     )
     return spec._replace(tag=None, ref=word) if is_ref else spec
@@ -101,6 +101,13 @@ def _release_to_restore(typed: str | None, history: History) -> str:
     if typed is None:
         if (target := rollback_target(history)) is None:
             raise InputError(f"There is no release before {code(latest.name)} to roll back to.")
+        if (backport := newest_backport(history)) and (before := history.previous_final(backport.tag.name)):
+            raise InputError(
+                f"Which release is bad? {code(backport.tag.name)} was made last, "
+                f"and {code(latest.name)} is the highest. "
+                f'To undo the first, type `/scalver rollback {before.tag.name} "why"`. '
+                f'To undo the second, type `/scalver rollback {target.tag.name} "why"`.'
+            )
         return target.tag.name
     name = _existing_tag(typed, history)
     if history.tags[name].commit == latest.commit:

@@ -216,6 +216,12 @@ def _note_on_prerelease(name: str, context: VersionContext) -> str:
     version, candidate = history.parse(name, context.commit.sha), open_prerelease(history)
     if isinstance(version, Finding) or version.prerelease or not candidate or candidate.version.line != version.line:
         return ""
+    if (
+        (last := history.last_final())
+        and last.tag.created > candidate.tag.created
+        and last.version.line == version.line
+    ):
+        return ""  # a later release, such as a rollback, has made the pre-release outdated
     same_version = scheme_for(history.settings).series(candidate.version) == scheme_for(history.settings).series(
         version
     )

@@ -8,7 +8,7 @@ from bot.basics.text import code, count
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.findings import Finding, finding
 from bot.schemes.base.history import History
-from bot.schemes.base.values import Release
+from bot.schemes.base.values import Release, Version
 
 RELEASES_SEARCHED = 100
 
@@ -16,6 +16,26 @@ RELEASES_SEARCHED = 100
 class Rollback(NamedTuple):
     release: Release
     withdrawn: Sequence[Release]  # the releases that it took back, highest first
+
+
+def newest_backport(history: History) -> Release | None:
+    """Return the final release that was made last, if it is not the highest one."""
+    parsed = ((tag, history.parse(tag.name, tag.commit)) for tag in reversed(history.newest_tags()))
+    finals = _finals(Release(tag, version) for tag, version in parsed if isinstance(version, Version))
+    highest = history.last_final()
+    if not finals or highest is None or finals[0].tag.commit == highest.tag.commit:
+        return None
+    # A lightweight tag on an older commit seems to be older than the release that it has rolled back.
+    is_rolled_back = any(finals[0] in each.withdrawn for each in _rollbacks(_finals(history.descending())))
+    return None if is_rolled_back else finals[0]
+
+
+def rolled_back_release(target: str, history: History) -> Release | None:
+    """Return the release that a rollback to `target` replaces: a newer backport of its line, or else the highest."""
+    backport, version = newest_backport(history), history.parse(target)
+    if backport and isinstance(version, Version) and version.line == backport.version.line:
+        return backport if version.key < backport.version.key else history.last_final()
+    return history.last_final()
 
 
 def rollback_target(history: History) -> Release | None:
@@ -40,9 +60,9 @@ def undone_rollback(name: str, base: Release, context: VersionContext) -> Findin
     more = f" and {returning.total - len(returning.newest):,} more" if returning.total > len(returning.newest) else ""
     message = (
         f"{code(rollbacks[0].release.tag.name)} was a rollback. "
-        f"This release brings back {count(returning.total, 'change')} that it took out: {listed}{more}."
+        f"This release brings back {count(returning.total, 'change')} that the rollback removed: {listed}{more}."
     )
-    fix = "Revert the changes that must stay out. If the problem is fixed, release anyway."
+    fix = "Revert the changes that caused the problem. If all of these are safe, release anyway."
     return finding("undoes-rollback", message, fix, name)
 
 
@@ -64,7 +84,10 @@ def _rollbacks(finals: Sequence[Release]) -> list[Rollback]:
 
 
 def _rollback_to_untagged_commit(finals: Sequence[Release], context: VersionContext) -> list[Rollback]:
-    """Return the highest release as a rollback if its commit is an ancestor of the release below it."""
+    """Return the highest release as a rollback if it has no work that the release below it lacks.
+
+    Its commit may be an ancestor of that release, or such a commit with a new version number.
+    """
     if len(finals) < 2 or not _may_precede(finals[1], finals[0]):
         return []
     is_rollback = context.commit.is_reached_through(finals[0].tag.commit, finals[1].tag.commit)

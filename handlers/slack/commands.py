@@ -80,6 +80,8 @@ async def _next(bot: BotInForce, call: Call, command: Command) -> Reply:
 
 async def _notes(bot: BotInForce, call: Call, command: Command) -> Reply:
     current = await fresh_view(bot, await one_project(bot, call, command))
+    if (name := tag_name(command.ref or "", current.history)) in current.history.tags:
+        return Reply(answers.past_notes(current, name, await drafting.past_release(bot, current, name)))
     drafted = await drafting.draft(bot, current, command._replace(verb="release").spec(), Actor(call.user, ""), key="")
     if drafted.request is None:
         return Reply(answers.proposal(current, drafted.proposal, drafted.target, offers=()))

@@ -5,7 +5,7 @@ import re
 import time
 from contextlib import suppress
 
-from bot.basics.errors import StoreUnavailable
+from bot.basics.errors import InputError, StoreUnavailable
 from bot.config.project import Project
 from bot.history.freeze_timing import CONFIRMATION_SECONDS
 from bot.messages import answers
@@ -44,7 +44,10 @@ async def _freeze(bot: BotInForce, call: Call, command: Command, person: SlackUs
     if not own:
         return answers.not_an_approver(named[0].name, named[0].approvers, command.verb)
     now, zones = time.time(), dict.fromkeys(each.versioning.timezone for each in own)
-    readings = [period_and_reason(command.argument or "", command.quoted, time_zone(zone), now) for zone in zones]
+    try:
+        readings = [period_and_reason(command.argument or "", command.quoted, time_zone(zone), now) for zone in zones]
+    except InputError as error:
+        raise InputError(f"Nothing was frozen. {error}") from None
     reason = readings[0][1]
     if not command.quoted and reason.lower() in (
         "all",

@@ -26,6 +26,7 @@ _FLAGS: dict[str, tuple[str, object]] = {
 _EXAMPLES = {"cadence": "monthly", "pre": "rc", "line": "1", "backport": "202601", "ref": "release/1"}
 _ALIASES = {"branch": "ref", "nomajor": "no-major"}
 _VERB_ALIASES = {"changes": "notes", "changelog": "notes", "h": "help"}
+_WORDS_FOR_ROLLBACK = ("revert", "undo", "roll", "roll-back")
 _VERBS = (*USAGE, *_VERB_ALIASES, "approve")
 # With these, a word that is no project, option or tag is a branch or a commit.
 _TAKE_A_REF = ("next", "notes", "release", "hotfix")
@@ -111,7 +112,7 @@ def parse(
     if verb == "help" or any(word.lower() in ("--help", "-help", "-h") for word in typed):
         return _parse_help(typed[1:] if verb == "help" else typed, projects)
     if verb not in _VERBS:
-        guess = nearest(verb, _VERBS)
+        guess = "rollback" if verb in _WORDS_FOR_ROLLBACK else nearest(verb, _VERBS)
         advice = f"Did you mean `/scalver {guess}`?" if guess else "`/scalver help` lists the commands."
         raise InputError(f"There is no command {code(typed[0])}. {advice}")
 
@@ -165,7 +166,8 @@ def _starts_with_project(typed: list[str], projects: Collection[str]) -> bool:
 
 def _parse_help(typed: list[str], projects: Collection[str]) -> Command:
     project = next((word.lower() for word in typed if word.lower() in projects), None)
-    return Command("help", project, next((_verb(word) for word in typed if _verb(word) in USAGE), None))
+    topics = (nearest(_verb(word), USAGE) for word in typed if word.lower() != project and not word.startswith("-"))
+    return Command("help", project, next(filter(None, topics), None))
 
 
 def _parse_freeze(verb: str, typed: list[str], quoted: str, projects: Collection[str]) -> Command:
@@ -176,14 +178,25 @@ def _parse_freeze(verb: str, typed: list[str], quoted: str, projects: Collection
 
 
 def _parse_rollback(typed: list[str], quoted: str, projects: Collection[str], nearby: Collection[str]) -> Command:
-    """Read `[PROJECT] [to] [TAG] "why"`. The reason needs quotes, so that no word of it is taken for the tag."""
-    anyway = any(word.lower().lstrip("-") == "anyway" for word in typed)
-    project = next((word.lower() for word in typed if word.lower() in projects), None)
-    rest = [word for word in typed if word.lower().lstrip("-") not in ("anyway", "to") and word.lower() != project]
-    tag = _argument("rollback", rest, nearby, ())
+    """Read `[PROJECT] [to] [TAG] why`. A reason without quotes starts at the first word that is none of those."""
+    project, tag, anyway, rest = None, None, False, list(typed)
+    while rest:
+        word = rest[0].lower().lstrip("-")
+        if project is None and word in projects:
+            project = word
+        elif word == "anyway":
+            anyway = True
+        elif tag is None and re.search("[0-9]", word):
+            tag = rest[0]
+        elif word != "to":
+            break
+        rest.pop(0)
+    if rest and (quoted or (project is None and nearest(rest[0], nearby))):
+        raise InputError(f"Unknown project or tag {code(rest[0])}. {_advice('rollback', rest[0], nearby, ())}")
+    quoted = quoted or one_line(" ".join(rest), MAX_NOTE_LENGTH)
     if not quoted:
         example = Command("rollback", project, tag, quoted="Checkout is down").text()
-        raise InputError(f"A rollback needs a reason in quotes, for the approvers: {code(f'/scalver {example}')}.")
+        raise InputError(f"A rollback needs a reason for the approvers: {code(f'/scalver {example}')}.")
     return Command("rollback", project, tag, anyway=anyway, quoted=quoted)
 
 
@@ -206,7 +219,7 @@ def _split_off_quoted_text(text: str, projects: Collection[str]) -> tuple[str, s
     quoted = ""
     if verbs.intersection(_TAKE_A_NOTE) and (note := _NOTE.search(text)):
         quoted, text = cut_quotation(text[: note.start()] + text[note.end() :], note.start())
-    elif verbs.intersection(_TAKE_A_REASON):
+    elif verbs.intersection(_TAKE_A_REASON) or words(text.lower())[:1] == ["hotfix"]:
         for found in re.finditer(rf"(?<=\s){_QUOTE}(?:(\S+){_QUOTE}(?!\S))?", text):
             word, before = (found[1] or "").lower(), words(text[: found.start()])
             has_argument = any(re.search("[0-9]", each) and each.lower() not in projects for each in before)

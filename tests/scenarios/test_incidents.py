@@ -145,3 +145,37 @@ async def test_options_are_spelled_as_in_slack(world):
     answer = words(await world.say("next"))
     assert f"`/scalver promote {V1}-rc.1`" in answer
     assert "--" not in answer
+
+
+@pytest.mark.parametrize(
+    ("settings", "old", "top", "expected"),
+    [({}, V0, f"v2.{YEAR}.0", V2), ({"scheme": "semver"}, "v1.4.0", "v1.5.0", "v1.4.2")],
+)
+async def test_a_hotfix_on_an_older_line_is_rolled_back_within_that_line(world, settings, old, top, expected):
+    await world.start(old, top, release_branches=["release/*"], **settings)
+    world.work.git("switch", "--create", "release/1", old)
+    world.commit("fix: escape names", {"names.py": "escape()\n"})
+    await release(world, 'hotfix origin/release/1 "urgent"')
+    assert f"`/scalver rollback {old} " in words(await world.say('rollback "The hotfix is broken"'))
+    await release(world, f"rollback {old} the hotfix is broken")
+    assert world.remote.tags()[expected] == world.remote.tags()[old]
+
+
+async def test_a_rollback_says_that_it_leaves_a_newer_pre_release_alone(world):
+    await world.start(V0, V1, f"{V2}-rc.1")
+    assert f"not the pre-release `{V2}-rc.1`" in words(await release(world, 'rollback "bad"'))
+
+
+async def test_notes_of_a_past_release(world):
+    await world.start(V0, V1)
+    answer = words(await world.say(f"notes {V1}"))
+    assert f"before {V1}" in answer
+    assert "export orders" not in answer
+
+
+async def test_other_words_for_a_rollback_and_a_freeze(world):
+    await world.start(V0)
+    for command in ("revert", "undo", "roll back", "help rolback"):
+        assert "/scalver rollback" in words(await world.say(command))
+    assert "Nothing was frozen" in words(await world.say("freeze checkout is down", APPROVER))
+    assert "Froze api" in words(await world.say("freeze for an hour checkout is down", APPROVER))

@@ -27,7 +27,7 @@ class Commit(Protocol):
         """Summarize the changes that this commit adds to, and lacks from, the release's commit."""
 
     def is_reached_through(self, release: str, other: str) -> bool:
-        """Return whether `other` comes after the commit `release`, and this commit contains it."""
+        """Return whether this commit contains `other`, which has all the work of `release` and is not part of it."""
 
     def returning_changes(self, release: str, withdrawn: Sequence[str]) -> ChangeSummary:
         """Summarize the changes that this commit adds to `release`, and that one of the `withdrawn` commits had."""

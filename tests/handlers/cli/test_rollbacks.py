@@ -64,3 +64,22 @@ def test_a_backport_below_a_renamed_release_is_no_rollback(repo, judged):
     repo.commit("fix: a leak")
     repo.git("tag", "--message", "A backport", "v1.2026.1")
     assert judged("next")["problems"] == []
+
+
+def test_a_rollback_with_its_own_version_bump_counts(repo, judged):
+    repo.commit("Start", {"VERSION": "1.2026.0\n"})
+    repo.git("tag", "v1.2026.0")
+    repo.commit("feat: new checkout", {"checkout.py": "pay()\n"})
+    repo.git("tag", "v1.2026.1")
+    repo.git("switch", "--create", "rollback", "v1.2026.0")
+    repo.commit("Set the version", {"VERSION": "1.2026.2\n"})
+    repo.git("tag", "v1.2026.2")
+    repo.git("switch", "main")
+    assert judged("next")["problems"] == ["undoes-rollback"]
+
+
+def test_a_pre_release_from_before_the_rollback_is_not_offered_for_promotion(repo, judged):
+    repo.release("v1.0.0", "v1.0.1", "v1.1.0-rc.1")
+    repo.git("tag", "--message", "Roll back", "v1.0.2", "v1.0.0")
+    repo.commit("fix: a typo")
+    assert "promote" not in judged("next", "--scheme", "semver")["reason"]
