@@ -13,7 +13,7 @@ _COMMAND_OR_OPTIONS = re.compile(rf"`(?:/scalver |{_OPTION})[^`]*`")
 def explanation(text: str) -> str:
     """Escape one of the bot's own reasons, warnings or errors, and spell its options for Slack."""
     text = _COMMAND_LINE_HINT.sub("", text)
-    text = _PROMOTION.sub(r"`/scalver promote \1`", text).replace("`--promote`", "`/scalver promote`")
+    text = _PROMOTION.sub(r"`/scalver promote \1`", text).replace("`--promote` would", "`/scalver promote` would")
     return prose(_COMMAND_OR_OPTIONS.sub(lambda found: _without_dashes(found[0]), text))
 
 

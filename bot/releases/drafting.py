@@ -56,7 +56,7 @@ def check_new_tag(name: str, context: VersionContext) -> list[Finding]:
     version = history.parse(name, context.commit.sha)
     existing = None if isinstance(version, Finding) else history.by_identity.get(version.identity)
     if existing and existing.tag.commit == context.commit.sha:
-        return [finding("duplicate", f"{code(existing.tag.name)} is on this commit already.", tag=name)]
+        return [finding("duplicate", f"{code(existing.tag.name)} is already on this commit.", tag=name)]
     if history.settings.ignores(name):
         return [finding("no-version", "An `ignore` pattern matches it.", "Choose another name.", name)]
     return check_name(name, version, context)

@@ -76,7 +76,9 @@ def _rollbacks(finals: Sequence[Release]) -> list[Rollback]:
     found, last_seen = [], dict[str, int]()
     for position, earlier in enumerate(finals):
         if (repeat := last_seen.get(earlier.tag.commit)) is not None:
-            withdrawn = [each for each in finals[repeat + 1 : position] if _may_precede(each, finals[repeat])]
+            # A tag that came after those between is a bad tag that was repaired, and not a release that was restored.
+            between = (each for each in finals[repeat + 1 : position] if earlier.tag.created <= each.tag.created)
+            withdrawn = [each for each in between if _may_precede(each, finals[repeat])]
             if withdrawn:
                 found.append(Rollback(finals[repeat], withdrawn))
         last_seen[earlier.tag.commit] = position
@@ -88,13 +90,22 @@ def _rollback_to_untagged_commit(finals: Sequence[Release], context: VersionCont
 
     Its commit may be an ancestor of that release, or such a commit with a new version number.
     """
-    if len(finals) < 2 or not _may_precede(finals[1], finals[0]):
+    if len(finals) < 2:
         return []
-    is_rollback = context.commit.is_reached_through(finals[0].tag.commit, finals[1].tag.commit)
-    return [Rollback(finals[0], [finals[1]])] if is_rollback else []
+    highest, lower = finals[:2]
+    # A mistaken tag, such as one that shrinks DATE, is also lower than the release before it and has newer code.
+    is_mistake = (
+        lower.tag.created > highest.tag.created
+        or lower.version.cadence != highest.version.cadence
+        or context.history.bad_tag_on(lower.tag.commit) == lower.tag.name
+    )
+    is_rollback = not is_mistake and context.commit.is_reached_through(highest.tag.commit, lower.tag.commit)
+    return [Rollback(highest, [lower])] if is_rollback else []
 
 
 def _may_precede(lower: Release, higher: Release) -> bool:
     """Return False if the lower version is known to be a later backport. A lightweight tag has no time of its own."""
     is_lightweight = higher.tag.object in ("", higher.tag.commit)
-    return is_lightweight or lower.tag.created <= higher.tag.created
+    return (
+        is_lightweight and lower.version.cadence == higher.version.cadence
+    ) or lower.tag.created <= higher.tag.created

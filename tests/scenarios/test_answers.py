@@ -72,7 +72,7 @@ async def test_check_history_audit_migrate_and_help(world):
 )
 async def test_every_scheme_answers_warns_and_releases(world, scheme, tags, bad, headline, following):
     await world.start(*tags, scheme=scheme)
-    assert f"{scheme.lower()} has no `--line`" in words(await world.say("next line 1")).lower()
+    assert f"{scheme.lower()} has no `line`" in words(await world.say("next line 1")).lower()
     assert "no end-of-life marker" in words(await world.say("eol 1"))
     await world.push_tag(bad)
     assert f"Tag `{following}` instead" in words(await world.hears(headline))

@@ -166,6 +166,12 @@ async def test_a_rollback_says_that_it_leaves_a_newer_pre_release_alone(world):
     assert f"not the pre-release `{V2}-rc.1`" in words(await release(world, 'rollback "bad"'))
 
 
+async def test_a_repaired_tag_does_not_make_a_rollback_skip_the_good_release(world):
+    await world.start("v1.20250301.0", "v1.20250301.1", "v1.2025.9")
+    await release(world, "release ref v1.2025.9")
+    assert "Rolls back to `v1.20250301.1`" in words(await release(world, 'rollback "bad"'))
+
+
 async def test_notes_of_a_past_release(world):
     await world.start(V0, V1)
     answer = words(await world.say(f"notes {V1}"))

@@ -30,7 +30,7 @@ async def test_serve(world, unforked):
 def test_the_sandbox_serves_its_page_and_obeys_no_other():
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with sandbox() as (url, _):
-        assert b"stand-in for Slack" in opener.open(url).read()
+        assert b"Slack and CI are simulated" in opener.open(url).read()
         assert b"drawBlock" in opener.open(f"{url}/sandbox/blockkit.js").read()
         rebound = urllib.request.Request(f"{url}/sandbox/state", headers={"Host": "elsewhere.example:80"})
         for request in (rebound, urllib.request.Request(f"{url}/sandbox/do/tag", b'{"text": "v9"}')):

@@ -1,5 +1,6 @@
 """The "Request again" button asks for what the first request asked for."""
 
+import re
 from functools import partial
 from importlib import import_module
 
@@ -24,7 +25,8 @@ async def forget_the_name(world):
     """Earlier releases stored a command without the tag's name, and the migration reads the spec from that."""
     migration = import_module("bot.store.migrations.versions.0006_typed_request_fields")
     (request,) = await world.query(requests.in_states, list(State))
-    spec = from_json(ReleaseSpec, migration._spec("release api", request.tag, request.asked.reason, ""))
+    old_reason = re.sub(r", but (\d+) was expected", r" where \1 was next", request.asked.reason)  # as they worded it
+    spec = from_json(ReleaseSpec, migration._spec("release api", request.tag, old_reason, ""))
     await world.bot.db.write(lambda db: db.execute(update(tables.requests).values(spec=spec)))
 
 

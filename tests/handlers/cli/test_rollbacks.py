@@ -54,8 +54,13 @@ def test_a_rollback_to_a_commit_without_a_tag_counts(repo, judged):
     repo.release("v1.2026.0")
     good = repo.commit("fix: good")
     repo.release("v1.2026.1")
-    repo.git("tag", "v1.2026.2", good)
+    repo.git("tag", "--message", "Roll back", "v1.2026.2", good)
     assert judged("next")["problems"] == ["undoes-rollback"]
+
+
+def test_a_tag_that_shrinks_the_date_is_no_rollback(repo, judged):
+    repo.release("v1.20260301.0", "v1.2026.9")
+    assert judged("next")["problems"] == []
 
 
 def test_a_backport_below_a_renamed_release_is_no_rollback(repo, judged):
