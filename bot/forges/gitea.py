@@ -86,7 +86,9 @@ class Gitea(Forge):
         result = _DESCRIBED_RESULTS.get(status.get("description")) or read_result(status["status"], _RESULTS)
         # An Actions job has a relative link. The status's own `url` has the server's public address.
         link = status.get("target_url") and urljoin(status.get("url") or self.api.base, status["target_url"])
-        return Job(status["context"], result, link or None)
+        is_blocked = result.is_unfinished and status.get("description") == "Blocked by required conditions"
+        finished_at = None if result.is_unfinished else moment(status.get("created_at"))
+        return Job(status["context"], result, link or None, is_blocked=is_blocked, finished_at=finished_at)
 
     async def _listed_runs_by_page(self, commit: str) -> dict[int, Run]:
         """Return runs by the number in their page's address. Older servers list none, or only for the owner."""

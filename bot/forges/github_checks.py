@@ -75,7 +75,8 @@ def _jobs_of_latest_attempt(check_runs: list[Any], attempt_started_at: float, re
     names = {job.name for job in jobs}
     outdated = [_read_job(each) for each in check_runs if is_outdated(each) and each["name"] not in names]
     if result.is_unfinished:
-        outdated = [replace(job, result=Result.QUEUED) for job in outdated]
+        # A job that was skipped last time needs another one, and gets a new check run as soon as it can start.
+        outdated = [replace(job, result=Result.QUEUED, is_blocked=job.result == Result.SKIPPED) for job in outdated]
     return (*jobs, *outdated)
 
 
@@ -96,7 +97,13 @@ def read_status(status: Any) -> Run:
 
 
 def _read_job(check_run: Any) -> Job:
-    return Job(check_run["name"] or "", _result(check_run), check_run.get("html_url"))
+    return Job(
+        check_run["name"] or "",
+        _result(check_run),
+        check_run.get("html_url"),
+        started_at=moment(check_run.get("started_at")),
+        finished_at=moment(check_run.get("completed_at")),
+    )
 
 
 def _result(entry: Any) -> Result:

@@ -87,7 +87,9 @@ class GitLab(Forge):
             if downstream and downstream.get("sha") == pipeline["sha"]:  # else it is in another project
                 downstream = {**downstream, "source": "parent_pipeline"}
                 child = await self._with_children(downstream, await self._job_entries(downstream), [], depth + 1)
-                jobs[job.name] = replace(job, result=most_important([job.result, child.result]), url=child.url)
+                result = most_important([job.result, child.result])
+                is_group = result == Result.RUNNING and any(each.result == Result.RUNNING for each in child.jobs)
+                jobs[job.name] = replace(job, result=result, url=child.url, is_group=is_group)
                 child_jobs += [replace(each, may_fail=each.may_fail or job.may_fail) for each in child.jobs]
                 child_results += [] if job.may_fail else [child.result]
         result = _result_without_our_statuses(pipeline, list(jobs.values()), our_jobs)
@@ -172,7 +174,15 @@ def _result_without_our_statuses(pipeline: Any, jobs: list[Job], our_jobs: list[
 
 def _read_job(entry: Any) -> Job:
     url = entry.get("target_url") or entry.get("web_url")
-    return Job(entry["name"], read_result(entry["status"], _RESULTS), url, bool(entry.get("allow_failure")))
+    return Job(
+        entry["name"],
+        read_result(entry["status"], _RESULTS),
+        url,
+        bool(entry.get("allow_failure")),
+        is_blocked=entry["status"] == "created",
+        started_at=moment(entry.get("started_at")),
+        finished_at=moment(entry.get("finished_at")),
+    )
 
 
 def _is_our_status(entry: Any) -> bool:

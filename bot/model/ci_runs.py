@@ -46,6 +46,10 @@ class Job:
     url: str | None = None
     may_fail: bool = False
     key: str | None = None  # a second name, for systems that change the first with each build
+    is_blocked: bool = False  # it cannot start until other jobs of its run have ended
+    is_group: bool = False  # it only stands for a running child pipeline, whose jobs are listed too
+    started_at: float | None = None
+    finished_at: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,6 +9,7 @@ from bot.model.approval_policy import EligibilitySnapshot
 from bot.model.ci import CiVerdict
 from bot.model.commits import Change
 from bot.model.release_spec import ReleaseKind, ReleaseSpec
+from bot.model.waiting_jobs import WaitingRun
 
 # A request that was approved in time may be pushed for this long after it would have expired.
 PUSH_GRACE_SECONDS = 3600
@@ -122,6 +123,7 @@ class CiStatus:
     pipeline_failed: bool = False  # from its first problem until it passes, also while a rerun is under way
     tagged_at: float | None = None  # set only if the pipeline is followed
     poll_at: float | None = None
+    waiting_runs: list[WaitingRun] = field(default_factory=list)  # CI runs with a job that waits for the outcome
 
 
 class CardLocation(NamedTuple):

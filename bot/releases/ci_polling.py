@@ -12,6 +12,7 @@ from bot.model.ci import CiVerdict, Progress, commit_verdict
 from bot.model.request import Request, State
 from bot.model.tag_pipeline import pipeline_verdict, runs_of_tag, start_limit
 from bot.model.transitions import ci_results
+from bot.model.waiting_jobs import without_waiting_jobs
 from bot.releases.apply_transition import apply
 from bot.runtime import Bot
 
@@ -33,11 +34,14 @@ class PollResult(NamedTuple):
 async def read_checks(bot: Bot, project: Project, request: Request) -> tuple[CiVerdict, float]:
     """Return the verdict on the request's commit, also if the forge cannot be read, and when to ask again."""
     required = project.require_checks if isinstance(project.require_checks, list) else ()
-    calls, not_before, tags = 1, 0.0, await _tag_names(bot, project)
+    calls, not_before, tags = 1, 0.0, await tag_names(bot, project)
     try:
         async with bot.forges.of(bot.settings, project) as forge:
-            ci = commit_verdict(await forge.commit_runs(request.commit), request.branch, required, tags)
+            read_at, runs = time.time(), await forge.commit_runs(request.commit)
             calls = forge.api.counted_calls
+        if not required:
+            runs = without_waiting_jobs(runs, request.ci.waiting_runs, read_at)
+        ci = commit_verdict(runs, request.branch, required, tags)
     except Blocked as error:
         ci = CiVerdict(Progress.UNREADABLE, f"The checks cannot be read. {error}")
     except Throttled as error:
@@ -49,8 +53,8 @@ async def read_checks(bot: Bot, project: Project, request: Request) -> tuple[CiV
     return ci, max(not_before, _next_poll(ci, calls))
 
 
-async def _tag_names(bot: Bot, project: Project) -> Container[str]:
-    """The mirror also has other projects' tags, but it is empty until this replica has fetched."""
+async def tag_names(bot: Bot, project: Project) -> Container[str]:
+    """Return the known tags. The mirror also has other projects' tags, but it is empty until this replica has fetched."""
     history = (await bot.histories.load(project)).history
     return ChainMap[str, Any](bot.mirrors[project.repository_key].current.tags, history.tags if history else {})
 

@@ -46,6 +46,7 @@ def to_columns(request: Request) -> dict[str, Any]:
         "pipeline_failed": ci.pipeline_failed,
         "ci_since": ci.tagged_at,
         "ci_due_at": ci.poll_at,
+        "waiting_runs": ci.waiting_runs,
         "channel": request.card.channel,
         "message_ts": request.card.ts,
     }
@@ -92,6 +93,7 @@ def from_row(row: Row[*tuple[Any, ...]]) -> Request:
             pipeline_failed=row.pipeline_failed,
             tagged_at=row.ci_since,
             poll_at=row.ci_due_at,
+            waiting_runs=row.waiting_runs,
         ),
         card=CardLocation(row.channel, row.message_ts),
     )

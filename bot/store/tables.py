@@ -8,6 +8,7 @@ from bot.model.ci import CiVerdict
 from bot.model.commits import Change
 from bot.model.release_spec import ReleaseSpec
 from bot.model.request import RequestWarning
+from bot.model.waiting_jobs import WaitingRun
 from bot.schemes.base.findings import Finding
 from bot.store.json_form import Records
 from bot.store.payloads import TagNotice
@@ -162,6 +163,7 @@ requests = Table(
     Column("pipeline_failed", Boolean, nullable=False),
     Column("ci_since", Double),
     Column("ci_due_at", Double),
+    Column("waiting_runs", Records(list[WaitingRun]), nullable=False),
     Index("requests_by_ci", "ci_due_at"),
     Index("requests_by_state", "state", "project"),
     Index("requests_by_tag", "project", "tag"),

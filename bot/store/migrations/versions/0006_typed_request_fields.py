@@ -39,6 +39,7 @@ def upgrade() -> None:
     op.add_column("requests", sa.Column("checks", sa.JSON()))
     op.add_column("requests", sa.Column("waiting_for", sa.Text()))
     op.add_column("requests", sa.Column("pipeline_failed", sa.Boolean(), nullable=False, server_default=sa.false()))
+    op.add_column("requests", sa.Column("waiting_runs", sa.JSON(), nullable=False, server_default="[]"))
     texts = [
         sa.column(name, sa.Text()) for name in ("tag", "command", "reason", "note", "state", "detail", "waiting_for")
     ]
