@@ -26,6 +26,7 @@ from bot.jobs.replica_status import ReplicaStatus
 from bot.jobs.repository_worker import RepositoryWorker
 from bot.runtime import Bot
 from bot.store import config_changes, schema
+from handlers.api.routes import api_routes
 from handlers.http.health import health_routes
 from handlers.http.listener import bind, listening
 from handlers.slack.app import make_app
@@ -108,6 +109,7 @@ async def running(
         routes = [
             web.post("/webhooks", WebhookEndpoint(bot).handle),
             web.post("/slack/events", SlackEndpoint(bot, slack_app).handle),
+            *api_routes(bot),
             *health_routes(bot),
             *more_routes,
         ]

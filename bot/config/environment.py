@@ -30,6 +30,7 @@ SECRETS = {
     "GITHUB_APP_ID": "the App ID from the GitHub App's settings",
     "GITHUB_APP_PRIVATE_KEY": "the GitHub App's private key, as PEM text or the path of its file",
 }
+MIN_CI_TOKEN_LENGTH = 32
 
 
 @dataclass(frozen=True)
@@ -113,6 +114,10 @@ class Settings:
     def git_token(self, project: Project) -> str | None:
         return self.get(project.token_env or "SCALVER_GIT_TOKEN")
 
+    def ci_token(self, project: Project) -> str | None:
+        """Return the project's bearer token for the HTTP API, or None if the API is off for it."""
+        return self.get(project.ci_token_env) if project.ci_token_env else None
+
     def webhook_secret(self, project: Project) -> str | None:
         return self.get(project.webhook_secret_env or "SCALVER_WEBHOOK_SECRET")
 
@@ -151,7 +156,7 @@ class Settings:
     @cached_property
     def secret_names(self) -> set[str]:
         """The environment variables that hold secrets, which child processes must not see."""
-        named = (name for each in self.config.projects for name in (each.token_env, each.webhook_secret_env))
+        named = (name for each in self.config.projects for name in _secret_variables(each).values())
         return {*SECRETS, "SCALVER_DATABASE_URL", "DATABASE_URL", "PGPASSWORD", *filter(None, named)}
 
     def secret_values(self) -> set[str]:
@@ -167,10 +172,26 @@ class Settings:
         advice = self._named_secrets() | SECRETS
         unset = [name for name in dict.fromkeys(self._needed_secrets()) if not self.get(name)]
         sentences = [f"{name} is not set. Set it in the environment or in `.env` to {advice[name]}." for name in unset]
-        return sentences + [
-            f"Project {code(project.name)} needs its git host's API, but its `url` has no host. Set `api_url`."
-            for project in self.config.projects
-            if project.needs_api and not self.api_url(project)
+        return (
+            sentences
+            + self._unsafe_ci_tokens()
+            + [
+                f"Project {code(project.name)} needs its git host's API, but its `url` has no host. Set `api_url`."
+                for project in self.config.projects
+                if project.needs_api and not self.api_url(project)
+            ]
+        )
+
+    def _unsafe_ci_tokens(self) -> list[str]:
+        """Return a sentence for each API token that is short, or that would give CI another of the bot's secrets."""
+        tokens = {each.ci_token_env: self.ci_token(each) for each in self.config.projects if self.ci_token(each)}
+        other_names = (name for each in self.config.projects for name in (each.token_env, each.webhook_secret_env))
+        other_secrets = {self.get(name) for name in {*SECRETS, *filter(None, other_names)}} if tokens else set()
+        return [
+            f"{name} must have at least {MIN_CI_TOKEN_LENGTH} characters, and differ from the bot's other secrets. "
+            "Make one with `openssl rand -hex 32`."
+            for name, token in tokens.items()
+            if len(token or "") < MIN_CI_TOKEN_LENGTH or token in other_secrets
         ]
 
     def _needed_secrets(self) -> Iterator[str]:
@@ -182,7 +203,7 @@ class Settings:
         if self.get("GITHUB_APP_ID") or self.get("GITHUB_APP_PRIVATE_KEY"):
             yield from ("GITHUB_APP_ID", "GITHUB_APP_PRIVATE_KEY")
         for project in self.config.projects:
-            yield from filter(None, (project.token_env, project.webhook_secret_env))
+            yield from _secret_variables(project).values()
             if not project.webhook_secret_env and not socket_mode:
                 yield "SCALVER_WEBHOOK_SECRET"
             has_own_credentials = project.token_env or self.uses_github_app(project)
@@ -193,11 +214,8 @@ class Settings:
         """Return a description of each variable that a project names."""
         described: dict[str, str] = {}
         for project in self.config.projects:
-            for key, name in (("token_env", project.token_env), ("webhook_secret_env", project.webhook_secret_env)):
-                if name:
-                    described.setdefault(
-                        name, f"the secret for project {code(project.name)}, which names it in `{key}`"
-                    )
+            for key, name in _secret_variables(project).items():
+                described.setdefault(name, f"the secret for project {code(project.name)}, which names it in `{key}`")
         return described
 
     def require_secrets(self) -> "Settings":
@@ -218,6 +236,12 @@ class Settings:
                     "GITHUB_APP_PRIVATE_KEY is not an RSA private key. Use the App's whole .pem file."
                 ) from None
         return self
+
+
+def _secret_variables(project: Project) -> dict[str, str]:
+    """Return the variables that a project names, by the key that names each."""
+    keys = ("token_env", "webhook_secret_env", "ci_token_env")
+    return {key: name for key in keys if (name := getattr(project, key))}
 
 
 def load_settings(path: Path) -> Settings:

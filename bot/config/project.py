@@ -75,6 +75,7 @@ class Project(Table):
     require_approval: bool = False
     token_env: Variable | None = None
     webhook_secret_env: Variable | None = None
+    ci_token_env: Variable | None = None
     signing_key: Annotated[str, AfterValidator(absolute_path)] | None = None
     require_checks: bool | list[str] = False
     create_release: Annotated[bool | Literal["draft"], BeforeValidator(_check_create_release)] = False

@@ -74,6 +74,8 @@ def card(
         "Branch": name(request.branch),
         "Requested by": mention(request.requester.id),
     }
+    if request.asked.spec.run_url:
+        fields["CI run"] = prose(request.asked.spec.run_url)
     if state.is_open:
         fields["Deadline"] = moment(request.expires_at)
     if request.approval.votes:

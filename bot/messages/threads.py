@@ -7,6 +7,7 @@ from bot.basics.call_failures import CallFailed
 from bot.config.project import Project
 from bot.messages.cards import ICONS, MOST_MENTIONS, approvers_to_notify, ci_text, publish_failure, title, votes_needed
 from bot.messages.mentions import display_names
+from bot.model.actor import CI
 from bot.model.approval_policy import WORKSPACE, is_group
 from bot.model.audit import RequestAction as Action
 from bot.model.forge_addresses import Links
@@ -147,6 +148,8 @@ def _owners(request: Request, project: Project | None, event: CardReply) -> list
     """Return the requester. If that is not a person, return those who approved, or else those who could have."""
     if request.requester.is_person:
         return [request.requester.id]
+    if event.actor == CI.id:  # CI has withdrawn it, which concerns only those who have approved
+        return request.approval.voters
     if event.actor or event.action == Action.TAGGED:  # a person has just acted, and nobody else has to
         return []
     return request.approval.voters or (approvers_to_notify(request, project) if project else [])

@@ -1,4 +1,4 @@
-"""Who did something: a person in Slack, or a part of the bot that acts by itself."""
+"""Who did something: a person in Slack, a schedule, or a CI job."""
 
 from enum import Enum, auto
 from typing import NamedTuple
@@ -7,6 +7,7 @@ from typing import NamedTuple
 class ActorKind(Enum):
     PERSON = auto()
     SCHEDULE = auto()
+    CI = auto()
 
 
 class Actor(NamedTuple):
@@ -24,6 +25,7 @@ class Actor(NamedTuple):
 
 
 SCHEDULE = Actor("schedule", "the schedule")
-_KIND_BY_ID = {SCHEDULE.id: ActorKind.SCHEDULE}
+CI = Actor("ci", "CI")
+_KIND_BY_ID = {SCHEDULE.id: ActorKind.SCHEDULE, CI.id: ActorKind.CI}
 # The actors that are not people, by id.
-AUTOMATIC_ACTORS = {each.id: each for each in (SCHEDULE,)}
+AUTOMATIC_ACTORS = {each.id: each for each in (SCHEDULE, CI)}

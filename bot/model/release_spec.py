@@ -26,3 +26,4 @@ class ReleaseSpec(NamedTuple):
     options: Options = Options()
     ref: str | None = None
     note: str = ""
+    run_url: str | None = None  # the CI run that has asked, as its caller says

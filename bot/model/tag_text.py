@@ -10,6 +10,8 @@ from bot.model.request import Request
 def release_text(request: Request, style: Style) -> str:
     people = [("Requested-by", request.requester), *(("Approved-by", each) for each in request.approval.votes)]
     trailers = "".join(f"{role}: {_named(person, style)}\n" for role, person in people)
+    if run_url := request.asked.spec.run_url:
+        trailers += f"CI-run: {run_url}\n"
     # The label keeps a note from passing for a trailer.
     note = f"Note: {style.quote(request.asked.spec.note)}\n\n" if request.asked.spec.note else ""
     asked = request.asked

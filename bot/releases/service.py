@@ -96,7 +96,8 @@ def open_request(transaction: Transaction, request: Request) -> Opened:
     stored = requests.insert(transaction, request)
     if stored is None:
         return Opened(requests.lock(transaction, request.key), is_new=False)
-    record_events(transaction, stored, (AuditEvent(RequestAction.REQUESTED, stored.requester, stored.asked.spec.note),))
+    detail = " ".join(filter(None, [stored.asked.spec.note, stored.asked.spec.run_url]))
+    record_events(transaction, stored, (AuditEvent(RequestAction.REQUESTED, stored.requester, detail),))
     queue_card(transaction, stored, stored.card.channel)
     return Opened(stored, is_new=True)
 
@@ -128,7 +129,7 @@ def _spec_to_repeat(earlier: Request, history: History) -> ReleaseSpec:
     A named tag is requested again while it is free. Once it is taken, a final version is replaced by the next final
     version, and a pre-release by the next pre-release with the same label.
     """
-    spec, version = earlier.asked.spec, history.parse(earlier.tag, earlier.commit)
+    spec, version = earlier.asked.spec._replace(run_url=None), history.parse(earlier.tag, earlier.commit)
     if spec.kind != ReleaseKind.RELEASE or isinstance(version, Finding):
         return spec
     # Earlier releases did not store the name. Without options, only a name can have given a pre-release.

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractAsyncContextManager, contextmanager
 from typing import Concatenate, Generic, NamedTuple, ParamSpec, TypeVar
 
-from sqlalchemy import Connection, Table
+from sqlalchemy import Connection, Table, func, select
 from sqlalchemy.dialects import sqlite
 
 P = ParamSpec("P")
@@ -94,6 +94,12 @@ class Database(ABC):
 def signal(connection: Connection, topic: str) -> None:
     """Wake the topic's watchers, on every replica, once this transaction commits."""
     connection.info.setdefault("topics", set()).add(topic)
+
+
+def take_turns(connection: Connection, name: str) -> None:
+    """Wait until no other transaction holds this name, and hold it until this one ends. SQLite has only one writer."""
+    if connection.dialect.name == "postgresql":
+        connection.execute(select(func.pg_advisory_xact_lock(func.hashtext(name))))
 
 
 def disable_lock_timeout(connection: Connection) -> None:

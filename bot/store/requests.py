@@ -79,6 +79,17 @@ def get(connection: Connection, key: str) -> Request | None:
     return next(iter(_find(connection, requests.c.key == key)), None)
 
 
+def by_number(connection: Connection, project: str, number: int) -> Request | None:
+    return next(iter(_find(connection, (requests.c.project == project) & (requests.c.id == number))), None)
+
+
+def last_followed(connection: Connection, project: str) -> Request | None:
+    """Return the request that was tagged last, of those whose pipeline was followed."""
+    followed = select(requests).where(requests.c.project == project, requests.c.ci_since.is_not(None))
+    row = connection.execute(followed.order_by(requests.c.ci_since.desc()).limit(1)).first()
+    return from_row(row) if row else None
+
+
 def in_states(
     connection: Connection, states: Collection[State] = OPEN, projects: Collection[str] | None = None
 ) -> list[Request]:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from bot.basics.text import code
 from bot.model.actor import Actor
 from bot.model.audit import AuditEvent, RequestAction
 from bot.model.request import Request, State
@@ -43,6 +44,15 @@ def supersede(request: Request, why: str) -> Outcome:
     if not request.state.is_open:
         return wrong_state(request)
     return _move(request, State.SUPERSEDED, RequestAction.SUPERSEDED, why)
+
+
+def replace_if_unanswered(request: Request, newer: Request) -> Outcome:
+    """Supersede a request with its requester's newer one, unless someone has already approved it."""
+    if request.state != State.PENDING or request.approval.votes:
+        return Refusal("Someone has already approved it.")
+    why = f"Request {newer.id} replaces it, with {code(newer.tag)} on commit {code(newer.commit[:7])}."
+    event = AuditEvent(RequestAction.SUPERSEDED, newer.requester, why)
+    return Transition(with_state(request, State.SUPERSEDED, why), (event,))
 
 
 def fail(request: Request, why: str) -> Outcome:

@@ -1,0 +1,1 @@
+"""The HTTP API for CI jobs and deploy scripts. openapi.json describes it."""
