@@ -54,7 +54,7 @@ async def read_checks(bot: Bot, project: Project, request: Request) -> tuple[CiV
 
 
 async def tag_names(bot: Bot, project: Project) -> Container[str]:
-    """Return the known tags. The mirror also has other projects' tags, but it is empty until this replica has fetched."""
+    """Return the known tags. The mirror has other projects' too, but is empty until this replica has fetched."""
     history = (await bot.histories.load(project)).history
     return ChainMap[str, Any](bot.mirrors[project.repository_key].current.tags, history.tags if history else {})
 
