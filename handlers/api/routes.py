@@ -7,6 +7,7 @@ from typing import NamedTuple, assert_never
 
 from aiohttp import web
 
+from bot.basics.call_failures import CallFailed
 from bot.basics.errors import GitError, InputError, StoreUnavailable
 from bot.basics.logs import log
 from bot.basics.text import code
@@ -105,6 +106,8 @@ def _as_api_error(error: Exception) -> ApiError:
             return ApiError(ErrorKind.UNAVAILABLE if str(error) == BEING_UPDATED else ErrorKind.REFUSED, str(error))
         case GitError():
             return ApiError(ErrorKind.UNAVAILABLE, f"The repository cannot be read: {error}")
+        case CallFailed():
+            return ApiError(ErrorKind.UNAVAILABLE, f"The forge cannot be read: {error}")
         case StoreUnavailable():
             return ApiError(ErrorKind.UNAVAILABLE, "The bot cannot reach its database.")
     log.exception("an API call failed")

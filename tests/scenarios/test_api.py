@@ -59,9 +59,17 @@ async def test_the_project_shows_versions_changes_requests_and_freezes(world):
 
 
 async def test_a_wrong_token_learns_nothing_and_a_token_opens_only_its_projects(world):
-    world.projects.append({key: value for key, value in world.project.items() if key != "ci_token_env"} | {"name": "web"})
+    world.projects.append(
+        {key: value for key, value in world.project.items() if key != "ci_token_env"} | {"name": "web"}
+    )
     await world.start(FIRST)
-    attempts = [{"token": "x" * 40}, {"token": ""}, {"project": "web"}, {"project": "web", "token": ""}, {"project": "no"}]
+    attempts = [
+        {"token": "x" * 40},
+        {"token": ""},
+        {"project": "web"},
+        {"project": "web", "token": ""},
+        {"project": "no"},
+    ]
     answers = [await call(world, "POST", "/requests", **each) for each in attempts]
     assert {each.status for each in answers} == {401}
     assert all(each.json == answers[0].json for each in answers)
@@ -151,6 +159,16 @@ async def test_a_freeze_holds_a_request_from_ci_and_notifies_the_approver(world)
     await world.click(card := await world.hears("Requested by"), "Approve")
     assert (await world.thread(card, "held by a freeze")).notified == [APPROVER]
     assert "checkout is down" in (await call(world, "GET", "/requests/1")).json["summary"]
+
+
+async def test_a_waiting_job_is_left_out_of_the_checks_or_refused(world, github):
+    await world.start(FIRST, require_checks=True)
+    head = world.work.git("rev-parse", "HEAD")
+    run = github.run_for("main", head, None, jobs=[("test", "success"), ("release", None)])
+    assert (await post(world, run_url=RUN_URL)).code == "would-deadlock"
+    assert (await post(world, run_url=run["html_url"])).status == 201
+    await world.click(card := await world.hears("Requested by"), "Approve")
+    await world.shows(card, "is tagged")
 
 
 async def test_sighup_rotates_the_token_and_no_log_has_it(world):
