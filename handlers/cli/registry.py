@@ -65,6 +65,18 @@ def _hook() -> click.Command:
     return hook_command
 
 
+def _request() -> click.Command:
+    from handlers.cli.api_commands import request_command
+
+    return request_command
+
+
+def _status() -> click.Command:
+    from handlers.cli.api_commands import status_command
+
+    return status_command
+
+
 def _serve() -> click.Command:
     from handlers.cli.serve import serve_command
 
@@ -119,6 +131,8 @@ COMMANDS: dict[str, Callable[[], click.Command]] = {
     "parse": _parse,
     "sort": _sort,
     "hook": _hook,
+    "request": _request,
+    "status": _status,
     "serve": _serve,
     "sandbox": _sandbox,
     "init": _init,
