@@ -1,5 +1,5 @@
 name: scalver check
-description: Fail the job if a version tag breaks the rules of its scheme
+description: Fail the job if a version tag breaks the rules of its scheme, or request a release and wait for its tag
 inputs:
   tag:
     description: The tag to judge. With none, and no tag behind the run, the whole history is audited.
@@ -17,6 +17,29 @@ inputs:
   strict:
     description: Fail on a warning too
     default: "false"
+  project:
+    description: Request a release of this project from the bot, instead of checking tags. The inputs below apply only then.
+  server-url:
+    description: The bot's address. The default is the variable SCALVER_SERVER_URL.
+  token:
+    description: The project's CI token, from a secret. The default is the variable SCALVER_CI_TOKEN.
+  version:
+    description: The tag to request. The default is the next version.
+  ref:
+    description: The branch or commit to release. The default is the checked-out commit, or else the commit of the run.
+  note:
+    description: A note for the card and the tag
+  options:
+    description: More options of `scalver request`, separated by spaces, such as `--pre rc`
+  wait:
+    description: Wait until the tag is made, and fail for any other outcome
+    default: "true"
+  timeout:
+    description: How long to wait, such as 30m. The default is 1h. After a timeout, the request stays open.
+outputs:
+  tag:
+    description: The tag that the bot made. It is empty if the tag does not exist yet.
+    value: ${{ steps.request.outputs.tag }}
 runs:
   using: composite
   steps:
@@ -36,6 +59,7 @@ runs:
         "$PYTHON" -m venv "$RUNNER_TEMP/scalver"
         "$RUNNER_TEMP/scalver/bin/pip" install --quiet --constraint "$GITHUB_ACTION_PATH/deploy/versions.txt" "$GITHUB_ACTION_PATH"
     - name: Judge
+      if: inputs.project == ''
       shell: bash
       # Inputs arrive as variables, so that a tag's name cannot become shell code.
       env:
@@ -60,3 +84,28 @@ runs:
         else
           "$SCALVER" audit "${options[@]}" ${SINCE:+"--since=$SINCE"}
         fi
+    - id: request
+      name: Request a release
+      if: inputs.project != ''
+      shell: bash
+      env:
+        PYTHON: ${{ steps.python.outputs.python-path }}
+        SCALVER: ${{ runner.temp }}/scalver/bin/scalver
+        SCALVER_SERVER_URL: ${{ inputs.server-url || env.SCALVER_SERVER_URL }}
+        SCALVER_CI_TOKEN: ${{ inputs.token || env.SCALVER_CI_TOKEN }}
+        PROJECT: ${{ inputs.project }}
+        VERSION: ${{ inputs.version }}
+        REF: ${{ inputs.ref }}
+        NOTE: ${{ inputs.note }}
+        OPTIONS: ${{ inputs.options }}
+        WAIT: ${{ inputs.wait }}
+        TIMEOUT: ${{ inputs.timeout }}
+      run: |
+        export LD_LIBRARY_PATH="${PYTHON%/bin/*}/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}"
+        # Without a checkout, ask for the commit of this run. The branch may have moved on.
+        if [ -z "$REF" ] && [ ! -e .git ]; then REF=$GITHUB_SHA; fi
+        read -r -a options <<< "${OPTIONS//$'\n'/ }"
+        options+=(${VERSION:+"--tag=$VERSION"} ${REF:+"--ref=$REF"} ${NOTE:+"--note=$NOTE"} ${TIMEOUT:+"--timeout=$TIMEOUT"})
+        if [ "$WAIT" != false ]; then options+=(--wait); fi
+        tag=$("$SCALVER" request "${options[@]}" -- "$PROJECT")
+        echo "tag=$tag" >> "$GITHUB_OUTPUT"

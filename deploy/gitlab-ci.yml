@@ -14,3 +14,20 @@ scalver:
     - git fetch --quiet --force --tags origin
   script:
     - scalver check --skip-others -- "$CI_COMMIT_TAG"
+
+# To request a release and wait for its tag, add a job that `extends: .scalver-request` and sets SCALVER_PROJECT.
+# It also needs the CI variables SCALVER_SERVER_URL and SCALVER_CI_TOKEN. Later jobs get the tag as SCALVER_TAG.
+.scalver-request:
+  image: python:3.12
+  timeout: 70 minutes
+  variables:
+    SCALVER_TIMEOUT: 1h
+  before_script:
+    - pip install --quiet "git+$SCALVER_GIT_URL"
+  script:
+    # SCALVER_OPTIONS may hold more options, such as `--pre rc`.
+    - tag=$(scalver request --wait --timeout="$SCALVER_TIMEOUT" --ref="$CI_COMMIT_SHA" $SCALVER_OPTIONS -- "$SCALVER_PROJECT")
+    - echo "SCALVER_TAG=$tag" > scalver.env
+  artifacts:
+    reports:
+      dotenv: scalver.env

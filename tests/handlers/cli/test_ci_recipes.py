@@ -28,6 +28,7 @@ def test_the_action_finds_libpython_and_leaves_later_steps_alone(tmp_path):
     python.chmod(0o755)
     exported = tmp_path / "exported"
     runner = {"RUNNER_TEMP": str(tmp_path), "GITHUB_ENV": str(exported), "GITHUB_PATH": str(exported)}
+    runner["GITHUB_OUTPUT"] = str(tmp_path / "outputs")
     setup, *scripts = yaml.safe_load((ROOT / "action.yml").read_text())["runs"]["steps"]
 
     def evaluate(value):
