@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import NamedTuple
+from urllib.parse import quote
 
 from bot.git.checkout import without_password
 
@@ -18,7 +19,8 @@ class CiRun(NamedTuple):
 # The first entry whose variables are all set applies.
 _SYSTEMS = (
     CiRun("{GITHUB_SERVER_URL}/{GITHUB_REPOSITORY}/actions/runs/{GITHUB_RUN_ID}", "{GITHUB_RUN_ID} {GITHUB_JOB}"),
-    CiRun("{CI_PIPELINE_URL}", "{CI_PIPELINE_ID} {CI_JOB_NAME}"),  # GitLab
+    # GitLab. The job's own link lets the bot tell it from other running jobs.
+    CiRun("{CI_JOB_URL}", "{CI_PIPELINE_ID} {CI_JOB_NAME}"),
     CiRun("{CI_PIPELINE_URL}", "{CI_PIPELINE_URL}"),  # Woodpecker
     CiRun("{BUILDKITE_BUILD_URL}", "{BUILDKITE_BUILD_ID}"),
     CiRun("{CIRCLE_BUILD_URL}", "{CIRCLE_WORKFLOW_WORKSPACE_ID} {CIRCLE_JOB}"),
@@ -36,15 +38,16 @@ def current_run(environment: Mapping[str, str]) -> CiRun | None:
     values = {name: value for name, value in environment.items() if value}
     for system in _SYSTEMS:
         with suppress(KeyError):
-            return CiRun(without_password(system.url.format_map(values)), system.job.format_map(values))
+            url = quote(without_password(system.url.format_map(values)), safe=":/?#&=%+", errors="replace")
+            return CiRun(url, system.job.format_map(values))
     return None
 
 
 def idempotency_key(run: CiRun | None, body: Mapping[str, object]) -> str:
-    """Return a key that is the same whenever this job sends this body.
+    """Return a key that is the same whenever this job sends this body. The link is left out: a retry may change it.
 
     Outside CI the key is random, which still makes it safe to send the body again after a lost answer.
     """
     if run is None:
         return uuid.uuid4().hex
-    return hashlib.sha256(json.dumps([run, body], sort_keys=True).encode()).hexdigest()
+    return hashlib.sha256(json.dumps([run.job, {**body, "run_url": None}], sort_keys=True).encode()).hexdigest()

@@ -22,7 +22,7 @@ GITHUB = {
     "GITHUB_RUN_ID": "41",
     "GITHUB_JOB": "release",
 }
-GITLAB = {"CI_PIPELINE_URL": "https://gitlab.example/p/-/pipelines/5", "CI_PIPELINE_ID": "5", "CI_JOB_NAME": "release"}
+GITLAB = {"CI_JOB_URL": "https://gitlab.example/p/-/jobs/8", "CI_PIPELINE_ID": "5", "CI_JOB_NAME": "release"}
 
 
 def request(state, **more):
@@ -169,9 +169,9 @@ def test_a_bad_variable_is_named_but_not_shown(server, name, value):
 @pytest.mark.parametrize("variables", [GITHUB, GITLAB])
 def test_a_retried_job_has_the_same_key_for_the_same_body(variables):
     first = idempotency_key(current_run(variables), {})
-    retried = current_run(variables | {"GITHUB_RUN_ATTEMPT": "2", "CI_JOB_ID": "9"})
+    retried = current_run(variables | {"GITHUB_RUN_ATTEMPT": "2", "CI_JOB_URL": "https://gitlab.example/p/-/jobs/9"})
 
-    assert idempotency_key(retried, {}) == first
+    assert idempotency_key(retried, {"run_url": retried.url}) == first
     assert idempotency_key(retried, {"pre": "rc"}) != first
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from tests.support.world import APPROVER
 
 TOKEN = "ci-token-" + "7" * 32
-JOB = {"CI_PIPELINE_URL": "https://gitlab.example/p/-/pipelines/5", "CI_PIPELINE_ID": "5", "CI_JOB_NAME": "release"}
+JOB = {"CI_JOB_URL": "https://gitlab.example/p/-/jobs/8", "CI_PIPELINE_ID": "5", "CI_JOB_NAME": "release"}
 
 
 @asynccontextmanager
