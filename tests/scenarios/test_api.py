@@ -1,6 +1,7 @@
 """Requests from CI through the HTTP API."""
 
 import asyncio
+import time
 
 import pytest
 
@@ -164,7 +165,7 @@ async def test_a_freeze_holds_a_request_from_ci_and_notifies_the_approver(world)
 async def test_a_waiting_job_is_left_out_of_the_checks_or_refused(world, github):
     await world.start(FIRST, require_checks=True)
     head = world.work.git("rev-parse", "HEAD")
-    run = github.run_for("main", head, None, jobs=[("test", "success"), ("release", None)])
+    run = github.run_for("main", head, None, at=time.time() - 600, jobs=[("test", "success"), ("release", None)])
     assert (await post(world, run_url=RUN_URL)).code == "would-deadlock"
     assert (await post(world, run_url=run["html_url"])).status == 201
     await world.click(card := await world.hears("Requested by"), "Approve")

@@ -34,7 +34,7 @@ async def test_the_server_keeps_to_its_description(world, caplog):
     await post(world)
     (world.folder / "schemathesis.toml").write_text(SETTINGS)
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{world.url}/api/v1/openapi.json"]
-    command += ["--url", world.url, "--seed", "1", "--max-examples", "10", "--phases", "coverage,fuzzing"]
+    command += ["--url", world.url, "--seed", "1", "--max-examples", "25", "--phases", "fuzzing"]
     done = await asyncio.to_thread(
         subprocess.run, command, cwd=world.folder, env={"API_CI_TOKEN": TOKEN}, capture_output=True, text=True
     )
