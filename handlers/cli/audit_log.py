@@ -32,15 +32,19 @@ _NOT_LEFT_AS_TEXT = re.compile(r"\s*[-=+@＝＋－＠].*|[\t\r].*|[0-9][-+0-9.,:
 @click.option("--since", type=_DAY, metavar="YYYY-MM-DD", help="The first day to include (UTC).")
 @click.option("--until", type=_DAY, metavar="YYYY-MM-DD", help="The last day to include (UTC).")
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV for a spreadsheet, instead of JSON Lines.")
-def log_command(path: Path, project: str | None, since: datetime | None, until: datetime | None, as_csv: bool) -> None:
+@click.option("--releases", is_flag=True, help="Print one row for each tag, instead of one for each event.")
+def log_command(
+    path: Path, project: str | None, since: datetime | None, until: datetime | None, as_csv: bool, releases: bool
+) -> None:
     """Print who requested, approved and tagged what, oldest first, as JSON Lines.
 
     \b
     Examples:
       scalver log --project api --since 2026-01-01
-      scalver log --since 2026-01-01 --until 2026-03-31 --csv > releases.csv
+      scalver log --since 2026-01-01 --until 2026-03-31 --releases --csv > releases.csv
     """
-    from bot.store import audit_log, schema
+    from bot.model.release_report import ReleaseRow, release_rows
+    from bot.store import audit_log, release_records, schema
     from bot.store.tables import events as table
 
     if since and until and until < since:
@@ -48,7 +52,7 @@ def log_command(path: Path, project: str | None, since: datetime | None, until: 
     start = since.replace(tzinfo=UTC).timestamp() if since else 0
     end = until.replace(tzinfo=UTC).timestamp() + 86400 if until else None
 
-    async def export(db: "Database") -> None:
+    async def export_events(db: "Database") -> bool:
         after, write = 0, _csv_writer(table.c.keys()) if as_csv else _print_json
         revision = await db.read(schema.revision)
         if revision == "0001":
@@ -58,11 +62,20 @@ def log_command(path: Path, project: str | None, since: datetime | None, until: 
             for event in page:
                 write({**event, "at": datetime.fromtimestamp(event["at"], UTC).isoformat()})
             after = page[-1]["id"]
-        if not after:
-            about, when = f" for {code(project)}" if project else "", " in that time" if since or until else ""
-            output.say(f"Nothing is recorded{about}{when}.", err=True)
+        return bool(after)
 
-    with_database(path, export)
+    async def export_releases(db: "Database") -> bool:
+        write = _csv_writer(list(ReleaseRow._fields)) if as_csv else _print_json
+        if not await db.read(schema.revision):
+            return False
+        rows = release_rows(await db.read(release_records.read, project), start if since else None, end)
+        for row in rows:
+            write(row._asdict())
+        return bool(rows)
+
+    if not with_database(path, export_releases if releases else export_events):
+        about, when = f" for {code(project)}" if project else "", " in that time" if since or until else ""
+        output.say(f"Nothing is recorded{about}{when}.", err=True)
 
 
 def _print_json(event: dict[str, Any]) -> None:
@@ -78,4 +91,6 @@ def _csv_writer(columns: list[str]) -> Callable[[dict[str, Any]], object]:
 
 
 def _as_text(cell: object) -> object:
+    if isinstance(cell, list):  # A semicolon would start a new cell in some locales.
+        cell = ", ".join(cell) or "none"
     return f"'{cell}" if isinstance(cell, str) and _NOT_LEFT_AS_TEXT.fullmatch(cell) else cell
