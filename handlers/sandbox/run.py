@@ -4,6 +4,7 @@ import asyncio
 import os
 import re
 import secrets
+import shlex
 import signal
 import socket
 import tempfile
@@ -25,7 +26,8 @@ from handlers.server import on_signals, running
 
 HOST, USUAL_PORT = "127.0.0.1", 8080
 CHANNEL, REQUESTER, APPROVER = "C0RELEASES", "U0REQUESTER", "U0APPROVER"
-SECRETS = ("SLACK_SIGNING_SECRET", "SCALVER_WEBHOOK_SECRET", "SCALVER_GIT_TOKEN")
+CI_TOKEN = "SCALVER_CI_TOKEN"
+SECRETS = ("SLACK_SIGNING_SECRET", "SCALVER_WEBHOOK_SECRET", "SCALVER_GIT_TOKEN", CI_TOKEN)
 
 
 async def run_sandbox(original: str | None, port: int | None, settings_of: Callable[[str], dict[str, Any]]) -> None:
@@ -41,9 +43,11 @@ async def run_sandbox(original: str | None, port: int | None, settings_of: Calla
         scratch = Scratch(Path(folder, f"{name}.git"), original, port)
         slack = _make_slack(f"http://{HOST}:{slack_listener.getsockname()[1]}")
         ci = Ci(scratch, slack.announce)
-        settings = _make_settings(name, scratch, slack, settings_of(str(scratch.path)))
+        environment = {variable: secrets.token_hex(16) for variable in SECRETS}
+        settings = _make_settings(name, scratch, slack, environment, settings_of(str(scratch.path)))
 
         stop, url = asyncio.Event(), f"http://{HOST}:{port}"
+        request_command = _request_command(url, environment[CI_TOKEN], name, scratch.main_branch())
         on_signals(signal.SIGTERM, signal.SIGINT, signal.SIGHUP, do=stop.set)
         async with (
             aiohttp.ClientSession() as http,
@@ -54,11 +58,20 @@ async def run_sandbox(original: str | None, port: int | None, settings_of: Calla
                 f"The sandbox is at {url}",
                 f"Its repository is {scratch.path}",
                 "Ctrl-C stops it and removes both.",
+                "",
+                "To request a release as a CI job does, run this in another terminal, then approve it on the page:",
+                f"  {request_command}",
                 sep="\n",
                 flush=True,
             )
             await stop.wait()
             slack.announce()  # Ends the page's pending request for changes.
+
+
+def _request_command(url: str, token: str, project: str, branch: str) -> str:
+    """Return a shell command that requests a release. It names the branch, so that it works in any folder."""
+    command = shlex.join(["scalver", "request", project, "--ref", branch, "--wait"])
+    return f"SCALVER_SERVER_URL={url} {CI_TOKEN}={token} {command}"
 
 
 def _make_slack(url: str) -> SlackApi:
@@ -70,8 +83,10 @@ def _make_slack(url: str) -> SlackApi:
     return slack
 
 
-def _make_settings(name: str, scratch: Scratch, slack: SlackApi, version_settings: dict[str, Any]) -> Settings:
-    """Return settings with one project and random secrets, which point the bot at the stand-ins."""
+def _make_settings(
+    name: str, scratch: Scratch, slack: SlackApi, environment: dict[str, str], version_settings: dict[str, Any]
+) -> Settings:
+    """Return settings with one project and the secrets in `environment`, which point the bot at the stand-ins."""
     project = {
         "name": name,
         "url": scratch.path.as_uri(),
@@ -81,11 +96,11 @@ def _make_settings(name: str, scratch: Scratch, slack: SlackApi, version_setting
         "release_branches": ["release/*"],
         "require_checks": True,
         "follow_pipeline": True,
+        "ci_token_env": CI_TOKEN,
         "api_url": f"{slack.url}/github",
         **version_settings,
     }
     config = make_config({"poll_seconds": 30, "project": [project]}, scratch.path.parent / "scalver.toml")
-    environment = {variable: secrets.token_hex(16) for variable in SECRETS}
     return Settings(config, {**environment, "SLACK_BOT_TOKEN": slack.token, "SLACK_API_URL": f"{slack.url}/api/"})
 
 
