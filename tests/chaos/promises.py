@@ -63,13 +63,14 @@ async def broken_promises(storm):
     bookings = await world.query(lambda connection: connection.execute(select(tables.freeze_bookings)).all())
     broken += bookings_kept(storm, bookings, trail)
     broken += [*no_schedule_fired_twice(storm, trail), *no_outcome_untold(storm, stored, trail)]
+    broken += one_request_for_each_key(storm, stored)
     broken += [
         f"a fault in {each.log.name}: {each.log.read_text()}"
         for each in world.processes
         if "Traceback" in each.log.read_text()
     ]
     broken += [f"Slack refused a message: {error}" for error in world.slack.violations]
-    if storm.counts["HTTP 500s"] or not storm.counts["requests tagged"]:
+    if storm.counts["HTTP 500s"] or storm.counts["API 500s"] or not storm.counts["requests tagged"]:
         broken.append("the bot answered 500, or the run tagged nothing")
     return broken
 
@@ -208,6 +209,18 @@ def no_schedule_fired_twice(storm, trail):
             yield f"5: the schedule fired at {one} and again at {other}"
 
 
+def one_request_for_each_key(storm, stored):
+    """However often a job tries, its Idempotency-Key makes at most one request, and is always answered with it."""
+    made = Counter(each.asked.spec.note for each in stored if each.requester.id == "ci")
+    storm.counts["requests by CI"] = made.total()
+    yield from (f"7: the key {key} made {times} requests" for key, times in made.items() if times > 1)
+    for key, answers in storm.api_answers.items():
+        if len(answers) > 1 or not answers <= {each.id for each in stored}:
+            yield f"7: the key {key} was answered with the requests {answers}"
+    if refused := storm.counts["API 400s"] + storm.counts["API 401s"] + storm.counts["API 404s"]:
+        yield f"7: the API refused {refused} well-formed calls"
+
+
 def no_outcome_untold(storm, stored, trail):
     messages = [each for each in storm.world.slack.messages if not each.only_for]
     cards = {
@@ -220,7 +233,7 @@ def no_outcome_untold(storm, stored, trail):
     told = Counter()
     for reply in replies:
         request = next(each for each in stored if each.id == cards[reply.thread_ts])
-        if request.requester.id in (*reply.notified, "schedule"):
+        if not request.requester.is_person or request.requester.id in reply.notified:
             told.update((request.id, action) for action, phrase in TOLD_AS.items() if phrase in reply.text)
     due = Counter((each["request"], each["action"]) for each in trail if each["action"] in TOLD_AS)
     if untold := due - told:

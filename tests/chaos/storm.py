@@ -4,6 +4,7 @@ import asyncio
 import math
 import random
 import re
+import secrets
 import time
 from collections import Counter, defaultdict
 from contextlib import suppress
@@ -48,6 +49,8 @@ class Storm:
         self.chance, self.slack_chance = random.Random(seed), random.Random(seed)
         self.counts = Counter()
         self.approvers_clicked = defaultdict(set)  # by request key
+        self.api_answers = {}  # by Idempotency-Key, the ids of the requests that the API has answered with
+        self._ci_token = secrets.token_hex(16)
         self.ledger = world.folder / "ledger"
         self.rules, self.groups = [], []
         self._servers, self._own_tags, self._deleted_tags, self._serial = [], [], set(), 0
@@ -56,6 +59,8 @@ class Storm:
         world = self.world
         world.top["poll_seconds"] = 2
         schedule = f"*/{SCHEDULE_SECONDS} * * * * *"  # with a sixth field, the first is seconds
+        world.environment["API_CI_TOKEN"] = self._ci_token
+        world.project["ci_token_env"] = "API_CI_TOKEN"
         world.prepare("v1.2025.0", schedule=schedule, follow_pipeline=True, pipeline_minutes=4 / 60)
         world.slack.rates |= {method: (rate * HURRY, burst) for method, (rate, burst) in world.slack.rates.items()}
         self._new_rule()
@@ -121,7 +126,7 @@ class Storm:
             await self._push_tag()
             await asyncio.to_thread(self.postgres.start)
             self.counts["database restarts"] += 1
-        await self._replace_a_server()
+        await self._kill_during_an_api_request()
 
     async def _let_the_channel_catch_up(self):
         """A channel takes one post a second. Behind a long queue, requests would expire before their cards appear."""
@@ -214,9 +219,50 @@ class Storm:
     async def _request(self):
         if self.chance.random() < 0.15:  # leave room for the schedule
             return
+        if self.chance.random() < 0.35:
+            await self._request_from_ci()
+            return
         user = self.chance.choice([REQUESTER, MEMBER])
         await self._send(self.world.signed(command_payload(self.world.slack, user, CHANNEL, "release anyway")))
         await self._await_a_card("Approve")
+
+    async def _request_from_ci(self):
+        """A job sends its request twice at once, and earlier jobs are run again."""
+        earlier, key = list(self.api_answers), self._new_key()
+        await asyncio.gather(self._post(key), self._post(key))
+        for old_key in self.chance.sample(earlier, min(2, len(earlier))):
+            await self._post(old_key)
+        await self._await_a_card("Approve")
+
+    async def _kill_during_an_api_request(self):
+        """Kill a server. Sometimes a job is calling the API just then, and tries again after a new commit."""
+        if self.chance.random() < 0.6:
+            await self._replace_a_server()
+            return
+        call = asyncio.create_task(self._post(key := self._new_key()))
+        await asyncio.sleep(self.chance.choice([0.02, 0.1, 0.3]))
+        await self._replace_a_server()
+        await call
+        await asyncio.to_thread(self.world.work.commit, f"fix: after {key}")
+        await self._push("main")
+        await self._post(key)
+
+    def _new_key(self):
+        key = f"job-{len(self.api_answers)}"
+        self.api_answers[key] = set()
+        return key
+
+    async def _post(self, key):
+        """The note holds the key, so that a request can be traced to it even if the answer is lost."""
+        url = f"{self.chance.choice(self._servers).url}/api/v1/projects/api/requests"
+        headers = {"Authorization": f"Bearer {self._ci_token}", "Idempotency-Key": key}
+        try:
+            async with self.world.http.post(url, json={"anyway": True, "note": key}, headers=headers) as response:
+                self.counts[f"API {response.status}s"] += 1
+                if response.ok:
+                    self.api_answers[key].add((await response.json())["id"])
+        except (aiohttp.ClientError, TimeoutError):
+            self.counts["API answers lost"] += 1
 
     async def _await_a_card(self, label):
         with suppress(AssertionError):
