@@ -59,5 +59,5 @@ def _tagged_request(row: Mapping[str, Any]) -> TaggedRequest:
         has_override=bool(row.get("override")),
         confirmed_warnings=None if may_lack_warnings else [each.code for each in asked.warnings_to_confirm],
         is_restored=bool(row.get("restored")),
-        run_url=getattr(asked.spec, "run_url", None) or None,
+        run_url=asked.spec.run_url or None,
     )

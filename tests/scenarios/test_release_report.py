@@ -89,3 +89,19 @@ async def test_earlier_data_gives_the_same_rows_before_and_after_the_upgrade(
     async with world.database() as db:
         await db.write(schema.migrate)
     assert await report(world) == before
+
+
+async def test_a_request_from_ci_has_its_link_and_its_confirmed_warnings(world):
+    world.environment["API_CI_TOKEN"] = token = "5d1c" * 8
+    await world.start(V0, ci_token_env="API_CI_TOKEN")
+    link = "https://ci.example/runs/7"
+    body = {"run_url": link, "wait": False, "ref": world.remote.tags()[V0], "anyway": True}
+    url, headers = f"{world.url}/api/v1/projects/api/requests", {"Authorization": f"Bearer {token}"}
+    async with world.http.post(url, json=body, headers=headers) as response:
+        assert response.status == 201, await response.text()
+    await world.click(card := await world.hears("Requested by"), "Approve")
+    await world.shows(card, "is tagged")
+    row = (await report(world))[-1]
+    assert row["requester"] == "CI"
+    assert row["run_url"] == link
+    assert row["confirmed_warnings"] == ["no-changes"]
