@@ -134,8 +134,10 @@ def judged_once_and_told(storm, trail):
     told, in_digests = Counter(), 0
     for message in storm.world.slack.messages:
         if message.thread_ts:
-            if message.text.endswith("is out") or "It was deleted" in words(message):
-                told["tag-added" if message.text.endswith("is out") else "tag-deleted", message.text.split("`")[1]] += 1
+            if message.text.endswith("is tagged") or "It was deleted" in words(message):
+                told[
+                    "tag-added" if message.text.endswith("is tagged") else "tag-deleted", message.text.split("`")[1]
+                ] += 1
             continue
         if re.fullmatch(r"api: \d+ tags? .*", message.text):
             in_digests += sum(map(int, re.findall(r"\d+", message.text)))
