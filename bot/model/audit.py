@@ -47,6 +47,7 @@ class ProjectAction(StrEnum):
     FREEZE_BOOKED = "freeze-booked"
     BOOKING_CANCELLED = "booking-cancelled"
     SCHEDULE_SKIPPED = "schedule-skipped"
+    RESTORED = "restored"  # from a backup, so entries may be missing after this one
 
 
 class AuditEvent(NamedTuple):

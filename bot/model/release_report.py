@@ -8,6 +8,9 @@ from bot.model.actor import Actor
 from bot.model.audit import ProjectAction, RequestAction
 from bot.model.ci import CiVerdict
 
+# The entries of one sync are written together, well within this time.
+_ONE_SYNC_SECONDS = 1
+
 Answer = Literal["yes", "no", "unknown"]
 Status = Literal["present", "moved", "deleted", "unknown"]
 
@@ -101,8 +104,9 @@ def _releases(records: ReleaseRecords) -> list[_Release]:
     """Replay the audit log, and add the tags that it does not mention because they are older than the log."""
     releases: list[_Release] = []
     live: dict[tuple[str, str], _Release] = {}
+    after_restore = _found_after_restore(records.events)
     for event in records.events:
-        if event.action == RequestAction.FREEZE_OVERRIDDEN:
+        if event.action in (RequestAction.FREEZE_OVERRIDDEN, ProjectAction.RESTORED):
             continue
         release = live.pop((event.project, event.tag), None)
         if release and release.commit != event.commit:
@@ -110,7 +114,8 @@ def _releases(records: ReleaseRecords) -> list[_Release]:
         is_deletion = event.action == ProjectAction.TAG_DELETED
         if release is None:
             at = None if is_deletion else event.at
-            release = _Release(event.project, event.tag, event.commit, at, was_seen_arriving=not is_deletion)
+            was_seen_arriving = not is_deletion and event not in after_restore
+            release = _Release(event.project, event.tag, event.commit, at, was_seen_arriving)
             releases.append(release)
         if is_deletion:
             release.status = "deleted"
@@ -126,6 +131,20 @@ def _releases(records: ReleaseRecords) -> list[_Release]:
         else:
             releases.append(_Release(tag.project, tag.name, tag.commit, tag.created or None, status="present"))
     return releases
+
+
+def _found_after_restore(events: list[TagEvent]) -> set[TagEvent]:
+    """Return the first additions that follow each restore. Requests that the backup lacks may have made those tags."""
+    found = set()
+    first_found_at: dict[str, float | None] = {}  # by restored project
+    for event in events:
+        if event.action == ProjectAction.RESTORED:
+            first_found_at[event.project] = None
+        elif event.action == ProjectAction.TAG_ADDED and event.project in first_found_at:
+            start = first_found_at[event.project] = first_found_at[event.project] or event.at
+            if event.at - start < _ONE_SYNC_SECONDS:
+                found.add(event)
+    return found
 
 
 def _row(release: _Release, requests: dict[int, TaggedRequest], override: TagEvent | None) -> ReleaseRow:

@@ -17,6 +17,7 @@ _ACTIONS = (
     ProjectAction.TAG_ADDED,
     ProjectAction.TAG_MOVED,
     ProjectAction.TAG_DELETED,
+    ProjectAction.RESTORED,
 )
 _REQUEST_COLUMNS = (
     *("id", "requester", "approvals", "override", "restored"),

@@ -115,7 +115,9 @@ async def a_life_worth_keeping(world):
 
 async def assert_life_goes_on(world, card, trail):
     await world.restart()
-    assert await world.trail() == trail
+    restored = await world.trail()
+    assert restored[: len(trail)] == trail
+    assert {each["action"] for each in restored[len(trail) :]} == {"restored"}
     assert f"`v1.{YEAR}.2`" in words(await world.say("next"))
     await world.click(card, "Approve")
     await world.thread(card, "is out")

@@ -52,6 +52,22 @@ async def test_each_tag_has_one_row_that_says_how_it_was_made(world):
     assert await report(world, "--until", "2001-01-01") == []
 
 
+async def test_a_tag_whose_request_was_lost_in_a_restore_has_not_bypassed_the_bot(world):
+    await world.start(V0)
+    backup = world.folder / "backup.db"
+    assert (await world.command_line("db", "backup", str(backup))).returncode == 0
+    await world.click(card := await world.request(), "Approve")
+    await world.shows(card, "is tagged")
+    await world.stop()
+    database = world.settings().database
+    for file in database.parent.glob(f"{database.name}*"):
+        file.unlink()
+    assert (await world.command_line("db", "restore", str(backup))).returncode == 0
+    await world.restart()
+    await world.settle()
+    assert {each["version"]: each["bypassed"] for each in await report(world)} == {V0: "unknown", V1: "unknown"}
+
+
 async def test_a_moved_tag_loses_its_approvals_and_a_deleted_tag_stays(world):
     await world.start(V0)
     await world.click(card := await world.request(), "Approve")
