@@ -68,7 +68,9 @@ def request_command(project: str, wait: bool, timeout: int | None, as_json: bool
         name: value
         for name, value in options.items()
         if value not in (None, "") and (value is not False or name == "major")
-    } | {"wait": wait}
+    }
+    # Only a CI job that waits can block the checks. A person at a terminal cannot.
+    body["wait"] = wait and bool(options["run_url"] or os.environ.get("CI"))
     answer = None
     try:
         first = client.call("/requests", Request, body, idempotency_key(run, body))

@@ -179,7 +179,7 @@ def test_a_retried_job_has_the_same_key_for_the_same_body(variables):
 def test_the_action_gives_the_tag_as_an_output(server, state, status, outputs):
     step = yaml.safe_load((ROOT / "action.yml").read_text())["runs"]["steps"][-1]
     (file := server.folder / "outputs").touch()
-    inputs = {"SCALVER": "scalver", "PROJECT": "api", "NOTE": "a $(b) c", "OPTIONS": "--pre rc\n--anyway"}
+    inputs = {"CI": "true", "SCALVER": "scalver", "PROJECT": "api", "NOTE": "a $(b) c", "OPTIONS": "--pre rc\n--anyway"}
 
     done = server.run(step["run"], request(state), GITHUB_SHA="abc1234", GITHUB_OUTPUT=str(file), **inputs)
 
