@@ -28,7 +28,7 @@ async def submit(
 ) -> service.Opened | service.NotOpened:
     """Open a request, or return the one that this key, or this version and commit, already has."""
     key = _request_key(project, idempotency_key)
-    request = await bot.db.read(requests.get, key)
+    request = await bot.db.read(requests.by_key_or_alias, key)
     if request is None:
         service.refuse_if_watch_only(project)
         await service.require_enough_approvers(bot, project, CI)
@@ -36,11 +36,13 @@ async def submit(
         if not isinstance(prepared, Request):
             return prepared
         request = prepared
-    elif not _asks_the_same(spec, request.asked.spec):
+    elif request.key == key and not _asks_the_same(spec, request.asked.spec):
         raise KeyReused(f"This key has already opened request {request.id}, for {code(request.tag)}.")
     if caller_waits and request.state.is_open:
         await waiting_runs.refuse_deadlock(bot, project, request, spec.run_url)
-    return await bot.db.write(_open, project, request, spec.run_url if caller_waits else None)
+    return await bot.db.write(
+        _open, project, request, idempotency_key is not None, spec.run_url if caller_waits else None
+    )
 
 
 async def cancel(bot: Bot, request: Request) -> Outcome:
@@ -65,11 +67,15 @@ def _asks_the_same(spec: ReleaseSpec, stored: ReleaseSpec) -> bool:
     return stored.tag is None and (spec.tag or spec.ref) == stored.ref
 
 
-def _open(transaction: Transaction, project: Project, request: Request, waiting_run: str | None) -> service.Opened:
+def _open(
+    transaction: Transaction, project: Project, request: Request, has_key: bool, waiting_run: str | None
+) -> service.Opened:
     take_turns(transaction, f"requests from CI for {project.name}")
     open_requests = requests.in_states(transaction, projects=[project.name])
     same = (each for each in open_requests if (each.tag, each.commit) == (request.tag, request.commit))
-    if existing := requests.get(transaction, request.key) or next(same, None):
+    if existing := requests.by_key_or_alias(transaction, request.key) or next(same, None):
+        if has_key and existing.key != request.key:
+            requests.add_alias(transaction, request.key, existing)
         opened = service.Opened(existing, is_new=False)
     else:
         opened = service.open_request(transaction, request)

@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Connection, bindparam, case, func, select,
 from bot.model.request import OPEN, PUSH_GRACE_SECONDS, Request, State
 from bot.store.database import signal, upsert
 from bot.store.request_rows import from_row, to_columns
-from bot.store.tables import requests
+from bot.store.tables import request_aliases, requests
 
 # The topics that wake the jobs for deadlines and for CI polls.
 DEADLINES, CI = "deadlines", "ci"
@@ -77,6 +77,16 @@ def find_duplicate(connection: Connection, request: Request) -> Request | None:
 
 def get(connection: Connection, key: str) -> Request | None:
     return next(iter(_find(connection, requests.c.key == key)), None)
+
+
+def by_key_or_alias(connection: Connection, key: str) -> Request | None:
+    aliased = connection.scalar(select(request_aliases.c.request_key).where(request_aliases.c.key == key))
+    return get(connection, aliased or key)
+
+
+def add_alias(connection: Connection, key: str, request: Request) -> None:
+    statement = upsert(connection, request_aliases).on_conflict_do_nothing()
+    connection.execute(statement, {"key": key, "request_key": request.key})
 
 
 def by_number(connection: Connection, project: str, number: int) -> Request | None:

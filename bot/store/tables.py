@@ -195,6 +195,13 @@ freeze_bookings = Table(
     Index("freeze_bookings_by_key", "key", "project", unique=True),
     Index("freeze_bookings_by_project", "project", "ends_at"),
 )
+# The keys of calls from CI that were answered with a request that was already open.
+request_aliases = Table(
+    "request_aliases",
+    metadata,
+    Column("key", Text, primary_key=True),
+    Column("request_key", Text, nullable=False),
+)
 # The column `wording` is the cron line and time zone that `next_at` was worked out from.
 schedules = Table(
     "schedules",

@@ -127,6 +127,15 @@ async def test_a_retry_gets_the_same_request_also_after_the_tag(world):
     assert (again.status, again.json["id"], again.json["state"]) == (200, 1, "tagged")
 
 
+async def test_a_retry_finds_the_request_that_it_had_joined(world):
+    await world.start(FIRST)
+    card = await world.request()
+    await post(world, key="run-7")
+    await world.click(card, "Approve")
+    await world.shows(card, "is tagged")
+    assert (await post(world, key="run-7")).json["state"] == "tagged"
+
+
 async def test_a_persons_request_is_returned_and_cannot_be_cancelled(world):
     await world.start(FIRST)
     await world.request()

@@ -35,6 +35,12 @@ def upgrade() -> None:
     op.create_index("freeze_bookings_by_key", "freeze_bookings", ["key", "project"], unique=True)
     op.create_index("freeze_bookings_by_project", "freeze_bookings", ["project", "ends_at"])
 
+    op.create_table(
+        "request_aliases",
+        sa.Column("key", sa.Text(), primary_key=True),
+        sa.Column("request_key", sa.Text(), nullable=False),
+    )
+
     op.add_column("requests", sa.Column("spec", sa.JSON(), nullable=False, server_default="{}"))
     op.add_column("requests", sa.Column("checks", sa.JSON()))
     op.add_column("requests", sa.Column("waiting_for", sa.Text()))
