@@ -77,7 +77,9 @@ def request_command(project: str, wait: bool, timeout: int | None, as_json: bool
         for warning in first.value.warnings:
             say(str(warning), label="warning")
         for answer in _follow(client, first):
-            if not wait or answer.value.state == "tagged":
+            # A job that is run again after a failure waits for the click on Retry.
+            has_just_failed = answer.value.state == "failed" and first.value.state != "failed"
+            if not wait or answer.value.state == "tagged" or has_just_failed:
                 break
     except Refused as error:
         _refused(error, as_json, answer)
@@ -87,10 +89,10 @@ def request_command(project: str, wait: bool, timeout: int | None, as_json: bool
     assert answer is not None
     request = answer.value
     is_tagged = request.state == "tagged"
-    if not is_tagged and not request.open:
+    if not is_tagged and (not request.open or (wait and request.state == "failed")):
         _fail(f"{code(request.tag)} was not released ({request.state}). {request.summary}", as_json, answer)
     if not is_tagged and wait:
-        fate = "It stays open, and can still be approved. Run this again to keep waiting, or cancel it in Slack."
+        fate = "It stays open. Run this job again to keep waiting, or cancel the request in Slack."
         _fail(f"Timed out while request {request.id} is {request.state}. {fate}", as_json, answer)
     if as_json:
         print_json({"ok": True, "tag": request.tag if is_tagged else None, "request": answer.document})

@@ -115,6 +115,7 @@ def test_an_unreadable_checkout_does_not_request_the_branch_head(server):
     [
         (request("expired"), "It is expired."),
         (request("pending"), "It stays open"),
+        (request("failed"), "was not released (failed)"),
         (error(409), "Fix: Do this."),
         (error(503), "A request may be open"),
     ],
