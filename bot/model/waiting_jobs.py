@@ -34,6 +34,13 @@ def is_run_of(link: str, run: Run) -> bool:
     return _run_page(link) in {_run_page(page) for page in pages if page}
 
 
+def possible_callers(link: str, runs: Sequence[Run]) -> list[Job]:
+    """Return the running job that the link names, or else all running jobs of its run."""
+    jobs = (job for run in runs if is_run_of(link, run) for job in run.jobs)
+    running = [job for job in jobs if job.result == Result.RUNNING and not (job.is_group or job.is_blocked)]
+    return [job for job in running if _page(job.url) == _page(link)] or running
+
+
 def without_waiting_jobs(runs: Sequence[Run], waiting: Sequence[WaitingRun], now: float) -> list[Run]:
     """Return the runs as they would be without the waiting jobs and the jobs that can start only after those."""
     return [_without_own(run, [each for each in waiting if is_run_of(each.url, run)], now) for run in runs]

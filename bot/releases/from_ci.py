@@ -38,11 +38,19 @@ async def submit(
         request = prepared
     elif request.key == key and not _asks_the_same(spec, request.asked.spec):
         raise KeyReused(f"This key has already opened request {request.id}, for {code(request.tag)}.")
+    waiting_run = None
     if caller_waits and request.state.is_open:
-        await waiting_runs.refuse_deadlock(bot, project, request, spec.run_url)
-    return await bot.db.write(
-        _open, project, request, idempotency_key is not None, spec.run_url if caller_waits else None
-    )
+        waiting_run = await waiting_runs.refuse_deadlock(bot, project, request, spec.run_url)
+    newer_commits = await _commits_ahead_of(bot, project, request) if request.id == 0 else set()
+    return await bot.db.write(_open, project, request, idempotency_key is not None, waiting_run, newer_commits)
+
+
+async def _commits_ahead_of(bot: Bot, project: Project, request: Request) -> set[str]:
+    """Return the commits of open requests that are newer than this one's. A slow pipeline must not replace those."""
+    mirror = bot.mirrors[project.repository_key]
+    others = {each.commit for each in await bot.db.read(requests.in_states, projects=[project.name])} - {request.commit}
+    known = [each for each in others if await bot.mirrors.call(mirror.resolve, each)]
+    return {each for each in known if await bot.mirrors.call(mirror.is_ancestor, request.commit, each)}
 
 
 async def cancel(bot: Bot, request: Request) -> Outcome:
@@ -68,7 +76,12 @@ def _asks_the_same(spec: ReleaseSpec, stored: ReleaseSpec) -> bool:
 
 
 def _open(
-    transaction: Transaction, project: Project, request: Request, has_key: bool, waiting_run: str | None
+    transaction: Transaction,
+    project: Project,
+    request: Request,
+    has_key: bool,
+    waiting_run: str | None,
+    newer_commits: set[str],
 ) -> service.Opened:
     take_turns(transaction, f"requests from CI for {project.name}")
     open_requests = requests.in_states(transaction, projects=[project.name])
@@ -80,7 +93,11 @@ def _open(
     else:
         opened = service.open_request(transaction, request)
         for older in open_requests:
-            if older.requester == CI and older.branch == request.branch:
+            is_same_kind = (older.branch, older.asked.spec.options.pre) == (
+                request.branch,
+                request.asked.spec.options.pre,
+            )
+            if older.requester == CI and is_same_kind and older.commit not in newer_commits:
                 replace = partial(lifecycle.replace_if_unanswered, newer=opened.request)
                 apply_in_transaction(transaction, older.key, replace, project)
     if waiting_run and opened.request.state.is_open:

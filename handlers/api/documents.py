@@ -65,7 +65,7 @@ def _state_sentence(request: Request) -> str:
         case State.HELD:
             return "A freeze holds it, until someone clicks on its card."
         case State.FAILED:
-            return "Tagging failed. Someone can click Retry on its card."
+            return "It is not tagged. When the cause is fixed, someone can click Retry on its card."
         case State.EXPIRED:
-            return "It has expired."
+            return "It has expired. To ask again, start a new CI run."
     return f"It was {request.state}."

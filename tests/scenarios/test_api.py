@@ -6,6 +6,7 @@ import time
 import pytest
 
 from bot.basics.errors import InputError
+from bot.store import requests
 from tests.support.api import RUN_URL, TOKEN, call, post, turn_on
 from tests.support.marks import on_postgresql
 from tests.support.repos import YEAR
@@ -179,6 +180,32 @@ async def test_a_waiting_job_is_left_out_of_the_checks_or_refused(world, github)
     assert (await post(world, run_url=run["html_url"])).status == 201
     await world.click(card := await world.hears("Requested by"), "Approve")
     await world.shows(card, "is tagged")
+
+
+async def test_a_job_that_starts_beside_the_caller_is_never_taken_for_it(world, github):
+    await world.start(FIRST, require_checks=True)
+    jobs = [("test", "success"), ("release", None), ("e2e", "queued")]
+    run = github.run_for("main", world.work.git("rev-parse", "HEAD"), None, at=time.time() - 600, jobs=jobs)
+    assert (await post(world, run_url=run["html_url"])).status == 201
+    (stored,) = await world.query(requests.in_states)
+    assert [each.url for each in stored.ci.waiting_runs] == [f"{run['html_url']}/job/2"]
+
+
+async def test_a_required_job_cannot_wait_for_its_own_request(world, github):
+    await world.start(FIRST, require_checks=["test", "release"])
+    jobs = [("test", "success"), ("release", None)]
+    run = github.run_for("main", world.work.git("rev-parse", "HEAD"), None, jobs=jobs)
+    assert (await post(world, run_url=run["html_url"])).code == "would-deadlock"
+
+
+async def test_an_older_commit_or_a_pre_release_replaces_nothing(world):
+    await world.start(FIRST)
+    older = world.work.git("rev-parse", "HEAD")
+    world.commit()
+    await post(world)
+    await post(world, ref=older)
+    await post(world, pre="rc")
+    assert [each["id"] for each in (await call(world, "GET")).json["open_requests"]] == [1, 2, 3]
 
 
 async def test_sighup_rotates_the_token_and_no_log_has_it(world):

@@ -105,7 +105,12 @@ async def test_the_job_may_wait_in_a_child_pipeline(world):
 
 @pytest.mark.parametrize(
     ("jobs", "link", "says"),
-    [(TESTED, None, "sent no link"), (TESTED, f"{RUN}1", "matches no run"), ([("release", None)], RUN, "only one")],
+    [
+        (TESTED, None, "sent no link"),
+        (TESTED, f"{RUN}1", "matches no run"),
+        ([("release", None)], RUN, "only one"),
+        ([*TESTED, ("e2e", None)], RUN, "Several jobs"),
+    ],
 )
 async def test_a_wait_that_may_never_end_is_refused(world, github, jobs, link, says):
     await world.start(FIRST, require_checks=True)
@@ -122,4 +127,4 @@ async def test_a_wait_that_can_end_is_allowed(world, github, required, state, li
     await world.start(FIRST, require_checks=required)
     github.run_for("main", head(world), state, jobs=[("test", "success"), ("release", state)])
     _, project, request = await open_request(world)
-    assert await refuse_deadlock(world.bot, project, request, link) is None
+    assert await refuse_deadlock(world.bot, project, request, link) == (link and f"{link}/job/2")
