@@ -46,6 +46,12 @@ def without_waiting_jobs(runs: Sequence[Run], waiting: Sequence[WaitingRun], now
     return [_without_own(run, [each for each in waiting if is_run_of(each.url, run)], now) for run in runs]
 
 
+def jobs_left_out(runs: Sequence[Run], remaining: Sequence[Run]) -> list[Job]:
+    """Return the jobs that `without_waiting_jobs` has removed from `runs`."""
+    pairs = ((run, rest) for run, rest in zip(runs, remaining, strict=True) if run is not rest)
+    return [job for run, rest in pairs for job in run.jobs if job not in rest.jobs and not job.is_group]
+
+
 def _without_own(run: Run, waiting: Sequence[WaitingRun], now: float) -> Run:
     waiters = _waiting_jobs(run, waiting) if run.result == Result.RUNNING else []
     if not waiters:

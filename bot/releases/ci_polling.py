@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from bot.basics.call_failures import Blocked, CallFailed, Rejected, Throttled
 from bot.config.project import Project
 from bot.forges.clients import forge_class
-from bot.model.ci import CiVerdict, Progress, commit_verdict
+from bot.model.ci import CiVerdict, Progress, commit_verdict, list_names
 from bot.model.request import Request, State
 from bot.model.tag_pipeline import pipeline_verdict, runs_of_tag, start_limit
 from bot.model.transitions import ci_results
-from bot.model.waiting_jobs import without_waiting_jobs
+from bot.model.waiting_jobs import jobs_left_out, without_waiting_jobs
 from bot.releases.apply_transition import apply
 from bot.runtime import Bot
 
@@ -39,9 +39,10 @@ async def read_checks(bot: Bot, project: Project, request: Request) -> tuple[CiV
         async with bot.forges.of(bot.settings, project) as forge:
             read_at, runs = time.time(), await forge.commit_runs(request.commit)
             calls = forge.api.counted_calls
-        if not required:
-            runs = without_waiting_jobs(runs, request.ci.waiting_runs, read_at)
-        ci = commit_verdict(runs, request.branch, required, tags)
+        remaining = runs if required else without_waiting_jobs(runs, request.ci.waiting_runs, read_at)
+        ci = commit_verdict(remaining, request.branch, required, tags)
+        if ci.progress == Progress.PASSED and (ignored := jobs_left_out(runs, remaining)):
+            ci = ci._replace(text=f"{ci.text} Not waited for: {list_names(ignored)}.")
     except Blocked as error:
         ci = CiVerdict(Progress.UNREADABLE, f"The checks cannot be read. {error}")
     except Throttled as error:

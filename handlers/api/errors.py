@@ -16,7 +16,7 @@ class ErrorKind(Enum):
     UNAUTHORIZED = "unauthorized", 401, "Check the project's name and its `ci_token_env`, and send that bearer token."
     NOT_YOURS = "not-yours", 403, "Cancel it in Slack."
     NOT_FOUND = "not-found", 404, "Use the `id` that was returned when the request was opened."
-    NEEDS_CONFIRMATION = "needs-confirmation", 409, "Fix what the findings say, or confirm them with `anyway`."
+    NEEDS_CONFIRMATION = "needs-confirmation", 409, "To request it despite the warning, use `anyway`."
     NO_VALID_VERSION = "no-valid-version", 409, "Fix what the findings say."
     WOULD_DEADLOCK = "would-deadlock", 409, "Send `run_url`, name the jobs in `require_checks`, or do not wait."
     KEY_REUSED = "idempotency-key-reused", 409, "Use a new Idempotency-Key for a different request."
@@ -39,6 +39,6 @@ class ApiError(Exception):
         code, status, usual_fix = self.kind.value
         fix = next((each.fix for each in self.findings if each.fix), usual_fix)
         if self.kind == ErrorKind.NEEDS_CONFIRMATION and fix != usual_fix:
-            fix += " To request it despite the warning, use `anyway`."
+            fix += f" {usual_fix}"
         error = {"code": code, "message": str(self), "fix": fix, "findings": list(map(finding_document, self.findings))}
         return web.json_response({"error": error}, status=status, headers=self.headers)

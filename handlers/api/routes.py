@@ -134,6 +134,8 @@ async def _open_request(call: Call) -> web.Response:
             to_confirm = {each.code for each in request.asked.warnings_to_confirm}
             findings = sorted(problems(draft.proposal.findings), key=lambda each: each.code not in to_confirm)
             message = f"{code(request.tag)} {findings[0].headline}, so it was not requested."
+            if released := draft.view.history.by_commit.get(request.commit):
+                message = f"This commit is already released as {code(released.tag.name)}, so nothing was requested."
             raise ApiError(ErrorKind.NEEDS_CONFIRMATION, message, findings)
         case service.NoValidVersion(draft) | service.VersionChanged(draft):
             findings = problems(draft.proposal.findings)

@@ -98,6 +98,7 @@ async def test_each_refusal_has_its_code(world):
     unchanged = await post(world, ref=FIRST)
     assert unchanged.code == "needs-confirmation"
     assert [each["code"] for each in unchanged.json["error"]["findings"]] == ["no-changes"]
+    assert f"already released as `{FIRST}`" in unchanged.json["error"]["message"]
     assert cards(world) == []
     assert (await post(world, ref=FIRST, anyway=True, key="a")).status == 201
     assert (await post(world, key="a")).code == "idempotency-key-reused"
@@ -180,6 +181,7 @@ async def test_a_waiting_job_is_left_out_of_the_checks_or_refused(world, github)
     assert (await post(world, run_url=run["html_url"])).status == 201
     await world.click(card := await world.hears("Requested by"), "Approve")
     await world.shows(card, "is tagged")
+    assert "Not waited for: `release`" in words(card)
 
 
 async def test_a_job_that_starts_beside_the_caller_is_never_taken_for_it(world, github):
