@@ -79,7 +79,7 @@ def _rollbacks(finals: Sequence[Release]) -> list[Rollback]:
             # A tag that came after those between is a bad tag that was repaired, and not a release that was restored.
             between = (each for each in finals[repeat + 1 : position] if earlier.tag.created <= each.tag.created)
             withdrawn = [each for each in between if _may_precede(each, finals[repeat])]
-            if withdrawn:
+            if finals[repeat + 1] in withdrawn:  # a rollback always takes back the release just below it
                 found.append(Rollback(finals[repeat], withdrawn))
         last_seen[earlier.tag.commit] = position
     return sorted(found, key=lambda each: each.release.version.key, reverse=True)
