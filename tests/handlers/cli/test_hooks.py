@@ -117,7 +117,8 @@ def test_the_pre_commit_framework(repo, remote, tmp_path, monkeypatch, scalver_o
 
 
 def action_script():
-    return yaml.safe_load((ROOT / "action.yml").read_text())["runs"]["steps"][-1]["run"]
+    steps = yaml.safe_load((ROOT / "action.yml").read_text())["runs"]["steps"]
+    return next(step["run"] for step in steps if step.get("name") == "Judge")
 
 
 def gitlab_script():
