@@ -1,11 +1,11 @@
 """The changes in a range of commits. A pull request counts as one change, and reverted commits are left out."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
+from bot.basics.caching import cached_property
 from bot.basics.text import one_line
 from bot.model.footers import breaking_note
 from bot.model.pull_requests import PullRequest, bors_batch, bors_heading, pull_request, without_number
@@ -34,9 +34,9 @@ _BATCH_SUBJECT = re.compile(r"Merge #\d+ #")
 _TWO_NUMBERS = re.compile(r"\(#\d+\) \(#\d+\)$", re.MULTILINE)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)  # A frozen class would take three times as long to create.
 class Message:
-    """A commit's message and metadata."""
+    """A commit's message and metadata. Treat it as read-only, because its properties are cached."""
 
     commit: str
     text: str
@@ -55,7 +55,9 @@ class Message:
     @property
     def batch(self) -> list[PullRequest]:
         """The pull requests of a bors merge that holds more than one."""
-        found = bors_batch(self.text.replace("\r\n", "\n")) if _BATCH_SUBJECT.match(self.text) else []
+        if not _BATCH_SUBJECT.match(self.text):
+            return []
+        found = bors_batch(self.text.replace("\r\n", "\n"))
         return found if len(found) > 1 and all(each.title for each in found) else []
 
     @property
@@ -90,9 +92,14 @@ class Message:
             return one_line(bullet[1])
         return one_line(line) if line.startswith("    ") and _SQUASH_HEADING in self.text else ""
 
+    @property
+    def may_have_list(self) -> bool:
+        """Whether any line can have a `listed_subject`."""
+        return "\n* " in self.text or "\n- " in self.text or _SQUASH_HEADING in self.text
+
     @cached_property
     def squashed_subjects(self) -> frozenset[str]:
-        return frozenset(filter(None, map(self.listed_subject, self.unquoted_lines)))
+        return frozenset(filter(None, map(self.listed_subject, self.unquoted_lines)) if self.may_have_list else ())
 
     @property
     def is_merge(self) -> bool:
@@ -131,10 +138,17 @@ class _Entry(NamedTuple):
     breaking: bool
     reverted_hashes: list[str]
     is_title: bool  # it stands for its whole commit
-    is_hidden: bool  # listed only if breaking: a plain merge, a release chore, or a repeat of a title or list
+    is_repeat: bool  # its commit's title or list describes the same work, and is shown in its place
     breaking_note: str
     feature: bool
     batched: PullRequest | None  # its own pull request, if its commit merges several
+
+    @property
+    def is_hidden(self) -> bool:
+        """Whether it is listed only if it is breaking: a repeat, a plain merge or a release chore."""
+        if self.is_title and self.message.is_single_change:
+            return False
+        return self.is_repeat or (self.is_title and self.message.is_merge) or is_release_chore(self.subject)
 
 
 class _Section(NamedTuple):
@@ -166,8 +180,7 @@ def changes(
     found: dict[tuple[str, str], Change] = {}
     for entry in entries:
         message = entry.message
-        enclosing = merges.enclosing_merges(message)
-        summary = next((merge for merge in enclosing if merge.is_single_change), None)
+        summary = merges.summarizing_merge(message)
         if not _is_listed(entry, summary, outside_paths):
             continue
         author = message.author
@@ -178,7 +191,7 @@ def changes(
             if not entry.breaking and _only_collects_backports(message, merged):
                 continue
             author = merged[-1].author
-        pull = entry.batched or next((each.pull for each in [message, *enclosing] if each.pull), None)
+        pull = entry.batched or message.pull or merges.enclosing_pull(message)
         feature = entry.feature or (entry.is_title and message.commit in features)
         if entry.batched:
             author = one_line(entry.batched.author, 80)
@@ -265,7 +278,7 @@ def _is_listed(entry: _Entry, summary: Message | None, outside_paths: Collection
     if entry.breaking:
         return True
     is_summarized = summary is not None and entry.message.pull is None
-    return not entry.is_hidden and not is_summarized
+    return not is_summarized and not entry.is_hidden
 
 
 def _merged_work(merge: Message, merges: "MergeIndex", outside_paths: Collection[str]) -> list[Message]:
@@ -296,7 +309,8 @@ class MergeIndex:
                 self._merge_of[commit] = merge
                 if merge:
                     self._merged_by.setdefault(merge.commit, []).append(message)
-                waiting += [(parent, message) for parent in message.parents[1:]]
+                for parent in message.parents[1:]:
+                    waiting.append((parent, message))
                 commit = message.parents[0] if message.parents else ""
 
     def enclosing_merges(self, message: Message) -> list[Message]:
@@ -305,6 +319,17 @@ class MergeIndex:
         while merge := self._merge_of[message.commit]:
             found.append(message := merge)
         return found
+
+    def summarizing_merge(self, message: Message) -> Message | None:
+        """Return the nearest merge that brought the commit in, and whose title describes it."""
+        merge = self._merge_of[message.commit]
+        while merge and not merge.is_single_change:
+            merge = self._merge_of[merge.commit]
+        return merge
+
+    def enclosing_pull(self, message: Message) -> PullRequest | None:
+        """Return the nearest pull request that brought the commit in."""
+        return next((each.pull for each in self.enclosing_merges(message) if each.pull), None)
 
     def commits_merged_by(self, commit: str) -> list[Message]:
         """Return the commits that a merge brought in, including those of nested merges."""
@@ -362,20 +387,22 @@ def _unreverted_entries(messages: Sequence[Message], merges: MergeIndex) -> list
     entries = [entry for message in messages for entry in _entries(message)]
     index = _EntryIndex(entries)
     reverted: set[int] = set()
-    kept = []
+    dropped: set[int] = set()
     for position, entry in enumerate(entries):
         if position in reverted:
-            continue
-        targets = index.reverted_by_hash(position) or index.reverted_by_subject(position, reverted)
-        if not targets:
-            kept.append(entry)
-        reverted.update(targets)
-        for commit in {entries[target].message.commit for target in targets}:
-            if not reverted.issuperset(index.positions_of(commit)) and entries[index.positions_of(commit)[0]].batched:
-                continue  # the other pull requests of the batch remain
-            for merged in merges.commits_merged_by(commit):
-                reverted.update(index.positions_of(merged.commit))
-    return kept
+            dropped.add(position)
+        elif entry.reverted_hashes or reverted_subject(entry.subject):
+            targets = index.reverted_by_hash(position) or index.reverted_by_subject(position, reverted)
+            if targets:
+                dropped.add(position)
+            reverted.update(targets)
+            for commit in {entries[target].message.commit for target in targets}:
+                positions = index.positions_of(commit)
+                if entries[positions[0]].batched and not reverted.issuperset(positions):
+                    continue  # the other pull requests of the batch remain
+                for merged in merges.commits_merged_by(commit):
+                    reverted.update(index.positions_of(merged.commit))
+    return [entry for position, entry in enumerate(entries) if position not in dropped]
 
 
 def _lists_release_notes(message: Message) -> bool:
@@ -403,9 +430,9 @@ def _is_squashed_chore(message: Message) -> bool:
     return all(each == without_number(each) for each in message.squashed_subjects)
 
 
-def _split_batch(message: Message) -> list[_Section]:
+def _split_batch(message: Message, batch: Sequence[PullRequest]) -> list[_Section]:
     """Return a section for each pull request of a bors batch, last first."""
-    sections = {each.number: _Section(one_line(each.title or ""), [], each) for each in message.batch}
+    sections = {each.number: _Section(one_line(each.title or ""), [], each) for each in batch}
     lines: list[str] = []
     for line in message.unquoted_lines:
         if (heading := bors_heading(line)) and heading.number in sections:
@@ -418,8 +445,6 @@ def _split_batch(message: Message) -> list[_Section]:
 def _split_message(message: Message) -> tuple[_Section, list[_Section]]:
     """Return the title's section, and a section for each change that a squash lists, newest first."""
     sections = [_Section(message.title, [])]
-    if not message.unquoted_lines:
-        return sections[0], []
     every_item_counts = _lists_separate_changes(message)
     for line in message.unquoted_lines:
         subject = message.listed_subject(line)
@@ -432,42 +457,45 @@ def _split_message(message: Message) -> tuple[_Section, list[_Section]]:
     return title, items if _SQUASH_HEADING in message.text else items[::-1]
 
 
-def _entries(message: Message) -> Iterator[_Entry]:
-    """Yield one entry for the commit's title, and one for each change that a squash lists."""
-    if message.batch:
-        yield from (_entry(message, each, is_title=True, is_hidden=False) for each in _split_batch(message))
-        return
+def _has_relevant_body(message: Message) -> bool:
+    """Return whether the body may have a list, a breaking change or a revert. Most do not, and are not read."""
+    return message.may_have_list or "BREAKING" in message.text or "revert" in message.text
+
+
+def _entries(message: Message) -> list[_Entry]:
+    """Return one entry for the commit's title, and one for each change that a squash lists."""
+    if batch := message.batch:
+        return [_entry(message, each, is_title=True) for each in _split_batch(message, batch)]
+    if not _has_relevant_body(message):
+        return [_entry(message, _Section(message.title, []), is_title=True)]
     title, items = _split_message(message)
     list_replaces_title = bool(items) and (
         title.subject == _SQUASH_HEADING
         or any(item.subject == title.subject for item in items)
         or _lists_separate_changes(message)
     )
-    hide_title = not message.is_single_change and (
-        message.is_merge or is_release_chore(title.subject) or list_replaces_title
-    )
-    yield _entry(message, title, is_title=True, is_hidden=hide_title)
-    hide_list = bool(items) and (message.is_single_change or message.is_merge or _is_squashed_chore(message))
-    for item in items:
-        if item.subject not in message.already_released:
-            hide_item = hide_list or is_release_chore(item.subject)
-            yield _entry(message, item, is_title=False, is_hidden=hide_item)
+    title_replaces_list = message.is_single_change or message.is_merge or _is_squashed_chore(message)
+    unreleased = (item for item in items if item.subject not in message.already_released)
+    return [
+        _entry(message, title, is_title=True, is_repeat=list_replaces_title),
+        *(_entry(message, item, is_title=False, is_repeat=title_replaces_list) for item in unreleased),
+    ]
 
 
-def _entry(message: Message, section: _Section, *, is_title: bool, is_hidden: bool) -> _Entry:
-    body = "\n".join(section.lines)
+def _entry(message: Message, section: _Section, *, is_title: bool, is_repeat: bool = False) -> _Entry:
+    subject, body = section.subject, "\n".join(section.lines)
     note = breaking_note(body)
-    breaking = is_breaking(section.subject) or note is not None
+    breaking = is_breaking(subject) or note is not None
     # A squash's bullet counts only if it is listed as a change. Like release-please, this reads `feat:` paragraphs.
-    if is_title or section.subject == message.title:
-        feature = is_feature(section.subject) or (not section.batched and _has_feature_paragraph(message))
+    if is_title or subject == message.title:
+        feature = is_feature(subject) or (not section.batched and _has_feature_paragraph(message))
     else:
-        feature = is_feature(section.subject) and not is_hidden
-    reverted_hashes = _REVERTS.findall(body)
-    if section.subject.startswith("revert"):  # Conventional Commits names them in a `Refs:` footer
+        feature = is_feature(subject) and not is_repeat and not is_release_chore(subject)
+    reverted_hashes = _REVERTS.findall(body) if "This reverts" in body else []
+    if subject.startswith("revert"):  # Conventional Commits names them in a `Refs:` footer
         reverted_hashes += re.findall("[0-9a-f]{7,64}", " ".join(_REFERS.findall(body)))
     return _Entry(
-        message, section.subject, breaking, reverted_hashes, is_title, is_hidden, note or "", feature, section.batched
+        message, subject, breaking, reverted_hashes, is_title, is_repeat, note or "", feature, section.batched
     )
 
 

@@ -46,6 +46,8 @@ _HOUSEKEEPING = re.compile(
 _TYPE = re.compile(r"(?i)(?:feat|feature|fix|bugfix|hotfix)(?:\(([^()]*)\))?: +")
 # A URL is matched too, because a forge reads a backtick inside one as part of the link.
 _URL_OR_CODE_SPAN = re.compile(r"(?:://|www\.)\S*|(?<!`)(?P<ticks>`+)(?!`).+?(?<!`)(?P=ticks)(?!`)")
+_ESCAPES = {each: f"\\{each}" for each in "\\`*_[]<>~&|"} | {"@": "@\u2060"}
+_SPECIAL = re.compile(f"[{re.escape(''.join(_ESCAPES))}]")
 _BLOCK_MARKER = re.compile(r"^(\d*)((?<=\d)[.)](?= )|(?<!\d)(?:[#+-]+(?= |$)))")
 
 
@@ -114,8 +116,8 @@ def as_markdown_text(text: str) -> str:
     """Escape Markdown outside code spans. A word joiner after `@` stops a forge from notifying someone."""
     # In text of several lines, a blank line would end a span early and expose the rest.
     parts = [text] if "\n" in text or "\r" in text else split_code_spans(text)
-    parts[::2] = [re.sub(r"([\\`*_\[\]<>~&|])", r"\\\1", each).replace("@", "@\u2060") for each in parts[::2]]
-    return _BLOCK_MARKER.sub(r"\1\\\2", "".join(parts), count=1)
+    parts[::2] = [_SPECIAL.sub(lambda match: _ESCAPES[match[0]], each) for each in parts[::2]]
+    return _BLOCK_MARKER.sub(lambda match: f"{match[1]}\\{match[2]}", "".join(parts), count=1)
 
 
 PLAIN = Style("{}:", str)

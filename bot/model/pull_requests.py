@@ -34,7 +34,7 @@ _BORS_HEADING = re.compile(r"(?P<number>\d{1,12}): (?P<title>.+) r=\S* a=(?P<aut
 _REVIEWED_ON = re.compile(r"^Reviewed-on: \S+/pulls/(\d{1,12})\s*$", re.MULTILINE)
 _NUMBERED = re.compile(r" \((?P<sign>[#!])(?P<number>\d{1,12})\)$")
 # A pull request from one of these carries many changes, and its title is none of them.
-_LONG_LIVED = r"(?i)(?:develop(?:ment)?|dev|next|staging|release(?:/\S*|-v?\d\S*)?)"
+_LONG_LIVED = re.compile(r"(?i)(?:develop(?:ment)?|dev|next|staging|release(?:/\S*|-v?\d\S*)?)")
 
 
 class PullRequest(NamedTuple):
@@ -46,7 +46,7 @@ class PullRequest(NamedTuple):
 
 def pull_request(message: str) -> PullRequest | None:
     """Return the pull request that a commit message names, if any. Of a batch, it is the first."""
-    if batch := bors_batch(message):
+    if message.startswith("Merge #") and (batch := bors_batch(message)):
         return batch[0]
     names_merge_request = "\nSee merge request " in message
     if names_merge_request or message.startswith(_OPENINGS):
@@ -54,16 +54,16 @@ def pull_request(message: str) -> PullRequest | None:
             if match := form.match(message):
                 found = match.groupdict()
                 sign = "!" if "gitlab" in found else found.get("sign", "#")
-                is_from_long_lived_branch = bool(re.fullmatch(_LONG_LIVED, found.get("branch") or ""))
+                is_from_long_lived_branch = bool(_LONG_LIVED.fullmatch(found.get("branch") or ""))
                 return PullRequest(
                     sign + found["number"][:12],
                     found.get("title") and without_number(found["title"]),
                     is_from_long_lived_branch,
                 )
     subject = message.partition("\n")[0].rstrip()
-    if numbered := _NUMBERED.search(subject):
+    if subject.endswith(")") and (numbered := _NUMBERED.search(subject)):
         title = subject[: numbered.start()]  # left as it was, it is the branch's name
-        return PullRequest(numbered["sign"] + numbered["number"], title, bool(re.fullmatch(_LONG_LIVED, title)))
+        return PullRequest(numbered["sign"] + numbered["number"], title, bool(_LONG_LIVED.fullmatch(title)))
     if "\nReviewed-on: " in message and (numbers := _REVIEWED_ON.findall(message)):
         is_untitled = subject.startswith(("Merge branch ", "Merge remote-tracking branch "))
         return PullRequest(f"#{numbers[-1]}", None if is_untitled else subject)
@@ -81,8 +81,8 @@ def bors_batch(message: str) -> list[PullRequest]:
     subject = _BORS_SUBJECT.match(message)
     if subject is None:
         return []
-    found = filter(None, (bors_heading(line) for line in message.splitlines() if " r=" in line))
-    by_number = {each.number: each for each in reversed(list(found))}
+    found = [heading for line in message.splitlines() if " r=" in line and (heading := bors_heading(line))]
+    by_number = {each.number: each for each in reversed(found)}
     return [by_number.get(number, PullRequest(number, None)) for number in subject[0].split()[1:]]
 
 

@@ -9,6 +9,7 @@ from bot.model.pull_requests import without_number
 # An emoji, its :name:, a [label] or a ticket may stand before the type.
 _EMOJI = r"[^\w\s\x00-\x7f]|\u2139|[0-9#*]\ufe0f?\u20e3"
 _DECORATION = rf"(?:(?::[\w+-]+:|\[[^\]\n]*\]|{_EMOJI}|[A-Z][A-Z0-9]+-[0-9]+:?)\s*)*+"
+_LEADING_DECORATION = re.compile(f"^{_DECORATION}")
 _HEADER = re.compile(rf"{_DECORATION}([A-Za-z]+)(?:\(([^()\n]*)\))?(!)?: +(\S.*)")
 _UNDO = re.compile(r'(Revert|Reapply) "(.*)"|revert(?:\([^()]*\))?: +"?(.*?)"?')
 _WORD = re.compile(r"[\w.+-]*\w")
@@ -22,6 +23,8 @@ _CHORE_WORDS = _RELEASE_WORDS | frozenset(
     update updated in cargo.lock package-lock.json uv.lock
     package.json pyproject.toml setup.py setup.cfg cargo.toml pom.xml""".split()  # noqa: SIM905
 )
+# Every release chore has one of these. Looking for them first spares splitting most subjects into words.
+_CHORE_HINT = re.compile(r"\d|releas|version|bump|change|news|history|development")
 _RELEASE_FILE = re.compile(
     r"(?<![\w.])(?:(?:changes|changelog|news|history|release[-_]notes)\.(?:md|rst|txt|adoc)|_*version_*\.[a-z]{2,4})\b"
     r"|^version packages$"
@@ -63,7 +66,7 @@ def header(subject: str) -> Header | None:
 
 def without_decoration(subject: str) -> str:
     """Remove leading emoji, labels and ticket numbers."""
-    return re.sub(f"^{_DECORATION}", "", subject)
+    return _LEADING_DECORATION.sub("", subject, count=1)
 
 
 def is_feature(line: str) -> bool:
@@ -99,6 +102,8 @@ def reverted_subject(subject: str) -> str | None:
 
 def is_breaking(subject: str) -> bool:
     """Return whether the subject is marked with `!`, also inside an even number of reverts."""
+    if "!" not in subject:
+        return False
     reverts = 0
     while (inner := reverted_subject(subject)) is not None:
         subject, reverts = inner, reverts + 1
@@ -111,6 +116,8 @@ def is_release_chore(subject: str) -> bool:
 
     Every word must fit, so "Release the lock" and "Bump lodash to 4.1" do not count.
     """
+    if not _CHORE_HINT.search(subject.lower()):
+        return False
     found = header(subject)
     if found and (found.breaking or found.type in ("feat", "fix", "perf") or found.scope.startswith("dep")):
         return False
