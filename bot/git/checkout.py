@@ -13,7 +13,7 @@ from functools import cached_property
 from bot.basics.errors import GitError, GitTimeout, InputError
 from bot.basics.text import code, count
 from bot.git.blobs import FETCH_BLOBS
-from bot.git.reader import Output, Reader, parse_refs
+from bot.git.reader import BUFFERED_OUTPUT, Output, Reader, parse_refs
 from bot.schemes.base.settings import VersionSettings
 from bot.schemes.base.values import Tag
 
@@ -41,6 +41,7 @@ class Checkout(Reader):
     def __init__(self, path: str = ".") -> None:
         self.path = path
         self.environment = {name: value for name, value in os.environ.items() if path == "." or name not in LOCATORS}
+        self.environment |= BUFFERED_OUTPUT
         if "GIT_DIR" in self.environment and "GIT_WORK_TREE" not in self.environment:
             self._find_work_tree()
 

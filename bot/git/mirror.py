@@ -18,7 +18,7 @@ from bot.basics.text import one_line
 from bot.git.blobs import FETCH_BLOBS
 from bot.git.credentials import RemoteAccess, remote_environment
 from bot.git.processes import Processes
-from bot.git.reader import Output, Reader, Refs, parse_refs, ref_name
+from bot.git.reader import BUFFERED_OUTPUT, Output, Reader, Refs, parse_refs, ref_name
 
 LOCAL_SECONDS = 300
 # A clone, or a fetch that has timed out before, gets this many timeouts once the remote has answered.
@@ -54,7 +54,7 @@ class Mirror(Reader):
 
     def attempt(self, *args: str, stdin: bytes = b"") -> Output:
         # Naming the folder keeps git from finding some other repository above a broken mirror.
-        return self._processes.run(["git", f"--git-dir={self.path}", *args], {}, LOCAL_SECONDS, stdin)
+        return self._processes.run(["git", f"--git-dir={self.path}", *args], BUFFERED_OUTPUT, LOCAL_SECONDS, stdin)
 
     def _remote(self, access: RemoteAccess, *args: str, timeout_factor: int = 1, inside: bool = True) -> Output:
         command = ["git", f"--git-dir={self.path if inside else self.path.with_suffix('.none')}", *args]

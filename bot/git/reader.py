@@ -5,30 +5,18 @@ import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from bot.basics.errors import GitError
 from bot.basics.text import one_line
-from bot.git.blobs import BlobReader
-from bot.git.diffs import MAX_MOVES_FOLLOWED, file_edits, find_scope, with_first_parent
-from bot.model.commits import Message
-from bot.model.shipped import (
-    MISSING_KEPT,
-    ChangeSummary,
-    Difference,
-    DifferenceSummary,
-    difference,
-    may_repeat_released_changes,
-)
+from bot.git.commit_ranges import CommitRange
+from bot.model.shipped import MISSING_KEPT, ChangeSummary, Difference, DifferenceSummary
 from bot.schemes.base.values import Tag
-
-if TYPE_CHECKING:
-    from bot.model.content_evidence import ContentEvidence
 
 # Longer names are cut and given a checksum, so that they fit a database index.
 MAX_REF_LENGTH = 255
-SHARED_COMMITS = 2000
-SQUASHES_READ = 200
+# Into a pipe, git would otherwise write each commit separately, which is slow for a long history.
+BUFFERED_OUTPUT = {"GIT_FLUSH": "0"}
 _LINK = re.compile(rb"object (\w+)\ntype (\w+)\n")
 _TIME = re.compile(rb"^(?:tagger|committer) .*> (\d{1,11}) [+-]\d+$", re.MULTILINE)
 
@@ -58,11 +46,6 @@ class Refs(NamedTuple):
 
     tags: dict[str, str]
     branches: dict[str, str]
-
-
-class _Sides(NamedTuple):
-    left: list[Message]
-    right: list[Message]
 
 
 class _Header(NamedTuple):
@@ -138,7 +121,7 @@ class Reader(ABC):
         return tags
 
     def _headers(self, object_ids: Iterable[str]) -> dict[str, _Header]:
-        data = self.run("cat-file", "--batch", stdin="".join(f"{each}\n" for each in object_ids).encode())
+        data = self.run("cat-file", "--batch", "--buffer", stdin="".join(f"{each}\n" for each in object_ids).encode())
         headers, position = {}, 0
         while position < len(data):
             start = data.index(b"\n", position) + 1
@@ -161,61 +144,7 @@ class Reader(ABC):
 
     def difference(self, since: str | None, commit: str, paths: Sequence[str] = ()) -> Difference:
         """What `commit` adds to `since` and what it lacks of it, counting only commits that touch `paths`."""
-        theirs, ours = self._log(f"{since}...{commit}" if since else commit)
-        own = {each.commit for each in ours}
-        forked_earlier = since and any(
-            parent != since and parent not in own for each in ours for parent in each.parents
-        )
-        shared = []
-        if forked_earlier:
-            oldest = min(each.authored_at for each in ours)
-            shared = self._log(f"--max-age={oldest}", f"--max-count={SHARED_COMMITS}", str(since)).right
-        if since and any(map(may_repeat_released_changes, ours)):
-            shared = shared or self._log(f"--max-count={SQUASHES_READ}", since).right
-        scope = find_scope(self.run, [*ours, *theirs], paths, MAX_MOVES_FOLLOWED if since else 0)
-        evidence = (
-            self._content_evidence(since, commit, _Sides(theirs, ours), scope.paths) if since and theirs else None
-        )
-        return difference(ours, theirs, shared, scope.outside, evidence)._replace(new_commits=own)
-
-    def _content_evidence(self, release: str, commit: str, sides: _Sides, paths: Sequence[str]) -> "ContentEvidence":
-        """Return the diffs of a commit and a release that it does not contain."""
-        from bot.model.content_evidence import ContentEvidence, Diffs  # imported late, to keep start-up fast
-
-        theirs, ours = sides
-        single_changes = (each for each in [*ours, *theirs] if each.is_single_change or not each.is_merge)
-        # The tips are read from the log, because `release` and `commit` may be names.
-        tips = (ours[0].commit if ours else self.resolve(commit) or commit, theirs[0].commit)
-        tags = self.run(
-            "for-each-ref", "--format=%(refname:strip=2)", f"--merged={release}", f"--no-merged={commit}", "refs/tags"
-        )
-        diffs = Diffs(
-            by_commit=file_edits(self.run, with_first_parent(single_changes), paths),
-            between_tips=file_edits(self.run, [tips], paths).get(tips[0], []),
-            released_tags=tags.decode(errors="replace").split(),
-            read_blobs=BlobReader(self.run, self.fetch_blobs).read,
-        )
-        return ContentEvidence(ours, theirs, diffs)
-
-    def _log(self, *revisions: str) -> _Sides:
-        options = ("--topo-order", "--left-right", "--parents", "--encoding=UTF-8")
-        data = self.run("rev-list", *options, "--format=%at %ct%n%ae%n%an%n%B%x00", *revisions, "--")
-        sides = _Sides([], [])
-        for record in data.decode(errors="replace").split("\0\n")[:-1]:
-            ids, times, email, author, text = record.split("\n", 4)
-            _, sha, *parents = ids.split()
-            authored, _, committed = times.partition(" ")
-            message = Message(
-                sha.lstrip("<>"),
-                text,
-                tuple(parents),
-                one_line(author, 80),
-                email,
-                int(authored or 0),
-                int(committed or 0),
-            )
-            (sides.left if sha.startswith("<") else sides.right).append(message)
-        return sides
+        return CommitRange(self.run, self.fetch_blobs, since, commit).difference(paths)
 
     def files_changed(self, since: str, commit: str, paths: Sequence[str]) -> int:
         options = ("-r", "-z", "--no-renames", "--name-only")  # telling a rename would need the files' contents
@@ -259,21 +188,30 @@ class Ancestry:
         question = f"{commit} {other}"
         if question not in self._answers and len(self._answers) < self.SINGLE_QUESTIONS:
             self._answers[question] = self._reader.is_ancestor(other, commit)
-        return self._answers[question] if question in self._answers else other in self._ancestors(commit)
+        return self._answers[question] if question in self._answers else other in self.ancestors(commit)
 
-    def _ancestors(self, commit: str) -> set[str]:
+    def ancestors(self, commit: str) -> set[str]:
+        """Return the commit and every commit that it contains."""
+        if commit not in self._walked:
+            # Questions come commit by commit, and each set is large, so only the last one is kept.
+            self._walked = {commit: self._walk(commit) if self._walked else self._list(commit)}
+        return self._walked[commit]
+
+    def _list(self, commit: str) -> set[str]:
+        return set(self._reader.run("rev-list", commit, "--").decode().split())
+
+    def _walk(self, commit: str) -> set[str]:
+        """Find the ancestors in the graph of all tags, which is read once for any number of commits."""
         if commit not in self._parents:
             lines = self._reader.run("rev-list", "--parents", "--tags", commit, "--").decode().splitlines()
             self._parents |= {sha: parents for sha, *parents in map(str.split, lines)}
-        if commit not in self._walked:
-            found, waiting = {commit}, [commit]
-            while waiting:
-                for parent in self._parents[waiting.pop()]:
-                    if parent not in found:
-                        found.add(parent)
-                        waiting.append(parent)
-            self._walked = {commit: found}  # questions come commit by commit, and each set is large
-        return self._walked[commit]
+        found, waiting = {commit}, [commit]
+        while waiting:
+            for parent in self._parents[waiting.pop()]:
+                if parent not in found:
+                    found.add(parent)
+                    waiting.append(parent)
+        return found
 
 
 class GitCommit:
@@ -285,7 +223,12 @@ class GitCommit:
         self._differences: dict[str, Difference | None] = {}
 
     def contains(self, other: str) -> bool:
-        return bool(self.sha and other) and (other == self.sha or self._ancestry.contains(self.sha, other))
+        if not self.sha or not other:
+            return False
+        if any(found and found.sampled_from for found in self._differences.values()):
+            # The commit is old. For each single question, git would walk all the way back from a newer release.
+            return other in self._ancestry.ancestors(self.sha)
+        return other == self.sha or self._ancestry.contains(self.sha, other)
 
     def difference_summary(self, release: str) -> DifferenceSummary:
         found = self._difference(release)

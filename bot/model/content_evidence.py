@@ -20,7 +20,6 @@ from bot.model.release_files import (
 )
 from bot.model.subjects import is_release_chore
 
-MAX_FILES_READ = 1000
 # For each file of a commit in doubt, this many of the other side's edits are read: those nearest in time.
 NEAREST_EDITS = 8
 
@@ -78,14 +77,15 @@ class _Side:
 class ContentEvidence:
     """Answers questions about the commits that only we have (`ours`) and that only the release has (`theirs`)."""
 
-    def __init__(self, ours: Sequence[Message], theirs: Sequence[Message], diffs: Diffs) -> None:
+    def __init__(self, ours: Sequence[Message], theirs: Sequence[Message], diffs: Diffs, max_files: int) -> None:
         self.unread: set[str] = set()  # The commits in doubt whose files could not be read.
-        self._diffs = diffs
+        self._diffs, self._max_files = diffs, max_files
         self._ours = _Side(ours, diffs, {edit.path: edit.new for edit in diffs.between_tips})
         self._theirs = _Side(theirs, diffs, {edit.path: edit.old for edit in diffs.between_tips})
         self._released = {number for tag in diffs.released_tags for number in version_numbers(tag)}
         self._texts = {"": Text(b"")}
         self._requested = {""}
+        self._patches: dict[FileEdit, Patch] = {}
 
     def can_judge(self, message: Message) -> bool:
         """Return whether the commit has a diff, and its files could be read as far as they were needed."""
@@ -175,14 +175,16 @@ class ContentEvidence:
         return any(self._patch(part).is_part_of(self._patch(whole)) for part, whole in readable)
 
     def _patch(self, edit: FileEdit) -> Patch:
-        return Patch(self._texts[edit.old], self._texts[edit.new])
+        if edit not in self._patches:
+            self._patches[edit] = Patch(self._texts[edit.old], self._texts[edit.new])
+        return self._patches[edit]
 
     def _read(self, groups: Iterable[set[str]]) -> None:
         """Read as many whole groups of files as the limit allows, the smallest first."""
         wanted: set[str] = set()
         for group in sorted(groups, key=len):
             new = group - self._requested - wanted
-            if len(self._requested) + len(wanted) + len(new) <= MAX_FILES_READ:
+            if len(self._requested) + len(wanted) + len(new) <= self._max_files:
                 wanted |= new
         self._requested |= wanted
         self._texts |= {each: Text(each.encode()) for each in wanted if each.startswith(SUBMODULE)}

@@ -51,11 +51,11 @@ class Patch:
 
     @cached_property
     def added(self) -> Counter[str]:
-        return self.new.counts - self.old.counts
+        return _increase(self.old.counts, self.new.counts)
 
     @cached_property
     def removed(self) -> Counter[str]:
-        return self.old.counts - self.new.counts
+        return _increase(self.new.counts, self.old.counts)
 
     def is_part_of(self, other: "Patch") -> bool:
         """Return whether `other` makes every change that this patch makes."""
@@ -86,6 +86,11 @@ class Patch:
             return True
         shared_pairs = (self.new.pairs - self.old.pairs) & (other.new.pairs - other.old.pairs)
         return common <= {line for pair in shared_pairs for line in pair}
+
+
+def _increase(old: Counter[str], new: Counter[str]) -> Counter[str]:
+    """Return `new - old`. For two versions of a long file, comparing them as sets first is several times faster."""
+    return Counter({line: number - old[line] for line, number in new.items() - old.items() if number > old[line]})
 
 
 def are_similar(these: Iterable[Patch], those: Iterable[Patch]) -> bool:

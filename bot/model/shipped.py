@@ -6,9 +6,10 @@ from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from bot.basics.text import count
 from bot.model.commits import Change, MergeIndex, Message, changes, without_reverted
 from bot.model.pull_requests import without_number
-from bot.model.subjects import fingerprint, header, is_breaking, is_release_chore, labels_clash
+from bot.model.subjects import fingerprint, header, is_breaking, is_release_chore, labels_clash, reverted_subject
 
 if TYPE_CHECKING:
     from bot.model.content_evidence import ContentEvidence
@@ -27,6 +28,12 @@ class DifferenceSummary(NamedTuple):
     unknown: bool = False  # the repository does not have the release's commit
     feature: Change | None = None
     unread: int = 0  # released commits that were compared by subject, because their files could not be read
+    sampled_from: int = 0  # how many commits only the release has, if they are so many that a sample was compared
+
+    @property
+    def lacking_text(self) -> str:
+        """The number of lacking changes, such as `3 changes` or `at least 90 changes`."""
+        return ("at least " if self.sampled_from else "") + count(self.lacking, "change")
 
 
 class ChangeSummary(NamedTuple):
@@ -41,8 +48,9 @@ class Difference(NamedTuple):
 
     added: list[Change]
     missing: list[Change]  # the release has them, and the commit has not
-    unread: int = 0
+    unread: Collection[str] = ()  # released commits that were compared by subject, because files could not be read
     new_commits: Collection[str] = ()  # every commit that the release does not contain
+    sampled_from: int = 0
 
     @property
     def gap(self) -> DifferenceSummary:
@@ -50,7 +58,13 @@ class Difference(NamedTuple):
         feature = next((each for each in self.added if each.feature), None)
         missing = tuple(self.missing[:MISSING_KEPT])
         return DifferenceSummary(
-            len(self.added), breaking, len(self.missing), missing, feature=feature, unread=self.unread
+            len(self.added),
+            breaking,
+            len(self.missing),
+            missing,
+            feature=feature,
+            unread=len(self.unread),
+            sampled_from=self.sampled_from,
         )
 
 
@@ -76,13 +90,34 @@ def difference(
     shipped, present = _match_with_release(ours, theirs, evidence) if evidence else _Matches(set(), set())
     if shared:
         # A release branch that was merged back brings its copy of a commit that was already here.
-        shipped |= _match_commits(ours, without_reverted(shared), (_author_and_subject_key,)).ours
+        shipped |= _copies_of_shared(ours, shared)
         ours = [_without_repeats(each, shared) if may_repeat_released_changes(each) else each for each in ours]
     added, missing = changes(ours, outside_paths, shipped), changes(theirs, outside_paths, present)
     if evidence is None:
         return Difference(added, missing)
     missing += _work_titled_as_chore(theirs, {*present, *outside_paths}, missing)
-    return Difference(added, missing, sum(each.commit in evidence.unread for each in theirs))
+    return Difference(added, missing, evidence.unread.intersection(each.commit for each in theirs))
+
+
+def possible_copies(ours: Sequence[Message], theirs: Sequence[Message]) -> list[Message]:
+    """Return the commits of `theirs` whose messages suggest that they copy one of ours, or revert such a copy."""
+    wanted = {key for each in ours for key in _all_keys(each)} - {None}
+    return [each for each in theirs if not wanted.isdisjoint(_all_keys(each))] if wanted else []
+
+
+def _all_keys(message: Message) -> list[Hashable]:
+    """Return every value by which the message can be matched with a copy."""
+    subject = fingerprint(reverted_subject(message.title) or message.title)
+    listed = () if message.is_merge else _squashed_fingerprints(message)
+    return [message.commit[:7], *_picked_from(message), _author_key(message), subject, *listed]
+
+
+def _copies_of_shared(ours: Sequence[Message], shared: Sequence[Message]) -> set[str]:
+    """Return our commits that copy a shared one, by their trailers or by their author, time and subject."""
+    shared = without_reverted(shared)
+    authors, picked = set(map(_author_key, shared)), _matched_by_trailer(ours, shared)
+    candidates = [each for each in ours if each.commit in picked or _author_key(each) in authors]
+    return _match_commits(candidates, shared, (_author_and_subject_key,)).ours
 
 
 def _match_with_release(ours: Sequence[Message], theirs: Sequence[Message], evidence: "ContentEvidence") -> _Matches:
@@ -140,11 +175,11 @@ def may_repeat_released_changes(message: Message) -> bool:
 
     Each squash of a long-lived branch lists all the earlier commits again.
     """
+    if message.is_merge or not message.may_have_list:
+        return False
     if message.is_single_change:  # without a number, what it lists may only sound like an earlier change
-        return not message.is_merge and any(
-            is_breaking(each) and each != without_number(each) for each in message.squashed_subjects
-        )
-    return not message.is_merge and any(message.pull or header(each) for each in message.squashed_subjects)
+        return any(is_breaking(each) and each != without_number(each) for each in message.squashed_subjects)
+    return any(message.pull or header(each) for each in message.squashed_subjects)
 
 
 def _without_repeats(squash: Message, released: Sequence[Message]) -> Message:
@@ -189,7 +224,8 @@ def _match_commits(
                 unmatched[key_of(each)].append(each)
         unmatched.pop(None, None)
         for each in ours:
-            candidates = unmatched.get(key_of(each), []) if each.commit not in found.ours else []
+            if each.commit in found.ours or not (candidates := unmatched.get(key_of(each))):
+                continue
             fitting = (other for other in reversed(candidates) if not labels_clash(each.title, other.title))
             if key_of is _subject_key:
                 fitting = (other for other in fitting if _cite_one_pull(each, other) or may_be_copies(each, other))
@@ -214,13 +250,14 @@ def _was_rewritten(message: Message) -> bool:
 
 def _matched_by_trailer(these: Sequence[Message], those: Sequence[Message]) -> set[str]:
     """The commits of `these` that a trailer ties to one of `those`."""
-    sources = {source for each in those for source in _PICKED_FROM.findall(each.text)}
+    sources = {source for each in those for source in _picked_from(each)}
     known = sources | {each.commit[:7] for each in those}
-    return {
-        each.commit
-        for each in these
-        if each.commit[:7] in sources or not known.isdisjoint(_PICKED_FROM.findall(each.text))
-    }
+    return {each.commit for each in these if each.commit[:7] in sources or not known.isdisjoint(_picked_from(each))}
+
+
+def _picked_from(message: Message) -> list[str]:
+    """Return the short hashes that the message's cherry-pick trailers name."""
+    return _PICKED_FROM.findall(message.text) if "icked" in message.text or "ICKED" in message.text else []
 
 
 def _squashed_fingerprints(message: Message) -> set[str | None]:

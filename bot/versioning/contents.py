@@ -72,7 +72,9 @@ def _later_candidate(name: str, version: Version, context: VersionContext) -> Fi
 def _loss(release: Release, gap: DifferenceSummary) -> str:
     listed = ", ".join(f"{code(each.subject)} ({each.commit[:7]})" for each in gap.missing)
     more = f" and {gap.lacking - len(gap.missing):,} more" if gap.lacking > len(gap.missing) else ""
-    loss = f"Users who upgrade from {code(release.tag.name)} would lose {count(gap.lacking, 'change')}: {listed}{more}."
+    loss = f"Users who upgrade from {code(release.tag.name)} would lose {gap.lacking_text}: {listed}{more}."
+    if gap.sampled_from:
+        return f"{loss} The commit is {gap.sampled_from:,} commits behind that release, so only a sample was compared."
     return f"{loss} {_unread(release, gap)}" if gap.unread else loss
 
 

@@ -243,6 +243,6 @@ def _how_to_promote(candidate: Release) -> str:
 def _distance(candidate: Release, context: VersionContext) -> str:
     gap, name = context.commit.difference_summary(candidate.tag.commit), code(candidate.tag.name)
     if not gap.added and gap.lacking:
-        return f"is missing {count(gap.lacking, 'change')} from {name}"
-    missing = f", and is missing {count(gap.lacking, 'change')} from it" if gap.lacking else ""
+        return f"is missing {gap.lacking_text} from {name}"
+    missing = f", and is missing {gap.lacking_text} from it" if gap.lacking else ""
     return f"has {count(gap.added, 'change') if gap.added else 'only release housekeeping'} since {name}{missing}"

@@ -28,9 +28,9 @@ def test_only_the_files_in_doubt_are_fetched(diverged):
 
 
 def test_no_more_files_than_the_limit_are_fetched(diverged, monkeypatch):
-    monkeypatch.setattr("bot.model.content_evidence.MAX_FILES_READ", 2)
+    monkeypatch.setattr("bot.git.commit_ranges.MAX_FILES_READ", 2)
     mirror, release, head = diverged
-    assert mirror.difference(release, head).unread == 1
+    assert mirror.difference(release, head).gap.unread == 1
     assert b" blob " not in mirror.run("cat-file", "--batch-all-objects", "--batch-check")
 
 

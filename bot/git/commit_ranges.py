@@ -1,0 +1,113 @@
+"""Reading the commits that differ between a commit and a release, and comparing them."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from bot.basics.text import one_line
+from bot.git.blobs import BlobReader
+from bot.git.diffs import MAX_MOVES_FOLLOWED, RunGit, file_edits, find_scope, with_first_parent
+from bot.model.commits import Message
+from bot.model.shipped import Difference, difference, may_repeat_released_changes, possible_copies
+
+if TYPE_CHECKING:
+    from bot.model.content_evidence import ContentEvidence
+
+SHARED_COMMITS = 2000
+SQUASHES_READ = 200
+MAX_FILES_READ = 1000
+# If a release has more than MANY_COMMITS that a commit lacks, only a sample is compared at first: its newest commits.
+# If CLEARLY_BEHIND changes of the sample are certainly missing, comparing the rest would only raise that number.
+MANY_COMMITS = 2000
+SAMPLE_COMMITS = 300
+SAMPLE_FILES_READ = 200
+CLEARLY_BEHIND = 10
+
+
+class _Sides(NamedTuple):
+    left: list[Message]
+    right: list[Message]
+
+
+class CommitRange:
+    """The commits that only `commit` has (ours), and those that only the release has (theirs), newest first."""
+
+    def __init__(self, run: RunGit, fetch_blobs: Callable[[bytes], bool], release: str | None, commit: str) -> None:
+        self._run, self._fetch_blobs, self._release, self._commit = run, fetch_blobs, release, commit
+        self._theirs, self._ours = self._log(f"{release}...{commit}" if release else commit)
+        self._only_ours = {each.commit for each in self._ours}
+
+    def difference(self, paths: Sequence[str]) -> Difference:
+        """Return what the commit adds to the release and what it lacks, counting only commits that touch `paths`."""
+        found = self._compare_sample(paths) or self._compare(self._theirs, paths, MAX_FILES_READ)
+        return found._replace(new_commits=self._only_ours)
+
+    def _compare_sample(self, paths: Sequence[str]) -> Difference | None:
+        """Return a quick result if the commit is clearly far behind the release."""
+        if len(self._theirs) <= MANY_COMMITS:
+            return None
+        newest, older = self._theirs[:SAMPLE_COMMITS], self._theirs[SAMPLE_COMMITS:]
+        found = self._compare([*newest, *possible_copies(self._ours, older)], paths, SAMPLE_FILES_READ)
+        certain = [each for each in found.missing if each.commit not in found.unread]
+        if len(certain) < CLEARLY_BEHIND:
+            return None
+        return Difference(found.added, certain, sampled_from=len(self._theirs))
+
+    def _compare(self, theirs: list[Message], paths: Sequence[str], max_files: int) -> Difference:
+        scope = find_scope(self._run, [*self._ours, *theirs], paths, MAX_MOVES_FOLLOWED if self._release else 0)
+        evidence = self._content_evidence(theirs, scope.paths, max_files) if theirs else None
+        return difference(self._ours, theirs, self._shared(), scope.outside, evidence)
+
+    def _shared(self) -> list[Message]:
+        """Return recent commits that both sides have, if one of ours may repeat them."""
+        release, ours = self._release, self._ours
+        if not release:
+            return []
+        shared = []
+        if any(parent != release and parent not in self._only_ours for each in ours for parent in each.parents):
+            oldest = min(each.authored_at for each in ours)
+            shared = self._log(f"--max-age={oldest}", f"--max-count={SHARED_COMMITS}", release).right
+        if not shared and any(map(may_repeat_released_changes, ours)):
+            shared = self._log(f"--max-count={SQUASHES_READ}", release).right
+        return shared
+
+    def _content_evidence(self, theirs: list[Message], paths: Sequence[str], max_files: int) -> "ContentEvidence":
+        """Return the diffs of both sides."""
+        from bot.model.content_evidence import ContentEvidence, Diffs  # imported late, to keep start-up fast
+
+        ours = self._ours
+        single_changes = (each for each in [*ours, *theirs] if each.is_single_change or not each.is_merge)
+        # The release and the commit may be given by name, and `file_edits` needs hashes.
+        our_tip = ours[0].commit if ours else self._run("rev-parse", f"{self._commit}^{{commit}}").decode().strip()
+        diffs = Diffs(
+            by_commit=file_edits(self._run, with_first_parent(single_changes), paths),
+            between_tips=file_edits(self._run, [(our_tip, theirs[0].commit)], paths).get(our_tip, []),
+            released_tags=self._tags_on({each.commit for each in self._theirs}),
+            read_blobs=BlobReader(self._run, self._fetch_blobs).read,
+        )
+        return ContentEvidence(ours, theirs, diffs, max_files)
+
+    def _tags_on(self, commits: Collection[str]) -> list[str]:
+        """Return the names of the tags on these commits. `for-each-ref --merged` would walk the history again."""
+        listing = self._run("for-each-ref", "--format=%(refname:strip=2) %(objectname) %(*objectname)", "refs/tags")
+        rows = (line.split() for line in listing.splitlines())
+        return [row[0].decode(errors="replace") for row in rows if row[-1].decode() in commits]
+
+    def _log(self, *revisions: str) -> _Sides:
+        options = ("--topo-order", "--left-right", "--parents", "--encoding=UTF-8")
+        data = self._run("rev-list", *options, "--format=%at %ct%n%ae%n%an%n%B%x00", *revisions, "--")
+        sides = _Sides([], [])
+        for record in data.split(b"\0\n")[:-1]:
+            ids, times, email, author, text = record.decode(errors="replace").split("\n", 4)
+            _, sha, *parents = ids.split()
+            authored, _, committed = times.partition(" ")
+            message = Message(
+                sha.lstrip("<>"),
+                text,
+                tuple(parents),
+                one_line(author, 80),
+                email,
+                int(authored or 0),
+                int(committed or 0),
+            )
+            (sides.left if sha.startswith("<") else sides.right).append(message)
+        return sides
