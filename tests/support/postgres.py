@@ -95,8 +95,15 @@ class Postgres:
         self._run("pg_ctl", "--pgdata", self._data, "--mode", "immediate", "--wait", "stop")
 
     def start(self):
-        if not self._is_running():
-            self._run("pg_ctl", "--pgdata", self._data, "--log", self._log, "--wait", "start")
+        if self._is_running():
+            return
+        # After a crash, PostgreSQL syncs every file of every earlier test's database, which takes seconds.
+        # Only the server crashed and not the machine, so fsync can be off until the server has started.
+        overrides = self._data / "postgresql.auto.conf"
+        overrides.write_text("fsync = off\n")
+        self._run("pg_ctl", "--pgdata", self._data, "--log", self._log, "--wait", "start")
+        overrides.write_text("fsync = on\n")
+        self._run("pg_ctl", "--pgdata", self._data, "reload")
 
     def remove(self):
         if self._is_running():
