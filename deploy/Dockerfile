@@ -16,7 +16,8 @@ ENV PATH=/opt/scalver/bin:$PATH
 USER 10001:10001
 WORKDIR /var/lib/scalver
 EXPOSE 8080
-HEALTHCHECK CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8080/healthz', timeout=3)"]
+# The empty ProxyHandler keeps this request away from a proxy that HTTP_PROXY names.
+HEALTHCHECK CMD ["python", "-c", "from urllib.request import ProxyHandler, build_opener; build_opener(ProxyHandler({})).open('http://127.0.0.1:8080/healthz', timeout=3)"]
 # tini cleans up the child processes that remain when a git command times out.
 ENTRYPOINT ["tini", "--", "scalver"]
 CMD ["serve", "--config", "/etc/scalver/scalver.toml"]
