@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint deploy/versions.txt --constraint .ci/versions.txt
 PINS := pyproject.toml deploy/versions.txt .ci/versions.txt
 
-.PHONY: run test lint chaos bench replay
+.PHONY: run test lint chaos bench replay image-check
 .PRECIOUS: .venv/has-%
 
 run: .venv/has-bot
@@ -26,6 +26,10 @@ chaos: .venv/has-test
 
 bench: .venv/has-test
 	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+# Needs root, buildah and debootstrap.
+image-check: .venv/has-test
+	$(BIN)/python -m tests.image_check
 
 replay: .venv/has-bot
 	$(BIN)/python -m tests.replay $(ARGS)
