@@ -16,7 +16,7 @@ _SETTINGS = {
     "fetch.recurseSubmodules": "false",
     "push.followTags": "false",
     "push.gpgSign": "false",
-    "push.negotiate": "true",  # else a push after a branch has moved downloads that branch, blobs and all
+    "push.negotiate": "false",
     "core.logAllRefUpdates": "false",
 }
 

@@ -26,6 +26,7 @@ LONG_TRANSFER = 30
 DEFAULT_BRANCH_SECONDS = 3600
 CHANGES_PER_TIDY = 50
 MAX_FILE_BYTES = 1024 * 1024
+_NEEDS_FILES = b"lazy fetching disabled"
 _REMOTE_HEAD = "refs/remote/HEAD"
 # HEAD comes along to show a switch of the default branch. As a pattern, it is no error when HEAD is unborn.
 _REFSPECS = ("+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*", f"+HEAD*:{_REMOTE_HEAD}*")
@@ -213,7 +214,13 @@ class Mirror(Reader):
         flags = ["--porcelain", "--no-verify"]
         if dry_run:
             flags.append("--dry-run")
-        output = self._remote(access, "push", *flags, "--", access.url, f"{tag_id}:refs/tags/{name}")
+        git, push = ["git", f"--git-dir={self.path}"], ["push", *flags, "--", access.url, f"{tag_id}:refs/tags/{name}"]
+        environment = remote_environment(access) | {"GIT_NO_LAZY_FETCH": "1"}
+        output = self._processes.run([*git, *push], environment, access.timeout)
+        if output.status != 0 and _NEEDS_FILES in output.stderr:
+            # The branch has moved since the fetch, so git does not see that the remote has the commit, and tried to
+            # send it with its files. Negotiation finds that out, but costs another connection.
+            output = self._remote(access, "-c", "push.negotiate=true", *push)
         if output.status != 0:
             lines = output.stdout.decode(errors="replace").splitlines()
             verdicts = [line.rpartition("\t")[2] for line in lines if line.startswith("!")]
