@@ -10,6 +10,7 @@ from bot.config.project import Project
 from bot.git.mirror import Mirror
 from bot.git.signing import sign
 from bot.history.reconciliation import Reconciliation
+from bot.history.recorded_commit import RecordedCommit
 from bot.history.sync import sync
 from bot.model.ci import Progress
 from bot.model.request import Request
@@ -125,9 +126,9 @@ def _obstacle(stored: StoredProject, mirror: Mirror, request: Request) -> str | 
     head = mirror.current.branches.get(request.branch)
     if not head or not mirror.commit(head).contains(request.commit):
         return f"Commit {code(request.commit[:7])} is no longer on {code(request.branch)}."
-    context = VersionContext(
-        history, mirror.commit(request.commit, project.versioning.paths), project.versioning.day_at(time.time())
-    )
+    paths, known_facts = project.versioning.paths, summary.facts if summary.head == request.commit else {}
+    commit = RecordedCommit(request.commit, paths, known_facts, mirror.commit(request.commit, paths))
+    context = VersionContext(history, commit, project.versioning.day_at(time.time()))
     findings = with_warnings(request.tag, check_new_tag(request.tag, context), context)
     shown_on_card = {each.message for each in request.asked.warnings}
     new_losses = (each for each in findings if each.code in _UNSAFE_IF_UNSEEN and each.message not in shown_on_card)
