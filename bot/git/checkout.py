@@ -6,7 +6,7 @@ This runs git directly: importing GitPython would about double the time of `scal
 import os
 import re
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 
@@ -40,6 +40,8 @@ def without_password(url: str) -> str:
 class Checkout(Reader):
     def __init__(self, path: str = ".") -> None:
         self.path = path
+        # Called with git's arguments, and whether the command contacts a remote.
+        self.before_command: Callable[[Sequence[str], bool], None] = lambda arguments, contacts_remote: None
         self.environment = {name: value for name, value in os.environ.items() if path == "." or name not in LOCATORS}
         self.environment |= BUFFERED_OUTPUT
         if "GIT_DIR" in self.environment and "GIT_WORK_TREE" not in self.environment:
@@ -53,6 +55,7 @@ class Checkout(Reader):
             self.environment["GIT_DIR"] = named
 
     def attempt(self, *args: str, stdin: bytes = b"", timeout: float | None = None) -> Output:
+        self.before_command(args, timeout is not None)  # only calls to a remote have a timeout
         output = self._git(*args, stdin=stdin, timeout=timeout)
         if output.status != 0 and b"safe.bareRepository" in output.stderr and self._may_name_bare():
             self.environment["GIT_DIR"] = os.path.abspath(self.path)

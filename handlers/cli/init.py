@@ -24,6 +24,7 @@ from bot.versioning.validation import make_version_settings
 from handlers.cli import output
 from handlers.cli.detect import as_toml, fitting_settings
 from handlers.cli.init_branches import local_branches, release_branch_patterns, remote_branches
+from handlers.cli.progress import progress
 from handlers.cli.serve import config_option
 
 if TYPE_CHECKING:
@@ -208,6 +209,7 @@ def _ask(key: str, suggestion: str | list[str] | None, path: Path) -> Any:
         return suggestion or EXAMPLES[key]
     default = " ".join(suggestion) if isinstance(suggestion, list) else suggestion or None
     while True:
+        progress.hide()
         typed = str(click.prompt(_QUESTIONS[key], default=default)).strip().strip("\"'")
         answer = re.findall(r"[^\s,\"']+", typed) if key == "approvers" else typed
         try:

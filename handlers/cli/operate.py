@@ -10,6 +10,7 @@ import click
 from bot.basics.errors import InputError
 from bot.basics.text import count
 from handlers.cli import output
+from handlers.cli.progress import progress
 from handlers.cli.serve import config_option
 
 if TYPE_CHECKING:
@@ -41,12 +42,14 @@ def doctor_command(path: Path) -> None:
     async def tally(scratch: str) -> tuple[int, int]:
         bot, failed, warned = Bot(load_settings(path), Path(scratch)), 0, 0
         try:
+            progress.show("Checking the setup")
             async for subject, finding, fix, is_warning in examine(bot):
                 output.say(redact(f"{subject}: {finding}"), label="warning" if is_warning else "error" if fix else "ok")
                 for line in (fix or "").splitlines():
                     output.say(f"  Fix: {line}")
                 failed += bool(fix) and not is_warning
                 warned += is_warning
+                progress.show()
         finally:
             await bot.close()
         return failed, warned
@@ -77,6 +80,7 @@ def backup_command(file: Path, path: Path) -> None:
     """Write a consistent snapshot to FILE. The bot can keep running."""
     from bot.releases.backups import back_up
 
+    progress.show("Writing the backup")
     output.say(f"Wrote {count(with_database(path, lambda db: db.read(back_up, file)), 'row')} to {file}.")
 
 
@@ -97,6 +101,7 @@ def restore_command(file: Path, path: Path) -> None:
         if (lock := try_lock(lock_file)) is None:
             raise InputError(f"A bot is still running on {file}. Stop it first, so that no data is lost.")
         click.get_current_context().with_resource(lock)
+    progress.show("Restoring the backup")
     output.say(f"Restored {count(with_database(path, fill, must_exist=False), 'row')} from {file}.")
 
 

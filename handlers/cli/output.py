@@ -11,6 +11,7 @@ import click
 
 from bot.basics.text import code
 from bot.schemes.base.findings import Finding
+from handlers.cli.progress import progress
 
 LONG_RUN = 5
 COLOURS = {"error": "red", "warning": "yellow", "note": "blue", "ok": "green"}
@@ -27,6 +28,7 @@ def say(text: str, *, label: str = "", err: bool = False) -> None:
 
 
 def plain(text: str, *, err: bool = False) -> None:
+    progress.hide()
     encoding = (sys.stderr if err else sys.stdout).encoding or "utf-8"
     click.echo(text.encode(encoding, "replace").decode(encoding), err=err, nl=False)
 
@@ -55,7 +57,7 @@ def show_runs(findings: Iterable[Finding]) -> None:
 def print_json(value: object) -> None:
     import json  # imported late, to keep start-up fast
 
-    click.echo(json.dumps(value, indent=2))
+    plain(json.dumps(value, indent=2) + "\n")
 
 
 def print_verdict(tag: str | None, findings: list[Finding], ok: bool, **more: Any) -> None:

@@ -23,6 +23,7 @@ from bot.versioning.other_prefixes import SHOWN, find_other_prefix_tags, other_p
 from bot.versioning.tag_order import in_creation_order
 from bot.versioning.validation import make_version_settings, merge_with_defaults
 from handlers.cli import output
+from handlers.cli.progress import progress
 
 SETTING_FLAGS = ("scheme", "format", "prefix", "ignore", "paths")
 _OPTIONS = (
@@ -81,10 +82,13 @@ class Source:
 
     @cached_property
     def checkout(self) -> Checkout:
-        if not is_url(self.repo):
-            return Checkout(self.repo)
-        output.say(f"Cloning {without_password(self.repo)} …", err=True)
-        return click.get_current_context().with_resource(scratch_clone(self.repo, sys.stderr.isatty()))
+        if is_url(self.repo):
+            output.say(f"Cloning {without_password(self.repo)} …", err=True)
+            checkout = click.get_current_context().with_resource(scratch_clone(self.repo, sys.stderr.isatty()))
+        else:
+            checkout = Checkout(self.repo)
+        checkout.before_command = progress.follow_git
+        return checkout
 
     @cached_property
     def settings(self) -> VersionSettings:

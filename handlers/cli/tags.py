@@ -71,7 +71,7 @@ def _print_proposal(source: Source, proposal: Proposal) -> None:
         output.print_verdict(proposal.tag, [*proposal.findings, *source.checkout_findings], ok, reason=proposal.reason)
     else:
         if proposal.tag and ok:  # else `git tag "$(scalver next --strict)"` would go ahead
-            click.echo(proposal.tag)
+            output.plain(f"{proposal.tag}\n")
             output.say(proposal.reason, err=True)
         output.show(proposal.findings, err=True)
     sys.exit(0 if ok else 1)

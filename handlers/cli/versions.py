@@ -78,6 +78,6 @@ def sort_command(source: Source, reverse: bool) -> None:
     if source.as_json:
         output.print_verdict(None, findings, not findings, versions=names)
     else:
-        click.echo("".join(f"{name}\n" for name in names), nl=False)
+        output.plain("".join(f"{name}\n" for name in names))
         output.show(findings, err=True)
     sys.exit(1 if findings else 0)
