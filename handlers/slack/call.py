@@ -15,7 +15,8 @@ from bot.releases.permissions import with_permissions_in_force
 from bot.runtime import Bot
 from bot.slack.blocks import Message, sentence
 
-ACK_SECONDS = 2.0
+# A slower answer is sent when it is ready. The rest of Slack's three seconds is left for the network and a busy bot.
+ACK_SECONDS = 1.0
 
 
 class Call(NamedTuple):
