@@ -7,13 +7,14 @@ import platform
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import command_line, fleet, latency, load, rate_limit, scale
+from tests.benchmarks import command_line, fleet, latency, load, long_history, rate_limit, scale
 from tests.benchmarks.bench import Bench
 from tests.support import world
 
 BENCHMARKS = {
     "cli": command_line.next_beside_peers,
     "notes": command_line.notes_beside_git_cliff,
+    "history": long_history.beside_git_log,
     "webhooks": load.durable_webhooks,
     "next": latency.slash_next,
     "warning": latency.webhook_to_warning,
