@@ -11,7 +11,7 @@ from tests.benchmarks.bench import median_ms, report, run_quietly, timed
 from tests.support.repos import Repo
 from tests.support.world import CHANNEL, REQUESTER, SCALVER
 
-PULL_REQUESTS, RELEASED_BEFORE, PER_RELEASE = 13_500, 1_500, 37
+PULL_REQUESTS, RELEASED_BEFORE, PER_RELEASE = 14_400, 1_500, 37
 START, SECONDS_APART = 1_550_000_000, 16_000
 # The description of a pull request: prose, a list, a code block and a trailer.
 BODY = (
@@ -45,9 +45,8 @@ class HistoryWriter:
             f"Auto merge of #{number} - dev{author}:topic, r=lead\n\n{title}",
             f"Merge pull request #{number} from dev{author}/topic\n\n{title}",
         )
-        message = (
-            f"{subjects[number * 3 // (PULL_REQUESTS + 1)]}\n\n{BODY.format(choose.choice(WORDS), number, author)}"
-        )
+        subject = subjects[number * len(subjects) // (PULL_REQUESTS + 1)]  # The project changes its merge tool twice.
+        message = f"{subject}\n\n{BODY.format(choose.choice(WORDS), number, author)}"
         self.main.append(self._commit(message, at + 600, 0, [self.main[-1], tip], [path]))
         if number % PER_RELEASE == 0:
             self.tags.append(f"v1.{datetime.fromtimestamp(at, UTC):%Y%m%d}.0")
