@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from bot.basics.caching import cached_property
+from bot.basics.caching import cached_property, lazy_pattern
 from bot.basics.text import one_line
 from bot.model.footers import breaking_note
 from bot.model.pull_requests import PullRequest, bors_batch, bors_heading, pull_request, without_number
@@ -20,18 +20,18 @@ from bot.model.subjects import (
     without_backport_marks,
 )
 
-_BULLET = re.compile(r"[*-] +(\S.*)")
-_REVERTS = re.compile(r"^This reverts commit ([0-9a-f]{7,64})\b", re.MULTILINE)
-_REFERS = re.compile(r"^Refs: (.*)", re.MULTILINE)
+_BULLET = lazy_pattern(r"[*-] +(\S.*)")
+_REVERTS = lazy_pattern(r"^This reverts commit ([0-9a-f]{7,64})\b", re.MULTILINE)
+_REFERS = lazy_pattern(r"^Refs: (.*)", re.MULTILINE)
 _SQUASH_HEADING = "Squashed commit of the following:"
-_FEATURE_PARAGRAPH = re.compile(r"(?:\n\n|BEGIN_NESTED_COMMIT\n)(?:[a-z]+(?:\([^()\n]*\))?!?: .*\n)*?(feat.*)")
-_RELEASE_TITLE = re.compile(r"(?i)release\b|v?\d")
-_BRANCH_MERGE_TITLE = re.compile(
+_FEATURE_PARAGRAPH = lazy_pattern(r"(?:\n\n|BEGIN_NESTED_COMMIT\n)(?:[a-z]+(?:\([^()\n]*\))?!?: .*\n)*?(feat.*)")
+_RELEASE_TITLE = lazy_pattern(r"(?i)release\b|v?\d")
+_BRANCH_MERGE_TITLE = lazy_pattern(
     r"(?i)(?:merge|release|sync|promote|deploy|sprint|week)\b"
     r"|(?:develop(?:ment)?|dev|next|staging)(?:$| (?:to|into|\W))"
 )
-_BATCH_SUBJECT = re.compile(r"Merge #\d+ #")
-_TWO_NUMBERS = re.compile(r"\(#\d+\) \(#\d+\)$", re.MULTILINE)
+_BATCH_SUBJECT = lazy_pattern(r"Merge #\d+ #")
+_TWO_NUMBERS = lazy_pattern(r"\(#\d+\) \(#\d+\)$", re.MULTILINE)
 
 
 @dataclass(eq=False)  # A frozen class would take three times as long to create.

@@ -2,12 +2,13 @@
 
 import re
 
+from bot.basics.caching import lazy_pattern
 from bot.basics.text import one_line
 
 MAX_NOTE_LENGTH = 1000
-_FOOTER = re.compile(r"^(?: {4})?BREAKING[ -]CHANGES?:(?!\S)", re.MULTILINE)
+_FOOTER = lazy_pattern(r"^(?: {4})?BREAKING[ -]CHANGES?:(?!\S)", re.MULTILINE)
 # A footer's text ends at the next trailer, the next commit of a squash, or a separator.
-_END = re.compile(
+_END = lazy_pattern(
     r"^(?: {4})?(?:(?i:[a-z]+(?:-[a-z]+)*-(?:by|on|id|as|link)|refs?|closes|fixes|resolves): "
     r"|(?i:refs?|close[sd]?|fix(?:e[sd])?|resolve[sd]?) \S*#\d+[ .]*$"
     r"|(?:feat|fix|docs|style|refactor|perf|test|build|ci|chore|revert)(?:\([^()\n]*\))?!?: "

@@ -4,6 +4,8 @@ import re
 from functools import cache
 from typing import NamedTuple
 
+from bot.basics.caching import lazy_pattern
+
 # Each reads a whole message. Without a `title` group or a title in it, the commits inside speak for themselves.
 _FIRST_PARAGRAPH = r"(?:\n\n(?!\* |See merge request |Approved-by: |Closes \S*[#-]\d)(?P<title>[^\n]+))?"
 _FORMS = (
@@ -28,13 +30,13 @@ _FORMS = (
     r"(?:\n\n(?!Rollup of \d+ pull requests)(?P<title>[^\n]+))?",
 )
 _OPENINGS = ("Merge", "Pull request #", "Auto merge of ", "auto merge of ", "Rollup merge of ", "rollup merge of ")
-_BORS_SUBJECT = re.compile(r"Merge(?: #\d{1,12})+$", re.MULTILINE)
-_BORS_HEADING = re.compile(r"(?P<number>\d{1,12}): (?P<title>.+) r=\S* a=(?P<author>\S+)\s*")
+_BORS_SUBJECT = lazy_pattern(r"Merge(?: #\d{1,12})+$", re.MULTILINE)
+_BORS_HEADING = lazy_pattern(r"(?P<number>\d{1,12}): (?P<title>.+) r=\S* a=(?P<author>\S+)\s*")
 # Gitea and Forgejo add this trailer. Gerrit's trailer of the same name has no `/pulls/`.
-_REVIEWED_ON = re.compile(r"^Reviewed-on: \S+/pulls/(\d{1,12})\s*$", re.MULTILINE)
-_NUMBERED = re.compile(r" \((?P<sign>[#!])(?P<number>\d{1,12})\)$")
+_REVIEWED_ON = lazy_pattern(r"^Reviewed-on: \S+/pulls/(\d{1,12})\s*$", re.MULTILINE)
+_NUMBERED = lazy_pattern(r" \((?P<sign>[#!])(?P<number>\d{1,12})\)$")
 # A pull request from one of these carries many changes, and its title is none of them.
-_LONG_LIVED = re.compile(r"(?i)(?:develop(?:ment)?|dev|next|staging|release(?:/\S*|-v?\d\S*)?)")
+_LONG_LIVED = lazy_pattern(r"(?i)(?:develop(?:ment)?|dev|next|staging|release(?:/\S*|-v?\d\S*)?)")
 
 
 class PullRequest(NamedTuple):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from bot.basics.caching import lazy_pattern
 from bot.basics.text import count
 from bot.model.commits import Change, MergeIndex, Message, changes, without_reverted
 from bot.model.pull_requests import without_number
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from bot.model.content_evidence import ContentEvidence
 
 MISSING_KEPT = 5
-_PICKED_FROM = re.compile(r"cherry[- ]picked[- ]from:?(?: commit)? ([0-9a-f]{7})", re.IGNORECASE)
+_PICKED_FROM = lazy_pattern(r"cherry[- ]picked[- ]from:?(?: commit)? ([0-9a-f]{7})", re.IGNORECASE)
 
 
 class DifferenceSummary(NamedTuple):

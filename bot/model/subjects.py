@@ -4,16 +4,17 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from bot.basics.caching import lazy_pattern
 from bot.model.pull_requests import without_number
 
 # An emoji, its :name:, a [label] or a ticket may stand before the type.
 _EMOJI = r"[^\w\s\x00-\x7f]|\u2139|[0-9#*]\ufe0f?\u20e3"
 _DECORATION = rf"(?:(?::[\w+-]+:|\[[^\]\n]*\]|{_EMOJI}|[A-Z][A-Z0-9]+-[0-9]+:?)\s*)*+"
-_LEADING_DECORATION = re.compile(f"^{_DECORATION}")
-_HEADER = re.compile(rf"{_DECORATION}([A-Za-z]+)(?:\(([^()\n]*)\))?(!)?: +(\S.*)")
-_UNDO = re.compile(r'(Revert|Reapply) "(.*)"|revert(?:\([^()]*\))?: +"?(.*?)"?')
-_WORD = re.compile(r"[\w.+-]*\w")
-_VERSION = re.compile(r"v?\d+[.-]\d|v\d+$|\d{6,}")
+_LEADING_DECORATION = lazy_pattern(f"^{_DECORATION}")
+_HEADER = lazy_pattern(rf"{_DECORATION}([A-Za-z]+)(?:\(([^()\n]*)\))?(!)?: +(\S.*)")
+_UNDO = lazy_pattern(r'(Revert|Reapply) "(.*)"|revert(?:\([^()]*\))?: +"?(.*?)"?')
+_WORD = lazy_pattern(r"[\w.+-]*\w")
+_VERSION = lazy_pattern(r"v?\d+[.-]\d|v\d+$|\d{6,}")
 _RELEASE_WORDS = frozenset(
     "release releases released releasing version versions bump bumped bumping changelog".split()  # noqa: SIM905
 )
@@ -24,26 +25,26 @@ _CHORE_WORDS = _RELEASE_WORDS | frozenset(
     package.json pyproject.toml setup.py setup.cfg cargo.toml pom.xml""".split()  # noqa: SIM905
 )
 # Every release chore has one of these. Looking for them first spares splitting most subjects into words.
-_CHORE_HINT = re.compile(r"\d|releas|version|bump|change|news|history|development")
-_RELEASE_FILE = re.compile(
+_CHORE_HINT = lazy_pattern(r"\d|releas|version|bump|change|news|history|development")
+_RELEASE_FILE = lazy_pattern(
     r"(?<![\w.])(?:(?:changes|changelog|news|history|release[-_]notes)\.(?:md|rst|txt|adoc)|_*version_*\.[a-z]{2,4})\b"
     r"|^version packages$"
 )
-_SCALVER = re.compile(r"\b(?:to|for) v?\d+\.20\d\d(?:\d\d){0,2}\.\d")
-_RELEASE_TOOL = re.compile(r"(?i)\[[^\]]*release[- ]plugin\]")
-_LABELS = re.compile(r"(?:\[[^\]]*\]\s*|backport:\s*)*")
-_FEATURE = re.compile(r"(?:feat|feature|FEAT)(?:\([^\n]*?\))?!?: +\S")
+_SCALVER = lazy_pattern(r"\b(?:to|for) v?\d+\.20\d\d(?:\d\d){0,2}\.\d")
+_RELEASE_TOOL = lazy_pattern(r"(?i)\[[^\]]*release[- ]plugin\]")
+_LABELS = lazy_pattern(r"(?:\[[^\]]*\]\s*|backport:\s*)*")
+_FEATURE = lazy_pattern(r"(?:feat|feature|FEAT)(?:\([^\n]*?\))?!?: +\S")
 _MAINTENANCE_BRANCH = r"(?:(?:release|stable|branch)[-/ ]?)?v?\d+(?:\.[\dx]+)+"
 # What people and backport bots put before and after the original title.
-_BACKPORT_PREFIX = re.compile(
+_BACKPORT_PREFIX = lazy_pattern(
     rf"(?i)(?:\[(?:{_MAINTENANCE_BRANCH}|(?:backport|cherry[- ]pick)\b[^\]]*)\]:?\s*"
     r"|(?:backport|(?:automated )?cherry[- ]pick)(?: of| pr)?(?: #\d+)?(?: (?:to|on branch) \S+?)?: +)+(?=\S)"
 )
-_BACKPORT_SUFFIX = re.compile(
+_BACKPORT_SUFFIX = lazy_pattern(
     rf"(?i) [(\[](?:(?:backport|cherry[- ]pick)\b[^()\[\]]*|release[-/]{_MAINTENANCE_BRANCH})[)\]]$"
 )
-_BACKPORT_AROUND = re.compile(r"Backport PR #\d+ on branch \S+ \((.+)\)")
-_BACKPORT_WORD = re.compile(r"(?i)\b(?:backport|cherry[- ]?pick)")
+_BACKPORT_AROUND = lazy_pattern(r"Backport PR #\d+ on branch \S+ \((.+)\)")
+_BACKPORT_WORD = lazy_pattern(r"(?i)\b(?:backport|cherry[- ]?pick)")
 _GENERIC_WORDS = frozenset(
     """a address changes ci cleanup comments docs feedback fix fixed fixes fixup format formatting lint minor more oops
     pr readme readme.md refactor review small temp test tests the tweak typo typos update updates wip""".split()  # noqa: SIM905
