@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import lru_cache
 
 from bot.basics.text import code
 from bot.schemes.base.findings import Finding, finding
@@ -84,6 +85,7 @@ def is_date(stamp: int) -> bool:
     return len(str(stamp)) in _CADENCE
 
 
+@lru_cache(maxsize=64)  # Checking one tag needs it five times.
 def first_day(stamp: int) -> date:
     """The day on which a DATE's window begins."""
     digits = str(stamp)
