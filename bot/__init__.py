@@ -1,3 +1,3 @@
 """What the bot knows and does. Internal: the supported surface is in docs/."""
 
-__version__ = "0.2026.1"
+__version__ = "0.2026.2"

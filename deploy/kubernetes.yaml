@@ -37,7 +37,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: scalver
-          image: scalver-bot:0.2026.1
+          image: scalver-bot:0.2026.2
           envFrom:
             - secretRef: {name: scalver}
           env:
