@@ -1,14 +1,18 @@
 import json
 import logging
 import os
+from functools import partial
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
+from sqlalchemy import create_engine
+from sqlalchemy.ext.asyncio import create_async_engine
 
 from bot.basics.logs import configure_logs
 from handlers.cli import main
+from tests.support.databases import CompiledStatements, PostgresTemplate, migrated
 from tests.support.forked import Forked
 from tests.support.github import GitHub
 from tests.support.postgres import Postgres
@@ -72,6 +76,31 @@ def postgres():
     server.remove()
 
 
+@pytest.fixture(scope="session")
+def postgres_template(postgres):
+    return PostgresTemplate(postgres)
+
+
+@pytest.fixture(scope="session")
+def sqlite_template(tmp_path_factory):
+    return migrated(tmp_path_factory.mktemp("template") / "scalver.db")
+
+
+@pytest.fixture(scope="session")
+def shared_statements():
+    """Each test's bot has a new engine, which would otherwise compile every SQL statement again."""
+    options = {"compiled_cache": CompiledStatements(2000)}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("bot.store.sqlite.create_engine", partial(create_engine, execution_options=options))
+        patch.setattr("bot.store.postgres.create_async_engine", partial(create_async_engine, execution_options=options))
+        yield
+
+
+@pytest.fixture
+def empty_database():
+    """The bot starts with no tables and runs the migrations itself. Other tests get a copy of a migrated database."""
+
+
 @pytest.fixture
 def database(request):
     """SQLite, unless the test is marked `on_both` or `on_postgresql`."""
@@ -79,15 +108,19 @@ def database(request):
         return None
     server = request.getfixturevalue("postgres")
     server.start()
-    return server.new_database()
+    if "empty_database" in request.fixturenames:
+        return server.new_database()
+    return request.getfixturevalue("postgres_template").copy()
 
 
 @pytest.fixture
-async def world(tmp_path, database, caplog):
+async def world(request, tmp_path, database, caplog, sqlite_template, shared_statements):
     """Fails the test on a message that Slack would refuse, or on an exception anywhere in the bot."""
     configure_logs()
     logging.getLogger().addHandler(caplog.handler)
     async with World(tmp_path, database, Forked) as world:
+        if not database and "empty_database" not in request.fixturenames:
+            world.sqlite_template = sqlite_template
         yield world
     assert world.slack.violations == []
     in_process = [
@@ -102,7 +135,7 @@ async def world(tmp_path, database, caplog):
 
 
 @pytest.fixture
-def unforked(world):
+def unforked(world, empty_database):
     """For what a fork would hide: the installed command, memory, and the environment at import."""
     world.launcher = executed
 

@@ -62,7 +62,7 @@ async def test_sighup_reloads_and_keeps_the_old_configuration_if_the_new_is_bad(
 
 
 @on_both
-async def test_doctor_passes_a_good_set_up_and_pushes_nothing(world, github):
+async def test_doctor_passes_a_good_set_up_and_pushes_nothing(world, empty_database, github):
     world.prepare(FIRST, create_release=True)
     done = await world.command_line("doctor")
     assert done.returncode == 0
@@ -153,7 +153,7 @@ async def test_backing_up_a_running_bot_and_restoring(world, database, request):
 
 
 @on_both
-async def test_the_migrations_make_the_tables_that_the_code_uses(world):
+async def test_the_migrations_make_the_tables_that_the_code_uses(world, empty_database):
     await world.start()
     assert (
         await world.bot.db.read(lambda connection: compare_metadata(MigrationContext.configure(connection), metadata))

@@ -27,7 +27,7 @@ async def ended(*cards):
 
 
 @on_both
-async def test_twenty_simultaneous_clicks_make_one_tag(world, database):
+async def test_twenty_simultaneous_clicks_make_one_tag(world, database, empty_database):
     voters = [f"U0VOTER{number}" for number in range(20)]
     for voter in voters:
         world.slack.add_user(voter, voter)

@@ -92,7 +92,7 @@ def test_an_override_that_has_ended_is_not_reported(is_restored, expected):
 @on_both
 @pytest.mark.parametrize("recording", [test_format_0001.RECORDED, test_format_0005.RECORDED], ids=["0001", "0005"])
 async def test_earlier_data_gives_the_same_rows_before_and_after_the_upgrade(
-    world, github, monkeypatch, database, recording
+    world, github, monkeypatch, database, empty_database, recording
 ):
     recording.load_team(world, monkeypatch)
     await recording.load_database(world, database)

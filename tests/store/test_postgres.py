@@ -21,7 +21,7 @@ pytestmark = on_postgresql
 
 
 @pytest.fixture
-def pooled(database):
+def pooled(database, empty_database):
     """A URL that leads through PgBouncer and TLS, and the authority of its certificate."""
     if not PGBOUNCER:
         pytest.skip("PgBouncer is not installed")
@@ -77,7 +77,7 @@ async def test_a_tls_fault_is_reported_as_one(world, pooled, host, query):
 
 
 @pytest.mark.parametrize("theirs", ["ae1027a6acf", "0001"])
-async def test_another_applications_migrations_are_not_ours(world, database, theirs):
+async def test_another_applications_migrations_are_not_ours(world, database, empty_database, theirs):
     other = await asyncpg.connect(database)
     await other.execute(f"CREATE TABLE alembic_version AS SELECT '{theirs}' AS version_num; CREATE TABLE events ()")
     assert "Another application has the tables `events`" in (await world.command_line("serve")).stderr

@@ -4,6 +4,7 @@ import asyncio
 import inspect
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -102,6 +103,7 @@ class World:
             **({"SCALVER_DATABASE_URL": database} if database else {}),
         }
         self.url, self.bot, self.processes = None, None, []
+        self.sqlite_template = None  # A migrated database, which saves the first start from running the migrations.
         self._read, self._stack, self._bot_stack = set(), AsyncExitStack(), AsyncExitStack()
 
     async def __aenter__(self):
@@ -165,9 +167,16 @@ class World:
         channels = {each.get("channel") for each in self.projects}
         return [await self.hears("Now watching") for _ in channels][-1]
 
+    def _copy_sqlite_template(self):
+        template, self.sqlite_template = self.sqlite_template, None
+        if template and not (data := self.folder / "data").exists():
+            data.mkdir()
+            shutil.copy(template, data / "scalver.db")
+
     async def restart(self):
         await self.stop()
         self.write_config()
+        self._copy_sqlite_template()
         listener = bind("127.0.0.1", 0)
         self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         self.server = await self._bot_stack.enter_async_context(running(self.settings(), listener))
@@ -194,6 +203,7 @@ class World:
         await self._bot_stack.aclose()
 
     def launch(self):
+        self._copy_sqlite_template()
         self.processes.append(Process(self, self.folder / f"server-{len(self.processes)}.log"))
         return self.processes[-1]
 

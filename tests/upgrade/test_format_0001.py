@@ -32,7 +32,7 @@ UNSENT = [
 
 
 @pytest.fixture
-def team(world, github, monkeypatch):
+def team(world, empty_database, github, monkeypatch):
     return RECORDED.load_team(world, monkeypatch)
 
 

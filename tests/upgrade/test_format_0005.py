@@ -20,7 +20,7 @@ RECORDED = Recording(
 
 
 @pytest.fixture
-def team(world, github, monkeypatch):
+def team(world, empty_database, github, monkeypatch):
     RECORDED.load_team(world, monkeypatch)
     github.run_for("v1.2025.1", world.remote.tags()["v1.2025.1"], "failure")
     return world
