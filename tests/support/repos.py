@@ -2,8 +2,11 @@
 
 import csv
 import os
+import re
 import subprocess
+import tempfile
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 
 IDENTITY = {
@@ -20,6 +23,18 @@ TODAY = datetime.now(UTC).date()
 YEAR, MONTH, DAY = (f"{TODAY:{pattern}}" for pattern in ("%Y", "%Y%m", "%Y%m%d"))
 
 
+@cache
+def _new_repository(bare):
+    """What `git init` makes, with SETTINGS added: the contents of each file, and None for each folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        repo = Repo(folder)
+        repo.git("init", "--quiet", "--template=", "--initial-branch=main", *["--bare"] * bare)
+        with (repo.path / ("config" if bare else ".git/config")).open("a") as config:
+            config.write(SETTINGS)
+        paths = sorted(repo.path.rglob("*"))
+        return {path.relative_to(folder): path.read_bytes() if path.is_file() else None for path in paths}
+
+
 class Repo:
     def __init__(self, path):
         self.path = Path(path)
@@ -29,9 +44,11 @@ class Repo:
     def create(cls, path, bare=False):
         repo = cls(path)
         repo.path.mkdir(parents=True)
-        repo.git("init", "--quiet", "--template=", "--initial-branch=main", *["--bare"] * bare)
-        with (repo.path / ("config" if bare else ".git/config")).open("a") as config:
-            config.write(SETTINGS)
+        for name, content in _new_repository(bare).items():
+            if content is None:
+                (repo.path / name).mkdir()
+            else:
+                (repo.path / name).write_bytes(content)
         return repo
 
     @property
@@ -55,9 +72,10 @@ class Repo:
         for name, content in (files or {}).items():
             (self.path / name).parent.mkdir(parents=True, exist_ok=True)
             (self.path / name).write_text(content)
-            self.git("add", "--", name)
-        self.git("commit", "--quiet", "--allow-empty", "--file=-", stdin=message.encode())
-        return self.git("rev-parse", "HEAD")
+        if files:
+            self.git("add", "--", *files)
+        summary = self.git("-c", "core.abbrev=no", "commit", "--allow-empty", "--file=-", stdin=message.encode())
+        return re.search(r" ([0-9a-f]{40,})\] ", summary)[1]
 
     def merge(self, message, *subjects, files=None):
         """A branch with a commit for each subject, merged back."""

@@ -274,9 +274,7 @@ class World:
     # The repository
 
     def push(self, *refspecs):
-        self.work.git("push", "--quiet", "origin", *(refspecs or ("--all",)))
-        if not refspecs:
-            self.work.git("push", "--quiet", "origin", "--tags")
+        self.work.git("push", "--quiet", "origin", *(refspecs or ("refs/heads/*", "refs/tags/*")))
 
     async def push_tag(self, name):
         self.work.release(name)
