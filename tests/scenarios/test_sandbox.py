@@ -10,24 +10,29 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.repos import DAY, MONTH, YEAR
-from tests.support.sandbox import sandbox
+from tests.support.sandbox import forked_sandbox
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 needs_browser = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="no Chromium on PATH")
 
 
+@pytest.fixture(scope="module")
+def browser():
+    """While it is open, Playwright runs an event loop on this thread, so this module can have no async tests."""
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM or "chromium") as opened:
+        yield opened
+
+
 @contextmanager
-def browser_at(url):
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM or "chromium")
-        page = browser.new_page(viewport={"width": 1340, "height": 1060})
+def page_at(browser, url):
+    with browser.new_context(viewport={"width": 1340, "height": 1060}) as context:
+        page = context.new_page()
         faults = []
         page.on("pageerror", lambda error: faults.append(error))
         page.on("dialog", lambda dialog: faults.append(dialog.message))
         expect.set_options(timeout=30_000)
         page.goto(url)
         yield page
-        browser.close()
     assert faults == []
 
 
@@ -74,8 +79,8 @@ def picture(page, name):
 
 
 @needs_browser
-def test_all_three_flows(tmp_path):
-    with sandbox() as (url, repository), browser_at(url) as page:
+def test_all_three_flows(browser, tmp_path):
+    with forked_sandbox() as (url, repository), page_at(browser, url) as page:
         log = page.get_by_role("log")
         expect(page.get_by_text("Slack and CI are simulated here")).to_be_visible()
         expect(log).to_contain_text("Now watching api")
@@ -107,8 +112,8 @@ def test_all_three_flows(tmp_path):
 
 
 @needs_browser
-def test_a_bad_release_is_rolled_back_reverted_and_followed_by_a_clean_one():
-    with sandbox() as (url, repository), browser_at(url) as page:
+def test_a_bad_release_is_rolled_back_reverted_and_followed_by_a_clean_one(browser):
+    with forked_sandbox() as (url, repository), page_at(browser, url) as page:
         bad_change = "feat(checkout): use the new payment API"
         good, bad, rollback, clean = (f"v2.{DAY}.{patch}" for patch in range(4))
         submit(page, "Message", "/scalver release")
@@ -166,8 +171,8 @@ def test_a_bad_release_is_rolled_back_reverted_and_followed_by_a_clean_one():
 
 
 @needs_browser
-def test_the_suggested_commands_work_on_the_sample():
-    with sandbox() as (url, _), browser_at(url) as page:
+def test_the_suggested_commands_work_on_the_sample(browser):
+    with forked_sandbox() as (url, _), page_at(browser, url) as page:
         expect(page.get_by_role("log")).to_contain_text("Now watching api")
         press(page, "notes")
         expect(page.locator("article.private").last).to_contain_text("download orders as CSV")
@@ -182,8 +187,8 @@ def test_the_suggested_commands_work_on_the_sample():
 
 
 @needs_browser
-def test_a_hotfix_a_promotion_and_a_rejection_with_a_reason():
-    with sandbox() as (url, repository), browser_at(url) as page:
+def test_a_hotfix_a_promotion_and_a_rejection_with_a_reason(browser):
+    with forked_sandbox() as (url, repository), page_at(browser, url) as page:
         log, dialog = page.get_by_role("log"), page.get_by_role("dialog")
         (candidate,) = (name for name in repository.tags() if "-rc" in name)
         submit(page, "Message", "/scalver release ref release/1")
@@ -220,8 +225,8 @@ def test_a_hotfix_a_promotion_and_a_rejection_with_a_reason():
 
 
 @needs_browser
-def test_the_switch_shows_the_gate_a_freeze_and_the_pipeline():
-    with sandbox() as (url, repository), browser_at(url) as page:
+def test_the_switch_shows_the_gate_a_freeze_and_the_pipeline(browser):
+    with forked_sandbox() as (url, repository), page_at(browser, url) as page:
         log, switch = page.get_by_role("log"), page.get_by_label("Result of new runs")
         switch.select_option("Tests fail")
         submit(page, "Message", "/scalver release")
@@ -244,8 +249,8 @@ def test_the_switch_shows_the_gate_a_freeze_and_the_pipeline():
 
 
 @needs_browser
-def test_the_switch_affects_only_new_runs():
-    with sandbox() as (url, repository), browser_at(url) as page:
+def test_the_switch_affects_only_new_runs(browser):
+    with forked_sandbox() as (url, repository), page_at(browser, url) as page:
         switch = page.get_by_label("Result of new runs")
         submit(page, "Message", "/scalver release")
         approve(page, f"v2.{DAY}.0")
@@ -273,11 +278,11 @@ def test_the_switch_affects_only_new_runs():
 
 
 @needs_browser
-def test_a_copy_leaves_its_original_alone_and_markup_stays_text(repo):
+def test_a_copy_leaves_its_original_alone_and_markup_stays_text(browser, repo):
     repo.release("v3")
     repo.commit("<script>alert(1)</script> <img src=x onerror=alert(2)>", {".scalver.toml": 'scheme = "solover"'})
     before = {path: path.read_bytes() for path in Path(repo.path).rglob("*") if path.is_file()}
-    with sandbox("--repo", str(repo.path)) as (url, copy), browser_at(url) as page:
+    with forked_sandbox("--repo", str(repo.path)) as (url, copy), page_at(browser, url) as page:
         expect(page.get_by_role("log")).to_contain_text("Now watching")
         expect(page.get_by_label("Suggested commands")).not_to_contain_text(re.compile("hotfix|promote|rollback"))
         expect(page.get_by_label("Try this")).to_contain_text("Push the tag v3_oops")
@@ -292,9 +297,9 @@ def test_a_copy_leaves_its_original_alone_and_markup_stays_text(repo):
 
 
 @needs_browser
-def test_urls_in_a_note_are_links_also_where_the_note_is_shown_as_code():
+def test_urls_in_a_note_are_links_also_where_the_note_is_shown_as_code(browser):
     url = "https://example.invalid/*a*/b?c=1&d=2"
-    with sandbox() as (address, _), browser_at(address) as page:
+    with forked_sandbox() as (address, _), page_at(browser, address) as page:
         submit(page, "Message", f'/scalver release note "_see_ {url} <https://example.invalid/e|Safe>"')
         expect(page.get_by_role("link", name=url, exact=True)).to_have_attribute("href", url)
         expect(page.get_by_role("link", name="Safe")).to_have_count(0)
