@@ -1,3 +1,4 @@
+import gc
 import json
 import logging
 import os
@@ -27,6 +28,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """The modules and the collected tests stay until the end, so the garbage collector can skip them."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

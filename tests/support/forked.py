@@ -9,7 +9,7 @@ import time
 from handlers.cli import main
 
 _CONTEXT = multiprocessing.get_context("forkserver")
-_CONTEXT.set_forkserver_preload(["handlers.cli", "handlers.server", "bot.store.postgres", "alembic.command"])
+_CONTEXT.set_forkserver_preload(["tests.support.preloaded"])
 # Two threads that ask for an exit status at once can lose it, and starting a process asks for all of them.
 _ASKING = threading.Lock()
 
