@@ -147,9 +147,21 @@ def unforked(world, empty_database):
 
 
 @pytest.fixture
-async def github(world):
+def local_git():
+    """For tests that need only the API of `github`. git then reads the remote from the disk, in a third of the time."""
+
+
+@pytest.fixture
+async def github(request, world, monkeypatch):
     """The project's remote becomes an authenticated HTTP server that also has GitHub's API."""
-    return await GitHub.behind(world)
+    github = await GitHub.behind(world)
+    is_local = "local_git" in request.fixturenames
+    if is_local:
+        monkeypatch.setenv("GIT_CONFIG_COUNT", "1")
+        monkeypatch.setenv("GIT_CONFIG_KEY_0", f"url.{world.remote.url}.insteadOf")
+        monkeypatch.setenv("GIT_CONFIG_VALUE_0", world.project["url"])
+    yield github
+    assert not (is_local and (github.during_git or github.git_is_down)), "These have no effect with `local_git`."
 
 
 @pytest.fixture

@@ -22,6 +22,8 @@ from tests.support.repos import YEAR
 from tests.support.slack import words
 from tests.support.world import REQUESTER, WEBHOOK_SECRET, eventually
 
+pytestmark = pytest.mark.usefixtures("local_git")
+
 FIRST, NEXT = f"v1.{YEAR}.0", f"v1.{YEAR}.1"
 REPOSITORY = {"repository": {"full_name": "acme/api"}}
 OPENAPI = Path(__file__).parents[2] / ".venv" / "github-openapi.json"

@@ -128,7 +128,9 @@ async def reload_while_waiting_for_checks(world, github, rule, change):
         ({"allow_self_approval": False}, "self-approval is no longer allowed"),
     ],
 )
-async def test_a_self_approval_is_held_to_the_reloaded_rule(world, github, approve_and_reload, change, reason):
+async def test_a_self_approval_is_held_to_the_reloaded_rule(
+    world, github, local_git, approve_and_reload, change, reason
+):
     rule = {"approvers": [REQUESTER, SECOND], "allow_self_approval": True}
     card = await approve_and_reload(world, github, rule, change)
     await assert_pending_again(world, card, reason)

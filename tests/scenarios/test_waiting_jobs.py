@@ -12,6 +12,8 @@ from tests.support.repos import YEAR
 from tests.support.slack import words
 from tests.support.world import eventually
 
+pytestmark = pytest.mark.usefixtures("local_git")
+
 FIRST, NEXT = f"v1.{YEAR}.0", f"v1.{YEAR}.1"
 TAGGED, FAILED, WAITING = "is tagged", "failed", "is approved"
 RUN, PIPELINE = "https://github.test/runs/1", "https://gitlab.test/-/pipelines/1"
