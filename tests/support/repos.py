@@ -19,37 +19,45 @@ IDENTITY = {
 }
 # Housekeeping would start a second process for each commit and push.
 SETTINGS = "[uploadpack]\nallowFilter = true\n[maintenance]\nauto = false\n[receive]\nautogc = false\n"
+START = 1_700_000_000  # Each git command in a repository moves its clock on by a second from here.
 TODAY = datetime.now(UTC).date()
 YEAR, MONTH, DAY = (f"{TODAY:{pattern}}" for pattern in ("%Y", "%Y%m", "%Y%m%d"))
 
 
 @cache
 def _new_repository(bare):
-    """What `git init` makes, with SETTINGS added: the contents of each file, and None for each folder."""
+    """What `git init` makes, with SETTINGS added."""
     with tempfile.TemporaryDirectory() as folder:
         repo = Repo(folder)
         repo.git("init", "--quiet", "--template=", "--initial-branch=main", *["--bare"] * bare)
         with (repo.path / ("config" if bare else ".git/config")).open("a") as config:
             config.write(SETTINGS)
-        paths = sorted(repo.path.rglob("*"))
-        return {path.relative_to(folder): path.read_bytes() if path.is_file() else None for path in paths}
+        return repo.snapshot()
 
 
 class Repo:
     def __init__(self, path):
         self.path = Path(path)
-        self.clock = 1_700_000_000
+        self.clock = START
 
     @classmethod
     def create(cls, path, bare=False):
         repo = cls(path)
         repo.path.mkdir(parents=True)
-        for name, content in _new_repository(bare).items():
-            if content is None:
-                (repo.path / name).mkdir()
-            else:
-                (repo.path / name).write_bytes(content)
+        repo.restore(_new_repository(bare))
         return repo
+
+    def snapshot(self):
+        """The contents of each file, and None for each folder."""
+        paths = sorted(self.path.rglob("*"))
+        return {str(path.relative_to(self.path)): path.read_bytes() if path.is_file() else None for path in paths}
+
+    def restore(self, snapshot):
+        for name, content in snapshot.items():
+            if content is None:
+                (self.path / name).mkdir(exist_ok=True)
+            else:
+                (self.path / name).write_bytes(content)
 
     @property
     def url(self):

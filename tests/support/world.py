@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 import aiohttp
@@ -23,12 +24,13 @@ from handlers.http.listener import bind, listening
 from handlers.sandbox import senders
 from handlers.server import running
 from tests.support.forges import sign
-from tests.support.repos import IDENTITY, Repo
+from tests.support.repos import IDENTITY, START, Repo
 from tests.support.slack import Slack, words
 
 CHANNEL, ELSEWHERE = "C0RELEASES", "C0ELSEWHERE"
 REQUESTER, APPROVER, SECOND, MEMBER = "U0REQUESTER", "U0APPROVER", "U0SECOND", "U0MEMBER"
 SIGNING_SECRET, WEBHOOK_SECRET = "signing-secret-5d1c", "webhook-secret-9e7a"
+ALL_REFS = ("refs/heads/*", "refs/tags/*")
 # SCALVER_COMMAND points the tests that start processes at another installation.
 SCALVER = [os.environ.get("SCALVER_COMMAND") or str(Path(sys.executable).with_name("scalver"))]
 
@@ -81,12 +83,30 @@ class Process:
         return await asyncio.to_thread(self.popen.wait, 40)
 
 
+def _add_history(work, tags):
+    work.release(*tags)
+    work.commit("feat: export orders")
+    work.git("push", "--quiet", "origin", *ALL_REFS)
+
+
+@cache
+def _first_history(tags):
+    """A new world's two repositories and its clock after `_add_history`. Most scenarios start with the same tags."""
+    with tempfile.TemporaryDirectory() as folder:
+        world = World(folder)
+        _add_history(world.work, tags)
+        work, remote = world.work.snapshot(), world.remote.snapshot()
+        del work[".git/config"], remote["config"]  # Each world keeps its own settings.
+        return work, remote, world.work.clock
+
+
 class World:
     def __init__(self, folder, database=None, launcher=executed):
         self.folder, self.launcher = Path(folder), launcher
         self.remote = Repo.create(self.folder / "acme" / "api.git", bare=True)
         self.work = Repo.create(self.folder / "work")
-        self.work.git("remote", "add", "origin", self.remote.url)
+        with (self.work.path / ".git" / "config").open("a") as config:
+            config.write(f'[remote "origin"]\nurl = {self.remote.url}\nfetch = +refs/heads/*:refs/remotes/origin/*\n')
         self.slack = Slack()
         self.slack.channels |= {CHANNEL: None, ELSEWHERE: None}
         for user in (REQUESTER, APPROVER, SECOND, MEMBER):
@@ -157,9 +177,12 @@ class World:
         return process
 
     def prepare(self, *tags, **project):
-        self.work.release(*tags)
-        self.work.commit("feat: export orders")
-        self.push()
+        if self.work.clock == self.remote.clock == START:  # No git command has run in either repository.
+            work, remote, self.work.clock = _first_history(tags)
+            self.work.restore(work)
+            self.remote.restore(remote)
+        else:
+            _add_history(self.work, tags)
         self.project |= project
         self.write_config()
 
@@ -274,7 +297,7 @@ class World:
     # The repository
 
     def push(self, *refspecs):
-        self.work.git("push", "--quiet", "origin", *(refspecs or ("refs/heads/*", "refs/tags/*")))
+        self.work.git("push", "--quiet", "origin", *(refspecs or ALL_REFS))
 
     async def push_tag(self, name):
         self.work.release(name)
