@@ -30,6 +30,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """If a long test started last, the other workers would have nothing to do while it ran."""
+    items.sort(key=lambda item: item.get_closest_marker("starts_early") is None)
+
+
 def pytest_collection_finish():
     """The modules and the collected tests stay until the end, so the garbage collector can skip them."""
     gc.freeze()

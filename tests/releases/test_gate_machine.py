@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule, run_state_machine_as_test
@@ -226,6 +227,7 @@ class Team(RuleBasedStateMachine):
             assert (self.request.state, bool(self.request.detail)) == (State.PENDING, True)
 
 
+@pytest.mark.starts_early
 def test_no_order_of_events_gets_a_push_past_the_gate():
     slack, listener, tally = Slack(), bind("127.0.0.1", 0), {True: 0, False: 0, "held": 0}
     slack.rates = {}

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from aiohttp.http_exceptions import BadHttpMessage
 
 from handlers.api.errors import ErrorKind
@@ -26,6 +27,7 @@ enabled = false  # A cancelled request can still be read.
 """
 
 
+@pytest.mark.starts_early
 async def test_the_server_keeps_to_its_description(world, caplog):
     # schemathesis tries a header that is not valid HTTP, and aiohttp logs that before any route runs.
     caplog.handler.addFilter(lambda record: not (record.exc_info and isinstance(record.exc_info[1], BadHttpMessage)))

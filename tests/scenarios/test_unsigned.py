@@ -44,6 +44,7 @@ def floods():
     yield 400, post(b'{"a": "%b"}' % (b"a" * 8000))
 
 
+@pytest.mark.starts_early
 async def test_whatever_arrives_unsigned_the_bot_stays_small_and_answers(world, unforked):
     for number in range(1000):
         own = {"name": f"p{number}", "prefix": f"p{number}/v", "repository": f"acme/p{number}"}
