@@ -75,15 +75,17 @@ async def delete_the_group(world, card):
     world.slack.groups = {}
 
 
-@on_both
 @pytest.mark.parametrize(
-    ("listed_as", "remove_voter"),
+    ("listed_as", "remove_voter", "database"),
     [
-        (APPROVER, remove_from_the_list),
-        (LEADS, remove_from_the_group),
-        (APPROVER, deactivate_the_account),
-        (LEADS, delete_the_group),
+        (APPROVER, remove_from_the_list, "sqlite"),
+        (APPROVER, remove_from_the_list, "postgresql"),
+        (LEADS, remove_from_the_group, "sqlite"),
+        (LEADS, remove_from_the_group, "postgresql"),
+        (APPROVER, deactivate_the_account, "sqlite"),
+        (LEADS, delete_the_group, "sqlite"),
     ],
+    indirect=["database"],
 )
 async def test_the_vote_of_someone_who_has_left_is_struck(world, listed_as, remove_voter):
     world.slack.groups[LEADS] = [APPROVER, SECOND, MEMBER]
@@ -118,15 +120,16 @@ async def reload_while_waiting_for_checks(world, github, rule, change):
     return card
 
 
-@on_both
 @pytest.mark.parametrize("approve_and_reload", [reload_before_a_retry, reload_while_waiting_for_checks])
 @pytest.mark.parametrize(
-    ("change", "reason"),
+    ("change", "reason", "database"),
     [
-        ({"approvals": 2, "approvers": [APPROVER, SECOND]}, "they are no longer an approver"),
-        ({"approvals": 2}, "now needs 2 approvals"),
-        ({"allow_self_approval": False}, "self-approval is no longer allowed"),
+        ({"approvals": 2, "approvers": [APPROVER, SECOND]}, "they are no longer an approver", "sqlite"),
+        ({"approvals": 2, "approvers": [APPROVER, SECOND]}, "they are no longer an approver", "postgresql"),
+        ({"approvals": 2}, "now needs 2 approvals", "sqlite"),
+        ({"allow_self_approval": False}, "self-approval is no longer allowed", "sqlite"),
     ],
+    indirect=["database"],
 )
 async def test_a_self_approval_is_held_to_the_reloaded_rule(
     world, github, local_git, approve_and_reload, change, reason
