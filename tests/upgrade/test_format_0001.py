@@ -108,7 +108,8 @@ async def test_unsent_messages_go_out_and_no_project_is_greeted_again(upgraded, 
 
 
 @on_both
-async def test_the_buttons_of_posted_cards_work(upgraded, github):
+async def test_the_buttons_of_posted_cards_work(upgraded, github, monkeypatch):
+    monkeypatch.setattr("bot.releases.ci_polling.SHORTEST_POLL_SECONDS", 0.5)
     world = upgraded
     failed, waiting, pending, expired = (card_of(world, f"v1.2025.{patch}") for patch in (5, 6, 7, 3))
     (answer,) = (each for each in world.slack.messages if each.only_for)

@@ -72,7 +72,8 @@ async def test_the_freeze_the_schedule_and_the_open_requests_are_still_there(upg
 
 
 @on_both
-async def test_a_waiting_request_is_tagged_once_its_checks_pass(upgraded, github):
+async def test_a_waiting_request_is_tagged_once_its_checks_pass(upgraded, github, monkeypatch):
+    monkeypatch.setattr("bot.releases.ci_polling.SHORTEST_POLL_SECONDS", 0.5)
     world = upgraded
     waiting = card_of(world, "v1.2025.6")
     await world.restart()
