@@ -33,6 +33,8 @@ def port(tmp_path):
         f"AuthorizedKeysFile={tmp_path}/good.pub",
         "StrictModes=no",
         "PidFile=none",
+        "KbdInteractiveAuthentication=no",  # It still asks for a password, but each failed attempt takes two seconds.
+        f"SetEnv=HOME={tmp_path}",  # The shell then reads none of the user's start-up files.
         f"UsePAM={'yes' if os.geteuid() == 0 else 'no'}",
     ]
     log = tmp_path / "sshd.log"
@@ -51,7 +53,8 @@ def test_fetch_and_push_with_a_key_and_a_refusal_without_a_prompt(port, repo, tm
     head = repo.commit()
     access = RemoteAccess(f"ssh://{getpass.getuser()}@127.0.0.1:{port}{repo.url.removeprefix('file://')}")
     mirror = Mirror(tmp_path / "mirror", Processes([]))
-    ssh = f"ssh -F none -o UserKnownHostsFile={tmp_path}/known_hosts -o IdentitiesOnly=yes -i {tmp_path}"
+    options = [f"UserKnownHostsFile={tmp_path}/known_hosts", "IdentitiesOnly=yes", "NumberOfPasswordPrompts=1"]
+    ssh = f"ssh -F none -o {' -o '.join(options)} -i {tmp_path}"
 
     monkeypatch.setenv("GIT_SSH_COMMAND", f"{ssh}/good")
     mirror.update(access)
