@@ -12,6 +12,7 @@ from sqlalchemy import create_engine
 from sqlalchemy.ext.asyncio import create_async_engine
 
 from bot.basics.logs import configure_logs
+from bot.jobs import delivery
 from handlers.cli import main
 from tests.support.databases import CompiledStatements, PostgresTemplate, migrated
 from tests.support.forked import Forked
@@ -19,6 +20,8 @@ from tests.support.github import GitHub
 from tests.support.postgres import Postgres
 from tests.support.repos import IDENTITY, Repo
 from tests.support.world import World, executed
+
+POSTING_SPEEDUP = 20
 
 settings.register_profile(
     "seeded",
@@ -113,6 +116,11 @@ def empty_database():
 
 
 @pytest.fixture
+def real_posting_rate():
+    """A channel takes one post a second, as in Slack. In other tests, the bot and the stand-in both run faster."""
+
+
+@pytest.fixture
 def database(request):
     """SQLite, unless the test is marked `on_both` or `on_postgresql`."""
     if getattr(request, "param", "sqlite") == "sqlite":
@@ -125,13 +133,17 @@ def database(request):
 
 
 @pytest.fixture
-async def world(request, tmp_path, database, caplog, sqlite_template, shared_statements):
+async def world(request, tmp_path, database, caplog, monkeypatch, sqlite_template, shared_statements):
     """Fails the test on a message that Slack would refuse, or on an exception anywhere in the bot."""
     configure_logs()
     logging.getLogger().addHandler(caplog.handler)
     async with World(tmp_path, database, Forked) as world:
         if not database and "empty_database" not in request.fixturenames:
             world.sqlite_template = sqlite_template
+        if "real_posting_rate" not in request.fixturenames:
+            rate, burst = world.slack.rates["chat.postMessage"]
+            world.slack.rates["chat.postMessage"] = (rate * POSTING_SPEEDUP, burst * POSTING_SPEEDUP)
+            monkeypatch.setattr(delivery, "POST_INTERVAL_SECONDS", delivery.POST_INTERVAL_SECONDS / POSTING_SPEEDUP)
         yield world
     assert world.slack.violations == []
     in_process = [

@@ -41,7 +41,7 @@ async def test_messages_keep_their_order_through_429s_and_outages(world):
     assert attempts[1] - attempts[0] >= 1
 
 
-async def test_posts_keep_to_the_channels_rate_without_being_told(world):
+async def test_posts_keep_to_the_channels_rate_without_being_told(world, real_posting_rate):
     await world.start(FIRST)
     world.work.release(*(f"v1.{YEAR}.{patch}" for patch in range(1, 9)))
     world.push()
