@@ -7,25 +7,25 @@ from bot.basics.text import one_line
 from bot.git.blobs import BlobReader
 from bot.git.diffs import MAX_MOVES_FOLLOWED, RunGit, file_edits, find_scope, with_first_parent
 from bot.model.commits import Message
-from bot.model.shipped import Difference, difference, may_repeat_released_changes, possible_copies
+from bot.model.shipped import Difference, difference, may_repeat_released_changes
 
 if TYPE_CHECKING:
     from bot.model.content_evidence import ContentEvidence
 
-SHARED_COMMITS = 2000
-SQUASHES_READ = 200
+MAX_SHARED_COMMITS = 2000
+MAX_SQUASHES_READ = 200
 MAX_FILES_READ = 1000
-# If a release has more than MANY_COMMITS that a commit lacks, only a sample is compared at first: its newest commits.
-# If CLEARLY_BEHIND changes of the sample are certainly missing, comparing the rest would only raise that number.
+# If a release is more than MANY_COMMITS ahead of one of its own commits, its newest commits are compared first.
+# If that sample has ENOUGH_MISSING_CHANGES, comparing the rest would only raise the number in the warning.
 MANY_COMMITS = 2000
 SAMPLE_COMMITS = 300
-SAMPLE_FILES_READ = 200
-CLEARLY_BEHIND = 10
+MAX_SAMPLE_FILES_READ = 200
+ENOUGH_MISSING_CHANGES = 10
 
 
 class _Sides(NamedTuple):
-    left: list[Message]
-    right: list[Message]
+    theirs: list[Message]
+    ours: list[Message]
 
 
 class CommitRange:
@@ -42,15 +42,21 @@ class CommitRange:
         return found._replace(new_commits=self._only_ours)
 
     def _compare_sample(self, paths: Sequence[str]) -> Difference | None:
-        """Return a quick result if the commit is clearly far behind the release."""
-        if len(self._theirs) <= MANY_COMMITS:
+        """Return a quick result if the commit is clearly far behind the release.
+
+        A commit with work of its own is always compared in full, because any released commit may be a copy of that
+        work, and the next version depends on it.
+        """
+        if self._ours or len(self._theirs) <= MANY_COMMITS:
             return None
-        newest, older = self._theirs[:SAMPLE_COMMITS], self._theirs[SAMPLE_COMMITS:]
-        found = self._compare([*newest, *possible_copies(self._ours, older)], paths, SAMPLE_FILES_READ)
-        certain = [each for each in found.missing if each.commit not in found.unread]
-        if len(certain) < CLEARLY_BEHIND:
+        sample = self._theirs[:SAMPLE_COMMITS]
+        found = self._compare(sample, paths, MAX_SAMPLE_FILES_READ)
+        # A revert may cancel a commit outside the sample, and then neither of them is missing.
+        in_doubt = {*found.unread_commits, *(each.commit for each in sample if "revert" in each.text.lower())}
+        certain = [each for each in found.missing if each.commit not in in_doubt]
+        if len(certain) < ENOUGH_MISSING_CHANGES:
             return None
-        return Difference(found.added, certain, sampled_from=len(self._theirs))
+        return Difference([], certain, is_sampled=True, commits_behind=len(self._theirs))
 
     def _compare(self, theirs: list[Message], paths: Sequence[str], max_files: int) -> Difference:
         scope = find_scope(self._run, [*self._ours, *theirs], paths, MAX_MOVES_FOLLOWED if self._release else 0)
@@ -65,9 +71,9 @@ class CommitRange:
         shared = []
         if any(parent != release and parent not in self._only_ours for each in ours for parent in each.parents):
             oldest = min(each.authored_at for each in ours)
-            shared = self._log(f"--max-age={oldest}", f"--max-count={SHARED_COMMITS}", release).right
+            shared = self._log(f"--max-age={oldest}", f"--max-count={MAX_SHARED_COMMITS}", release).ours
         if not shared and any(map(may_repeat_released_changes, ours)):
-            shared = self._log(f"--max-count={SQUASHES_READ}", release).right
+            shared = self._log(f"--max-count={MAX_SQUASHES_READ}", release).ours
         return shared
 
     def _content_evidence(self, theirs: list[Message], paths: Sequence[str], max_files: int) -> "ContentEvidence":
@@ -93,6 +99,7 @@ class CommitRange:
         return [row[0].decode(errors="replace") for row in rows if row[-1].decode() in commits]
 
     def _log(self, *revisions: str) -> _Sides:
+        """Read commits. Unless the revisions are a range `theirs...ours`, all of them are returned as `ours`."""
         options = ("--topo-order", "--left-right", "--parents", "--encoding=UTF-8")
         data = self._run("rev-list", *options, "--format=%at %ct%n%ae%n%an%n%B%x00", *revisions, "--")
         sides = _Sides([], [])
@@ -109,5 +116,5 @@ class CommitRange:
                 int(authored or 0),
                 int(committed or 0),
             )
-            (sides.left if sha.startswith("<") else sides.right).append(message)
+            (sides.theirs if sha.startswith("<") else sides.ours).append(message)
         return sides

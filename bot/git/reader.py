@@ -182,7 +182,7 @@ class Ancestry:
         self._reader = reader
         self._answers: dict[str, bool] = {}
         self._parents: dict[str, list[str]] = {}
-        self._walked: dict[str, set[str]] = {}
+        self._last_ancestors: dict[str, set[str]] = {}
 
     def contains(self, commit: str, other: str) -> bool:
         question = f"{commit} {other}"
@@ -192,16 +192,18 @@ class Ancestry:
 
     def ancestors(self, commit: str) -> set[str]:
         """Return the commit and every commit that it contains."""
-        if commit not in self._walked:
+        if commit not in self._last_ancestors:
+            # One commit is usually all that is asked about. For more, it is faster to read the whole graph once.
+            is_first = not self._last_ancestors
+            found = self._ancestors_from_git(commit) if is_first else self._ancestors_from_graph(commit)
             # Questions come commit by commit, and each set is large, so only the last one is kept.
-            self._walked = {commit: self._walk(commit) if self._walked else self._list(commit)}
-        return self._walked[commit]
+            self._last_ancestors = {commit: found}
+        return self._last_ancestors[commit]
 
-    def _list(self, commit: str) -> set[str]:
+    def _ancestors_from_git(self, commit: str) -> set[str]:
         return set(self._reader.run("rev-list", commit, "--").decode().split())
 
-    def _walk(self, commit: str) -> set[str]:
-        """Find the ancestors in the graph of all tags, which is read once for any number of commits."""
+    def _ancestors_from_graph(self, commit: str) -> set[str]:
         if commit not in self._parents:
             lines = self._reader.run("rev-list", "--parents", "--tags", commit, "--").decode().splitlines()
             self._parents |= {sha: parents for sha, *parents in map(str.split, lines)}
@@ -225,8 +227,8 @@ class GitCommit:
     def contains(self, other: str) -> bool:
         if not self.sha or not other:
             return False
-        if any(found and found.sampled_from for found in self._differences.values()):
-            # The commit is old. For each single question, git would walk all the way back from a newer release.
+        if any(found and found.is_sampled for found in self._differences.values()):
+            # The commit is very old. Listing its ancestors once is faster than a git call for each newer release.
             return other in self._ancestry.ancestors(self.sha)
         return other == self.sha or self._ancestry.contains(self.sha, other)
 

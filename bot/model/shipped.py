@@ -29,12 +29,13 @@ class DifferenceSummary(NamedTuple):
     unknown: bool = False  # the repository does not have the release's commit
     feature: Change | None = None
     unread: int = 0  # released commits that were compared by subject, because their files could not be read
-    sampled_from: int = 0  # how many commits only the release has, if they are so many that a sample was compared
+    is_sampled: bool = False  # only the release's newest commits were compared, so `lacking` is a minimum
+    commits_behind: int = 0  # how many commits only the release has, if `is_sampled`
 
     @property
     def lacking_text(self) -> str:
         """The number of lacking changes, such as `3 changes` or `at least 90 changes`."""
-        return ("at least " if self.sampled_from else "") + count(self.lacking, "change")
+        return ("at least " if self.is_sampled else "") + count(self.lacking, "change")
 
 
 class ChangeSummary(NamedTuple):
@@ -49,9 +50,10 @@ class Difference(NamedTuple):
 
     added: list[Change]
     missing: list[Change]  # the release has them, and the commit has not
-    unread: Collection[str] = ()  # released commits that were compared by subject, because files could not be read
+    unread_commits: Collection[str] = ()  # released ones whose files could not be read, so subjects were compared
     new_commits: Collection[str] = ()  # every commit that the release does not contain
-    sampled_from: int = 0
+    is_sampled: bool = False
+    commits_behind: int = 0
 
     @property
     def gap(self) -> DifferenceSummary:
@@ -64,8 +66,9 @@ class Difference(NamedTuple):
             len(self.missing),
             missing,
             feature=feature,
-            unread=len(self.unread),
-            sampled_from=self.sampled_from,
+            unread=len(self.unread_commits),
+            is_sampled=self.is_sampled,
+            commits_behind=self.commits_behind,
         )
 
 
@@ -98,19 +101,6 @@ def difference(
         return Difference(added, missing)
     missing += _work_titled_as_chore(theirs, {*present, *outside_paths}, missing)
     return Difference(added, missing, evidence.unread.intersection(each.commit for each in theirs))
-
-
-def possible_copies(ours: Sequence[Message], theirs: Sequence[Message]) -> list[Message]:
-    """Return the commits of `theirs` whose messages suggest that they copy one of ours, or revert such a copy."""
-    wanted = {key for each in ours for key in _all_keys(each)} - {None}
-    return [each for each in theirs if not wanted.isdisjoint(_all_keys(each))] if wanted else []
-
-
-def _all_keys(message: Message) -> list[Hashable]:
-    """Return every value by which the message can be matched with a copy."""
-    subject = fingerprint(reverted_subject(message.title) or message.title)
-    listed = () if message.is_merge else _squashed_fingerprints(message)
-    return [message.commit[:7], *_picked_from(message), _author_key(message), subject, *listed]
 
 
 def _copies_of_shared(ours: Sequence[Message], shared: Sequence[Message]) -> set[str]:
@@ -258,7 +248,8 @@ def _matched_by_trailer(these: Sequence[Message], those: Sequence[Message]) -> s
 
 def _picked_from(message: Message) -> list[str]:
     """Return the short hashes that the message's cherry-pick trailers name."""
-    return _PICKED_FROM.findall(message.text) if "icked" in message.text or "ICKED" in message.text else []
+    may_have_trailer = "picked" in message.text.lower()  # This is much faster than the pattern.
+    return _PICKED_FROM.findall(message.text) if may_have_trailer else []
 
 
 def _squashed_fingerprints(message: Message) -> set[str | None]:

@@ -71,10 +71,14 @@ def _later_candidate(name: str, version: Version, context: VersionContext) -> Fi
 
 def _loss(release: Release, gap: DifferenceSummary) -> str:
     listed = ", ".join(f"{code(each.subject)} ({each.commit[:7]})" for each in gap.missing)
+    released = code(release.tag.name)
+    if gap.is_sampled:
+        return (
+            f"Users who upgrade from {released} would lose {gap.lacking_text}, such as {listed}. "
+            f"{released} is {gap.commits_behind:,} commits ahead, so only its newest commits were compared."
+        )
     more = f" and {gap.lacking - len(gap.missing):,} more" if gap.lacking > len(gap.missing) else ""
-    loss = f"Users who upgrade from {code(release.tag.name)} would lose {gap.lacking_text}: {listed}{more}."
-    if gap.sampled_from:
-        return f"{loss} The commit is {gap.sampled_from:,} commits behind that release, so only a sample was compared."
+    loss = f"Users who upgrade from {released} would lose {gap.lacking_text}: {listed}{more}."
     return f"{loss} {_unread(release, gap)}" if gap.unread else loss
 
 

@@ -1,9 +1,8 @@
-"""A commit that is very far behind a release is compared with a sample of that release's commits."""
+"""A very old commit of a release is compared with only the newest commits of that release."""
 
 import pytest
 
 from bot.git import commit_ranges
-from bot.git.checkout import Checkout
 
 NEWER = 40
 
@@ -41,12 +40,9 @@ def repo(repo):
 def test_the_warning_says_that_its_number_is_a_minimum(repo, judged):
     add_commits(repo, fixes(NEWER))
     repo.git("tag", "v1.2026.0")
-    repo.git("switch", "old")
-    repo.commit("fix: for an old customer", {"app.py": "retry()\n"})
-    (warning,) = [each for each in judged("next")["findings"] if each["code"] == "lacks-release"]
-    assert "would lose at least 15 changes: `fix: bug 39`" in warning["message"]
-    assert "The commit is 40 commits behind that release" in warning["message"]
-    assert warning["suggested"] == ["v1.2025.1"]
+    (warning,) = [each for each in judged("next", "--ref", "old")["findings"] if each["code"] == "lacks-release"]
+    assert "would lose at least 15 changes, such as `fix: bug 39`" in warning["message"]
+    assert warning["message"].endswith("). `v1.2026.0` is 40 commits ahead, so only its newest commits were compared.")
 
 
 def test_a_lost_fix_behind_many_harmless_commits_is_found(repo, judged):
@@ -58,7 +54,7 @@ def test_a_lost_fix_behind_many_harmless_commits_is_found(repo, judged):
 
 
 def test_a_squash_of_many_commits_raises_no_false_alarm(repo, judged, monkeypatch):
-    monkeypatch.setattr(commit_ranges, "SAMPLE_FILES_READ", 1)
+    monkeypatch.setattr(commit_ranges, "MAX_SAMPLE_FILES_READ", 1)
     add_commits(repo, fixes(NEWER))
     repo.git("tag", "v1.2026.0")
     repo.git("switch", "old")
@@ -69,11 +65,29 @@ def test_a_squash_of_many_commits_raises_no_false_alarm(repo, judged, monkeypatc
     assert judged("next")["problems"] == []
 
 
-def test_a_backport_of_a_commit_outside_the_sample_is_not_new(repo):
-    add_commits(repo, fixes(NEWER))
+def test_a_breaking_change_that_was_released_long_ago_under_another_title_is_not_new(repo, judged):
+    add_commits(repo, [("Require TLS (#88)", "tls.py"), *fixes(NEWER)])
+    repo.git("tag", "v1.2026.0")
     repo.git("switch", "old")
-    repo.pick(f"main~{NEWER - 1}")
+    repo.commit("feat!: refuse plain connections", {"tls.py": "Require TLS (#88)"})
     repo.commit("fix: only here", {"app.py": "retry()\n"})
-    found = Checkout(str(repo.path)).difference("main", "old")
-    assert found.sampled_from == NEWER
-    assert [each.subject for each in found.added] == ["fix: only here"]
+    assert judged("next")["tag"] == "v1.2026.1"
+
+
+def test_a_change_that_a_large_rollback_removed_is_noticed_when_it_returns(repo, judged):
+    add_commits(repo, [("New cache (#88)", "cache.py"), *fixes(NEWER)])
+    repo.git("tag", "v1.2026.0")
+    repo.git("tag", "v1.2026.1", "old")
+    repo.git("switch", "old")
+    repo.commit("fix: speed up lookups", {"cache.py": "New cache (#88)"})
+    assert judged("next")["problems"] == ["undoes-rollback"]
+
+
+def test_reverts_of_commits_outside_the_sample_are_not_lost_changes(repo, judged):
+    steps = [f"feat: step {number}" for number in range(12)]
+    ci_edits = [(f"ci: step {number}", f".github/workflows/{number}.yml") for number in range(NEWER)]
+    add_commits(repo, [*fixes(1), *((step, "app.py") for step in steps), *ci_edits])
+    add_commits(repo, [(f'Revert "{step}"', "app.py") for step in reversed(steps)])
+    repo.git("tag", "v1.2026.0")
+    (warning,) = [each for each in judged("next", "--ref", "old")["findings"] if each["code"] == "lacks-release"]
+    assert "would lose 1 change: `fix: bug 0`" in warning["message"]
