@@ -69,22 +69,35 @@ def find_scope(
     inside = {commit for commit, found in edits.items() if any(not each.path.endswith("/") for each in found)}
     scope = Scope(list(paths), {each.commit for each in messages} - inside)
     for path in (each.strip("/") for each in paths if moves):
-        position = _creation(messages, edits, path)
-        if position is not None and (former := _former_path(run, messages[position], messages[0], path)):
-            earlier = messages[position + 1 :]
+        creation = _creation(messages, edits, path)
+        if creation is None:
+            continue
+        after_move = _with_descendants(creation, messages)
+        newest = next(each for each in messages if each.commit in after_move)
+        if former := _former_path(run, creation, newest, path):
+            earlier = [each for each in messages if each.commit not in after_move]  # on any branch
             before_move = find_scope(run, earlier, [former], moves - 1)
             scope.paths.extend(before_move.paths)
             scope.outside.difference_update({each.commit for each in earlier} - before_move.outside)
     return scope
 
 
-def _creation(messages: Sequence[Message], edits: dict[str, list[FileEdit]], path: str) -> int | None:
-    """Return the position of the newest commit that creates the path."""
-    for position, message in enumerate(messages):
+def _creation(messages: Sequence[Message], edits: dict[str, list[FileEdit]], path: str) -> Message | None:
+    """Return the newest commit that creates the path."""
+    for message in messages:
         is_created = any(edit.path.rstrip("/") == path and not edit.old for edit in edits.get(message.commit, []))
         if is_created and message.parents:
-            return position
+            return message
     return None
+
+
+def _with_descendants(ancestor: Message, messages: Sequence[Message]) -> set[str]:
+    """Return the hashes of `ancestor` and of the commits that contain it."""
+    found = {ancestor.commit}
+    for message in reversed(messages):
+        if not found.isdisjoint(message.parents):
+            found.add(message.commit)
+    return found
 
 
 def _former_path(run: RunGit, creation: Message, newest: Message, path: str) -> str | None:

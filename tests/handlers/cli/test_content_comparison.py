@@ -117,6 +117,21 @@ def test_a_package_is_followed_across_two_moves(repo, judged):
     assert judged("notes", *own)["features"] == []
 
 
+def test_a_branch_from_before_the_move_is_read_at_the_old_path(repo, judged):
+    repo.commit("Start", {"api/main.py": "xml", "web/main.py": "page"})
+    repo.git("tag", "api/v1.2026.0")
+    repo.git("branch", "old")
+    repo.git("mv", "api", "service")
+    repo.commit("Rename api")
+    repo.git("tag", "api/v1.2026.1")
+    repo.git("switch", "old")
+    repo.commit("feat!: drop xml", {"api/main.py": "json"})
+    repo.commit("feat: a new page", {"web/main.py": "new"})
+    own = ("--prefix", "api/v", "--path", "service")
+    assert judged("next", *own)["tag"] == "api/v2.2026.0"
+    assert judged("notes", *own, "--since", "api/v1.2026.1")["features"] == []
+
+
 def test_a_blobless_clone_fetches_files_or_falls_back_to_subjects(repo, scalver, tmp_path):
     release_from_a_branch(repo, {"app.py": SOURCE}, ("fix: a race", {"app.py": FIXED}))
     repo.commit("fix: a race", {"app.py": SOURCE.replace("None", "cache.get()")})
