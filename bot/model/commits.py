@@ -95,7 +95,7 @@ class Message:
     @property
     def may_have_list(self) -> bool:
         """Whether any line can have a `listed_subject`."""
-        return "\n* " in self.text or "\n- " in self.text or _SQUASH_HEADING in self.text
+        return "* " in self.text or "- " in self.text or _SQUASH_HEADING in self.text
 
     @cached_property
     def squashed_subjects(self) -> frozenset[str]:

@@ -21,6 +21,7 @@ def restriction(*texts):
         (["chore: x\n\n> BREAKING CHANGE: y\n\n<blockquote>\n- feat!: y\n</blockquote>"], False),
         (["fix: x\n\n<details>\na\n</details>\n\nBREAKING CHANGE: y"], True),
         (["fix: x\n\nBREAKING CHANGE: y"], True),
+        *(([f"Sync work\n{line_break}* {BREAK}"], True) for line_break in ("\n", "\r", "\v", "\u2028")),
         (["fix: x\r\n\r\nBREAKING-CHANGE: y"], True),
         (["fix: x\n\nThis is no BREAKING CHANGE: honest"], False),
         (["fix: x\n\nbreaking change: lower case"], False),
