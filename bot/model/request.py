@@ -1,5 +1,6 @@
 """A release request and its states. `bot.model.transitions` has the ways in which it can change."""
 
+import re
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
@@ -16,6 +17,8 @@ PUSH_GRACE_SECONDS = 3600
 # A request with one of these warnings needs the word `anyway`, and its approvers are asked to confirm.
 NEEDS_CONFIRMATION = ("lacks-release", "no-changes", "version-mismatch", "adopts-scalver", "undoes-rollback")
 EXPECTED_OF_ROLLBACK = ("lacks-release", "no-changes")
+# How `lacks-release` and `undoes-rollback` begin. The requests of released versions have stored them only as text.
+_RELEASE_AND_COUNT = re.compile(r"`(?P<release>[^`]+)`[^`]*? (?P<is_minimum>at least )?(?P<count>[0-9][0-9,]*) change")
 
 
 class State(StrEnum):
@@ -61,6 +64,21 @@ class RequestWarning(NamedTuple):
     code: str
     message: str
     fix: str | None = None
+
+    def covers(self, code: str, message: str) -> bool:
+        """Return whether a person who confirmed this warning has also accepted the given one.
+
+        That is so if both name the same release, and the number of changes has not grown. The rest of the text can
+        differ after an upgrade of the bot, or when files could not be read.
+        """
+        if code != self.code:
+            return False
+        confirmed, current = _RELEASE_AND_COUNT.search(self.message), _RELEASE_AND_COUNT.search(message)
+        if not confirmed or not current:
+            return message == self.message
+        confirmed_count, current_count = (int(each["count"].replace(",", "")) for each in (confirmed, current))
+        has_grown = current_count > confirmed_count and not confirmed["is_minimum"]
+        return confirmed["release"] == current["release"] and not has_grown
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -130,7 +130,8 @@ def _obstacle(stored: StoredProject, mirror: Mirror, request: Request) -> str | 
     commit = RecordedCommit(request.commit, paths, known_facts, mirror.commit(request.commit, paths))
     context = VersionContext(history, commit, project.versioning.day_at(time.time()))
     findings = with_warnings(request.tag, check_new_tag(request.tag, context), context)
-    shown_on_card = {each.message for each in request.asked.warnings}
-    new_losses = (each for each in findings if each.code in _UNSAFE_IF_UNSEEN and each.message not in shown_on_card)
+    losses = (each for each in findings if each.code in _UNSAFE_IF_UNSEEN)
+    confirmed = request.asked.warnings
+    new_losses = (loss for loss in losses if not any(each.covers(loss.code, loss.message) for each in confirmed))
     blocking = first_error(findings) or next(new_losses, None)
     return blocking and f"{code(request.tag)} now {blocking.headline} (`{blocking.code}`). {blocking.message}"

@@ -1,5 +1,7 @@
 """Approvers see what they approve."""
 
+import pytest
+
 from handlers.sandbox.senders import buttons_of
 from tests.support.repos import YEAR
 from tests.support.slack import words
@@ -81,6 +83,39 @@ async def test_a_request_that_would_drop_a_later_release_is_superseded(world):
     assert "close the security hole" in words(reply)
     assert reply.notified == [REQUESTER]
     assert labels(card) == ["Request again"]
+
+
+async def request_that_drops_two_released_fixes(world):
+    world.work.release(FIRST)
+    world.work.git("branch", "release/1")
+    world.work.commit("fix: one", {"one.py": "1"})
+    world.work.commit("fix: two", {"two.py": "2"})
+    world.work.git("tag", NEXT)
+    world.work.git("switch", "release/1")
+    world.work.commit("fix: urgent", {"urgent.py": "3"})
+    world.work.git("switch", "main")
+    await world.start(release_branches=["main", "release/*"])
+    return await world.request(f"{SECOND_LINE} ref release/1 anyway")
+
+
+@pytest.mark.parametrize(
+    ("confirmed", "outcome"),
+    [
+        (f"Users who upgrade from `{NEXT}` would lose 2 changes: in other words.", "is tagged"),
+        (f"Users who upgrade from `{NEXT}` would lose 2,100 changes: `test: more` and 2,099 more.", "is tagged"),
+        (f"Users who upgrade from `{NEXT}` would lose at least 1 change, such as `fix: one`.", "is tagged"),
+        (f"Users who upgrade from `{NEXT}` would lose 1 change: `fix: one`.", "is superseded"),
+        (f"Users who upgrade from `{FIRST}` would lose 2 changes: `fix: a`, `fix: b`.", "is superseded"),
+    ],
+    ids=["reworded", "larger", "a minimum", "smaller", "another release"],
+)
+async def test_a_confirmed_loss_holds_unless_it_has_grown(world, monkeypatch, confirmed, outcome):
+    """An earlier version of the bot, or one that could not read the files, gives the same warning in other words."""
+    with monkeypatch.context() as patch:
+        patch.setattr("bot.versioning.contents._loss", lambda release, gap: confirmed)
+        card = await request_that_drops_two_released_fixes(world)
+    await world.click(card, "Approve")
+    await world.shows(card, outcome)
 
 
 async def test_promote_releases_the_candidates_own_commit(world):
