@@ -26,7 +26,9 @@ LONG_TRANSFER = 30
 DEFAULT_BRANCH_SECONDS = 3600
 CHANGES_PER_TIDY = 50
 MAX_FILE_BYTES = 1024 * 1024
-_NEEDS_FILES = b"lazy fetching disabled"
+# As the transport of `origin`, this name makes git's download of a missing file fail, with the name in the error.
+# GIT_NO_LAZY_FETCH has the same purpose, but older versions of git ignore it.
+_NO_DOWNLOADS = "no-downloads"
 _REMOTE_HEAD = "refs/remote/HEAD"
 # HEAD comes along to show a switch of the default branch. As a pattern, it is no error when HEAD is unborn.
 _REFSPECS = ("+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*", f"+HEAD*:{_REMOTE_HEAD}*")
@@ -214,10 +216,9 @@ class Mirror(Reader):
         flags = ["--porcelain", "--no-verify"]
         if dry_run:
             flags.append("--dry-run")
-        git, push = ["git", f"--git-dir={self.path}"], ["push", *flags, "--", access.url, f"{tag_id}:refs/tags/{name}"]
-        environment = remote_environment(access) | {"GIT_NO_LAZY_FETCH": "1"}
-        output = self._processes.run([*git, *push], environment, access.timeout)
-        if output.status != 0 and _NEEDS_FILES in output.stderr:
+        push = ["push", *flags, "--", access.url, f"{tag_id}:refs/tags/{name}"]
+        output = self._remote(access, "-c", f"remote.origin.vcs={_NO_DOWNLOADS}", *push)
+        if output.status != 0 and _NO_DOWNLOADS.encode() in output.stderr:
             # The branch has moved since the fetch, so git does not see that the remote has the commit, and tried to
             # send it with its files. Negotiation finds that out, but costs another connection.
             output = self._remote(access, "-c", "push.negotiate=true", *push)
