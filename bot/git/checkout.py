@@ -55,7 +55,8 @@ class Checkout(Reader):
             self.environment["GIT_DIR"] = named
 
     def attempt(self, *args: str, stdin: bytes = b"", timeout: float | None = None) -> Output:
-        self.before_command(args, timeout is not None)  # only calls to a remote have a timeout
+        contacts_remote = timeout is not None  # Local commands run without a timeout.
+        self.before_command(args, contacts_remote)
         output = self._git(*args, stdin=stdin, timeout=timeout)
         if output.status != 0 and b"safe.bareRepository" in output.stderr and self._may_name_bare():
             self.environment["GIT_DIR"] = os.path.abspath(self.path)

@@ -49,7 +49,8 @@ def doctor_command(path: Path) -> None:
                     output.say(f"  Fix: {line}")
                 failed += bool(fix) and not is_warning
                 warned += is_warning
-                progress.show()
+                if sys.stdout.isatty():  # A pipe's reader may print these lines later, over the progress.
+                    progress.show()
         finally:
             await bot.close()
         return failed, warned

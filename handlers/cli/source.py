@@ -87,7 +87,7 @@ class Source:
             checkout = click.get_current_context().with_resource(scratch_clone(self.repo, sys.stderr.isatty()))
         else:
             checkout = Checkout(self.repo)
-        checkout.before_command = progress.follow_git
+        checkout.before_command = progress.before_git_command
         return checkout
 
     @cached_property

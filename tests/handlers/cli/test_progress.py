@@ -2,15 +2,18 @@
 
 import os
 import pty
+import shlex
 import shutil
 import subprocess
+import sys
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
 from tests.support.world import SCALVER
 
-ERASE = "\r\x1b[K"
+ERASE = "\x1b[K"
 
 
 @pytest.fixture
@@ -32,6 +35,15 @@ def slow_git(repo, tmp_path, monkeypatch):
     return go_on
 
 
+def read_to_end(screen):
+    shown = b""
+    with suppress(OSError):  # On Linux, reading fails once the other end is closed.
+        while more := os.read(screen, 10_000):
+            shown += more
+    os.close(screen)
+    return shown
+
+
 @pytest.mark.parametrize(("command", "answer"), [("next", "v1.2026.0"), ("notes", "Changes since v1.2025.0")])
 def test_the_progress_line_is_erased_before_the_answer(slow_git, command, answer):
     screen, terminal = pty.openpty()
@@ -43,12 +55,29 @@ def test_the_progress_line_is_erased_before_the_answer(slow_git, command, answer
                 shown += os.read(screen, 10_000)
         finally:
             slow_git.touch()
-        with suppress(OSError):  # On Linux, reading fails once the other end is closed.
-            while more := os.read(screen, 10_000):
-                shown += more
-    os.close(screen)
+        shown += read_to_end(screen)
     assert process.returncode == 0
-    assert shown.decode().rpartition(ERASE)[2].startswith(answer)
+    progress, _, after = shown.decode().rpartition(ERASE)
+    assert after.startswith(answer)
+    assert "\r" not in progress  # That would overwrite a label which the caller has printed on the same line.
+
+
+@pytest.mark.parametrize(
+    "script", ["set -m; stty tostop; {} > notes.md & wait $!", "CI=true {} > notes.md"], ids=["background job", "CI"]
+)
+def test_a_terminal_that_nobody_is_waiting_at_gets_no_progress(slow_git, script):
+    screen, terminal = pty.openpty()
+    login = "import os, sys; os.login_tty(0); os.execvp('sh', ['sh', '-c', sys.argv[1]])"
+    command = [sys.executable, "-c", login, script.format(shlex.join([*SCALVER, "notes"]))]
+    with subprocess.Popen(command, stdin=terminal) as process:
+        os.close(terminal)
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(1.5)
+        slow_git.touch()
+        shown = read_to_end(screen)
+    assert process.returncode == 0
+    assert b"Reading" not in shown
+    assert Path("notes.md").read_text().startswith("Changes since v1.2025.0")
 
 
 def test_a_pipe_gets_no_progress(slow_git):
