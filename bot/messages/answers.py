@@ -279,7 +279,7 @@ def unreachable(error: str) -> Message:
 
 
 def working() -> Message:
-    return sentence("Working on it. The answer follows here.")
+    return sentence("Working on it. The answer will appear here.")
 
 
 def store_down() -> Message:
