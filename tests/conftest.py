@@ -110,6 +110,7 @@ def shared_statements():
         yield
 
 
+# The fixtures without a body are switches: `database`, `world` and `github` look for them in `request.fixturenames`.
 @pytest.fixture
 def empty_database():
     """The bot starts with no tables and runs the migrations itself. Other tests get a copy of a migrated database."""

@@ -469,16 +469,16 @@ def _entries(message: Message) -> list[_Entry]:
     if not _has_relevant_body(message):
         return [_entry(message, _Section(message.title, []), is_title=True)]
     title, items = _split_message(message)
-    list_replaces_title = bool(items) and (
+    is_title_redundant = bool(items) and (
         title.subject == _SQUASH_HEADING
         or any(item.subject == title.subject for item in items)
         or _lists_separate_changes(message)
     )
-    title_replaces_list = message.is_single_change or message.is_merge or _is_squashed_chore(message)
+    is_list_redundant = message.is_single_change or message.is_merge or _is_squashed_chore(message)
     unreleased = (item for item in items if item.subject not in message.already_released)
     return [
-        _entry(message, title, is_title=True, is_repeat=list_replaces_title),
-        *(_entry(message, item, is_title=False, is_repeat=title_replaces_list) for item in unreleased),
+        _entry(message, title, is_title=True, is_repeat=is_title_redundant),
+        *(_entry(message, item, is_title=False, is_repeat=is_list_redundant) for item in unreleased),
     ]
 
 

@@ -10,7 +10,7 @@ from bot.basics.caching import lazy_pattern
 from bot.basics.text import count
 from bot.model.commits import Change, MergeIndex, Message, changes, without_reverted
 from bot.model.pull_requests import without_number
-from bot.model.subjects import fingerprint, header, is_breaking, is_release_chore, labels_clash, reverted_subject
+from bot.model.subjects import fingerprint, header, is_breaking, is_release_chore, labels_clash
 
 if TYPE_CHECKING:
     from bot.model.content_evidence import ContentEvidence

@@ -24,7 +24,7 @@ _CHORE_WORDS = _RELEASE_WORDS | frozenset(
     update updated in cargo.lock package-lock.json uv.lock
     package.json pyproject.toml setup.py setup.cfg cargo.toml pom.xml""".split()  # noqa: SIM905
 )
-# Every release chore has one of these. Looking for them first spares splitting most subjects into words.
+# Every release chore has one of these. Most subjects have none, and then need not be split into words.
 _CHORE_HINT = lazy_pattern(r"\d|releas|version|bump|change|news|history|development")
 _RELEASE_FILE = lazy_pattern(
     r"(?<![\w.])(?:(?:changes|changelog|news|history|release[-_]notes)\.(?:md|rst|txt|adoc)|_*version_*\.[a-z]{2,4})\b"
