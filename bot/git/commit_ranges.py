@@ -39,7 +39,7 @@ class CommitRange:
     def difference(self, paths: Sequence[str]) -> Difference:
         """Return what the commit adds to the release and what it lacks, counting only commits that touch `paths`."""
         found = self._compare_sample(paths) or self._compare(self._theirs, paths, MAX_FILES_READ)
-        return found._replace(new_commits=self._only_ours)
+        return found._replace(new_commits=self._only_ours, commits_behind=len(self._theirs))
 
     def _compare_sample(self, paths: Sequence[str]) -> Difference | None:
         """Return a quick result if the commit is clearly far behind the release.
@@ -56,7 +56,7 @@ class CommitRange:
         certain = [each for each in found.missing if each.commit not in in_doubt]
         if len(certain) < ENOUGH_MISSING_CHANGES:
             return None
-        return Difference([], certain, is_sampled=True, commits_behind=len(self._theirs))
+        return Difference([], certain, is_sampled=True)
 
     def _compare(self, theirs: list[Message], paths: Sequence[str], max_files: int) -> Difference:
         scope = find_scope(self._run, [*self._ours, *theirs], paths, MAX_MOVES_FOLLOWED if self._release else 0)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from bot.basics.errors import GitError
 from bot.basics.text import one_line
-from bot.git.commit_ranges import CommitRange
+from bot.git.commit_ranges import MANY_COMMITS, CommitRange
 from bot.model.shipped import MISSING_KEPT, ChangeSummary, Difference, DifferenceSummary
 from bot.schemes.base.values import Tag
 
@@ -227,7 +227,7 @@ class GitCommit:
     def contains(self, other: str) -> bool:
         if not self.sha or not other:
             return False
-        if any(found and found.is_sampled for found in self._differences.values()):
+        if any(found and found.commits_behind > MANY_COMMITS for found in self._differences.values()):
             # The commit is very old. Listing its ancestors once is faster than a git call for each newer release.
             return other in self._ancestry.ancestors(self.sha)
         return other == self.sha or self._ancestry.contains(self.sha, other)

@@ -30,7 +30,7 @@ class DifferenceSummary(NamedTuple):
     feature: Change | None = None
     unread: int = 0  # released commits that were compared by subject, because their files could not be read
     is_sampled: bool = False  # only the release's newest commits were compared, so `lacking` is a minimum
-    commits_behind: int = 0  # how many commits only the release has, if `is_sampled`
+    commits_behind: int = 0  # how many commits only the release has
 
     @property
     def lacking_text(self) -> str:
