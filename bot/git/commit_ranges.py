@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from bot.basics.text import one_line
 from bot.git.blobs import BlobReader
-from bot.git.diffs import MAX_MOVES_FOLLOWED, RunGit, file_edits, find_scope, with_first_parent
+from bot.git.diffs import RunGit, file_edits, with_first_parent
+from bot.git.scope import MAX_MOVES_FOLLOWED, find_scope
 from bot.model.commits import Message
 from bot.model.shipped import Difference, difference, may_repeat_released_changes
 
@@ -24,8 +25,10 @@ ENOUGH_MISSING_CHANGES = 10
 
 
 class _Sides(NamedTuple):
-    theirs: list[Message]
-    ours: list[Message]
+    """The commits of a range `left...right`. Without such a range, git puts every commit on the right."""
+
+    left: list[Message]
+    right: list[Message]
 
 
 class CommitRange:
@@ -71,9 +74,9 @@ class CommitRange:
         shared = []
         if any(parent != release and parent not in self._only_ours for each in ours for parent in each.parents):
             oldest = min(each.authored_at for each in ours)
-            shared = self._log(f"--max-age={oldest}", f"--max-count={MAX_SHARED_COMMITS}", release).ours
+            shared = self._log(f"--max-age={oldest}", f"--max-count={MAX_SHARED_COMMITS}", release).right
         if not shared and any(map(may_repeat_released_changes, ours)):
-            shared = self._log(f"--max-count={MAX_SQUASHES_READ}", release).ours
+            shared = self._log(f"--max-count={MAX_SQUASHES_READ}", release).right
         return shared
 
     def _content_evidence(self, theirs: list[Message], paths: Sequence[str], max_files: int) -> "ContentEvidence":
@@ -99,7 +102,6 @@ class CommitRange:
         return [row[0].decode(errors="replace") for row in rows if row[-1].decode() in commits]
 
     def _log(self, *revisions: str) -> _Sides:
-        """Read commits. Unless the revisions are a range `theirs...ours`, all of them are returned as `ours`."""
         options = ("--topo-order", "--left-right", "--parents", "--encoding=UTF-8")
         data = self._run("rev-list", *options, "--format=%at %ct%n%ae%n%an%n%B%x00", *revisions, "--")
         sides = _Sides([], [])
@@ -116,5 +118,5 @@ class CommitRange:
                 int(authored or 0),
                 int(committed or 0),
             )
-            (sides.theirs if sha.startswith("<") else sides.ours).append(message)
+            (sides.left if sha.startswith("<") else sides.right).append(message)
         return sides

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from bot.basics.errors import GitError
 from bot.basics.text import one_line
 from bot.git.commit_ranges import MANY_COMMITS, CommitRange
+from bot.git.scope import ALL_REFS
 from bot.model.shipped import MISSING_KEPT, ChangeSummary, Difference, DifferenceSummary
 from bot.schemes.base.values import Tag
 
@@ -161,8 +162,9 @@ class Reader(ABC):
         return listing.decode(errors="replace").split("\0")[:-1]
 
     def untouched(self, paths: Sequence[str], commit: str) -> list[str]:
-        """The paths that nothing up to `commit` has changed, and so are probably mistyped."""
-        return [path for path in paths if commit and not self.run("rev-list", "-1", commit, "--", f":(top){path}")]
+        """The paths that neither `commit` nor any branch or tag has ever had, and so are probably mistyped."""
+        search = ("rev-list", "-1", commit, *ALL_REFS, "--")
+        return [path for path in paths if commit and not self.run(*search, f":(top){path}")]
 
     def commit(self, sha: str, paths: Sequence[str] = ()) -> "GitCommit":
         return self.commits(paths)(sha)

@@ -36,7 +36,7 @@ class Diffs(NamedTuple):
 class _Side:
     """The commits that only one side has, newest first, with an index of their edits."""
 
-    def __init__(self, messages: Sequence[Message], diffs: Diffs, tip: Mapping[str, str]) -> None:
+    def __init__(self, messages: Sequence[Message], diffs: Diffs, tip: dict[str, str]) -> None:
         self.tip = tip  # The object ids of the files that differ from the other side's.
         self.base: dict[str, str] = {}  # The object ids of the files before this side's first edit.
         self._messages, self._diffs = messages, diffs
@@ -57,20 +57,23 @@ class _Side:
         named = self.edits_by_name.get(edit.name, [])
         is_gone = self.tip.get(edit.path) == ""
         moved_to = {each.path for _, each in named if not each.old} if is_gone and edit.old else set()
-        if is_gone and (renamed_to := self._renames.get(edit.path)):
+        if is_gone and (renamed_to := self.renames.get(edit.path)):
             moved_to.add(renamed_to)
             if (new_name := renamed_to.rpartition("/")[2]) != edit.name:
                 named = [*named, *self.edits_by_name.get(new_name, [])]
         return [(message, each) for message, each in named if each.path == edit.path or each.path in moved_to]
 
     @cached_property
-    def _renames(self) -> dict[str, str]:
-        """The new path of each file that a commit has renamed without changing it."""
+    def renames(self) -> dict[str, str]:
+        """The new path of each file that a commit has moved, if either its contents or its name stayed the same."""
         found: dict[str, str] = {}
         for message in self._messages:
             edits = self._diffs.by_commit.get(message.commit, ())
-            created = {edit.new: edit.path for edit in edits if not edit.old}
-            found |= {edit.path: created[edit.old] for edit in edits if not edit.new and edit.old in created}
+            by_contents = {edit.new: edit.path for edit in edits if not edit.old}
+            by_name = {edit.name: edit.path for edit in edits if not edit.old}
+            for deleted in (edit for edit in edits if not edit.new):
+                if new_path := by_contents.get(deleted.old) or by_name.get(deleted.name):
+                    found[deleted.path] = new_path
         return found
 
 
@@ -82,6 +85,7 @@ class ContentEvidence:
         self._diffs, self._max_files = diffs, max_files
         self._ours = _Side(ours, diffs, {edit.path: edit.new for edit in diffs.between_tips})
         self._theirs = _Side(theirs, diffs, {edit.path: edit.old for edit in diffs.between_tips})
+        _compare_moved_files(self._ours, self._theirs)
         self._released = {number for tag in diffs.released_tags for number in version_numbers(tag)}
         self._texts = {"": Text(b"")}
         self._requested = {""}
@@ -192,6 +196,16 @@ class ContentEvidence:
             self._texts |= {blob: Text(data) for blob, data in self._diffs.read_blobs(blobs).items()}
 
 
+def _compare_moved_files(ours: _Side, theirs: _Side) -> None:
+    """Give a file that both sides have moved its current contents under the old path too.
+
+    Neither side has the old path, so an edit from before the move would otherwise seem to be on both sides.
+    """
+    for old_path, new_path in ours.renames.items():
+        if old_path not in ours.tip and new_path in ours.tip and theirs.renames.get(old_path) == new_path:
+            ours.tip[old_path], theirs.tip[old_path] = ours.tip[new_path], theirs.tip[new_path]
+
+
 def _blobs(edits: Iterable[FileEdit]) -> set[str]:
     return {blob for edit in edits for blob in (edit.old, edit.new)}
 
@@ -215,7 +229,9 @@ def _comparisons(
     """Return pairs of edits. The other side has `edit` if the first of any pair is part of the second."""
     if _is_undone(edit, other):
         return []
-    candidates = sorted(other.edits_of(edit), key=lambda each: abs(each[0].authored_at - message.authored_at))
+    # A moved file looks like a deleted one, so a deletion is no proof that some of its lines were removed on purpose.
+    candidates = [(commit, each) for commit, each in other.edits_of(edit) if each.new or not edit.new]
+    candidates.sort(key=lambda each: abs(each[0].authored_at - message.authored_at))
     pairs = [(edit, each) for _, each in candidates[:nearest]]
     if other.tip[edit.path] and edit.path in other.base:
         # A squash has only the sum of several edits, so the sum of this side's edits is compared too.

@@ -132,6 +132,72 @@ def test_a_branch_from_before_the_move_is_read_at_the_old_path(repo, judged):
     assert judged("notes", *own, "--since", "api/v1.2026.1")["features"] == []
 
 
+@pytest.fixture
+def moved(repo):
+    """On main, `api` has moved to `service`, and that is released. The branch `old` is from before the move."""
+    repo.commit("Start", {"api/main.py": SOURCE, "web/main.py": "page"})
+    repo.git("tag", "v1.2025.0")
+    repo.git("branch", "old")
+    repo.git("mv", "api", "service")
+    repo.commit("Rename api")
+    repo.git("tag", "v1.2026.0")
+    repo.git("switch", "old")
+    return repo
+
+
+def test_a_branch_from_before_a_released_move_counts_once_it_is_merged(moved, judged):
+    moved.commit("feat!: lock the database", {"api/main.py": FIXED})
+    moved.commit("feat: a new page", {"web/main.py": "new"})
+    moved.git("switch", "main")
+    moved.git("merge", "--no-edit", "old")
+    assert judged("next", "--path", "service")["tag"] == "v2.2026.0"
+    assert judged("notes", "--path", "service")["features"] == []
+
+
+def test_a_backport_from_before_the_move_has_changes(moved, scalver):
+    moved.commit("fix: take the lock", {"api/main.py": FIXED})
+    answer = scalver("check", "v1.2025.1", "--strict", "--path", "service", "--repo", moved.path)
+    assert answer.exit_code == 0
+    assert "spelled" not in answer.output
+
+
+@pytest.mark.parametrize("paths", [(), ("--path", "service")])
+def test_removing_lines_is_not_the_same_change_as_moving_their_file(moved, judged, paths):
+    moved.commit("feat!: drop save", {"api/main.py": SOURCE.partition("def save")[0]})
+    assert judged("next", *paths)["tag"] == "v2.2026.0"
+
+
+@pytest.mark.parametrize("paths", [(), ("--path", "service")])
+@pytest.mark.parametrize("after_move", [FIXED, HEADER + FIXED], ids=["unchanged", "edited in the move"])
+def test_a_change_before_a_move_that_both_sides_made_is_new(moved, judged, paths, after_move):
+    moved.commit("feat!: lock the database", {"api/main.py": FIXED})
+    moved.git("mv", "api", "service")
+    moved.commit("Rename api", {"service/main.py": after_move})
+    assert judged("next", *paths)["tag"] == "v2.2026.0"
+
+
+def test_a_fix_before_a_move_that_both_sides_made_is_found_after_it(moved, judged):
+    moved.commit("feat!: lock the database", {"api/main.py": FIXED})
+    moved.git("mv", "api", "service")
+    moved.commit("Rename api")
+    moved.commit("fix: import logging", {"service/main.py": HEADER + FIXED})
+    moved.git("switch", "main")
+    moved.commit("Take the lock", {"service/main.py": FIXED})
+    moved.git("tag", "v1.2026.1")
+    answer = judged("next", "--ref", "old")
+    assert (answer["tag"], answer["problems"]) == ("v1.2026.2", [])
+
+
+def test_a_reused_folder_name_is_not_the_projects_when_both_sides_moved(moved, judged):
+    moved.git("mv", "api", "service")
+    moved.commit("Rename api here too")
+    moved.commit("fix: take the lock", {"service/main.py": FIXED})
+    moved.git("switch", "main")
+    moved.commit("feat: a gateway", {"api/gateway.py": "new"})
+    moved.git("tag", "v1.2026.1")
+    assert judged("next", "--ref", "old", "--path", "service")["problems"] == []
+
+
 def test_a_blobless_clone_fetches_files_or_falls_back_to_subjects(repo, scalver, tmp_path):
     release_from_a_branch(repo, {"app.py": SOURCE}, ("fix: a race", {"app.py": FIXED}))
     repo.commit("fix: a race", {"app.py": SOURCE.replace("None", "cache.get()")})
