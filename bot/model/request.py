@@ -17,8 +17,9 @@ PUSH_GRACE_SECONDS = 3600
 # A request with one of these warnings needs the word `anyway`, and its approvers are asked to confirm.
 NEEDS_CONFIRMATION = ("lacks-release", "no-changes", "version-mismatch", "adopts-scalver", "undoes-rollback")
 EXPECTED_OF_ROLLBACK = ("lacks-release", "no-changes")
-# How `lacks-release` and `undoes-rollback` begin. The requests of released versions have stored them only as text.
+# How `lacks-release` and `undoes-rollback` begin. Earlier versions of the bot stored these facts only as text.
 _RELEASE_AND_COUNT = re.compile(r"`(?P<release>[^`]+)`[^`]*? (?P<is_minimum>at least )?(?P<count>[0-9][0-9,]*) change")
+_LISTED_COMMIT = re.compile(r"` \(([0-9a-f]{7})\)")
 
 
 class State(StrEnum):
@@ -68,8 +69,8 @@ class RequestWarning(NamedTuple):
     def covers(self, code: str, message: str) -> bool:
         """Return whether a person who confirmed this warning has also accepted the given one.
 
-        That is so if both name the same release, and the number of changes has not grown. The rest of the text can
-        differ after an upgrade of the bot, or when files could not be read.
+        That is so if both name the same release, and no change has been added. The rest of the text can differ after
+        an upgrade of the bot, or when files could not be read.
         """
         if code != self.code:
             return False
@@ -77,8 +78,13 @@ class RequestWarning(NamedTuple):
         if not confirmed or not current:
             return message == self.message
         confirmed_count, current_count = (int(each["count"].replace(",", "")) for each in (confirmed, current))
-        has_grown = current_count > confirmed_count and not confirmed["is_minimum"]
-        return confirmed["release"] == current["release"] and not has_grown
+        if confirmed["release"] != current["release"]:
+            return False
+        if confirmed["is_minimum"]:
+            return True
+        confirmed_commits, current_commits = (set(_LISTED_COMMIT.findall(each)) for each in (self.message, message))
+        is_fully_listed = len(confirmed_commits) == confirmed_count
+        return current_count <= confirmed_count and (current_commits <= confirmed_commits or not is_fully_listed)
 
 
 @dataclass(frozen=True, kw_only=True)

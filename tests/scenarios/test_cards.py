@@ -105,9 +105,10 @@ async def request_that_drops_two_released_fixes(world):
         (f"Users who upgrade from `{NEXT}` would lose 2,100 changes: `test: more` and 2,099 more.", "is tagged"),
         (f"Users who upgrade from `{NEXT}` would lose at least 1 change, such as `fix: one`.", "is tagged"),
         (f"Users who upgrade from `{NEXT}` would lose 1 change: `fix: one`.", "is superseded"),
+        (f"Users who upgrade from `{NEXT}` would lose 2 changes: `a` (aaaaaaa), `b` (bbbbbbb).", "is superseded"),
         (f"Users who upgrade from `{FIRST}` would lose 2 changes: `fix: a`, `fix: b`.", "is superseded"),
     ],
-    ids=["reworded", "larger", "a minimum", "smaller", "another release"],
+    ids=["reworded", "larger", "a minimum", "smaller", "other commits", "another release"],
 )
 async def test_a_confirmed_loss_holds_unless_it_has_grown(world, monkeypatch, confirmed, outcome):
     """An earlier version of the bot, or one that could not read the files, gives the same warning in other words."""
