@@ -26,7 +26,7 @@ LONG_TRANSFER = 30
 DEFAULT_BRANCH_SECONDS = 3600
 CHANGES_PER_TIDY = 50
 MAX_FILE_BYTES = 1024 * 1024
-# As the transport of `origin`, this name makes git's download of a missing file fail, with the name in the error.
+# A transport that does not exist. If `origin` uses it, git cannot download a missing file, and names it in the error.
 # GIT_NO_LAZY_FETCH has the same purpose, but older versions of git ignore it.
 _NO_DOWNLOADS = "no-downloads"
 _REMOTE_HEAD = "refs/remote/HEAD"
@@ -244,4 +244,4 @@ def _explain(output: Output, access: RemoteAccess) -> str:
         return "the remote needs a token, and the token is missing or was refused"
     if access.proxy and re.search(r"\b407\b|CONNECT|[Pp]roxy|Failed to connect", complaint):
         return f"the proxy {access.proxy.rpartition('://')[2].rpartition('@')[2]} did not let git through: {complaint}"
-    return complaint.partition(" error: failed to push")[0]
+    return complaint.partition("error: failed to push")[0].strip()

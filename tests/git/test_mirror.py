@@ -1,3 +1,6 @@
+import pytest
+
+from bot.basics.errors import GitError
 from bot.git.credentials import RemoteAccess
 from bot.git.mirror import Mirror
 from bot.git.processes import Processes
@@ -23,3 +26,13 @@ def test_a_push_to_an_unchanged_branch_takes_one_connection(repo, tmp_path, monk
     assert trace.read_text().count("built-in: git receive-pack") == 1
     assert "upload-pack" not in trace.read_text()
     assert repo.tags() == {"v1.2026.0": head}
+
+
+def test_a_push_of_an_existing_tag_gives_only_the_reason(repo, tmp_path):
+    first = repo.commit()
+    repo.commit()
+    repo.git("tag", "v1.2026.0")
+    mirror, access = Mirror(tmp_path / "mirror", Processes([])), RemoteAccess(repo.url)
+    mirror.update(access)
+    with pytest.raises(GitError, match=r"\(already exists\)$"):
+        mirror.push_tag(access, "v1.2026.0", first)
