@@ -75,7 +75,7 @@ def _loss(release: Release, gap: DifferenceSummary) -> str:
     if gap.is_sampled:
         return (
             f"Users who upgrade from {released} would lose {gap.lacking_text}, such as {listed}. "
-            f"{released} is {gap.commits_behind:,} commits ahead, so only its newest commits were compared."
+            f"That release is {gap.commits_behind:,} commits ahead, so only the newest commits were compared."
         )
     more = f" and {gap.lacking - len(gap.missing):,} more" if gap.lacking > len(gap.missing) else ""
     loss = f"Users who upgrade from {released} would lose {gap.lacking_text}: {listed}{more}."

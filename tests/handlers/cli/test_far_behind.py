@@ -42,7 +42,7 @@ def test_the_warning_says_that_its_number_is_a_minimum(repo, judged):
     repo.git("tag", "v1.2026.0")
     (warning,) = [each for each in judged("next", "--ref", "old")["findings"] if each["code"] == "lacks-release"]
     assert "would lose at least 15 changes, such as `fix: bug 39`" in warning["message"]
-    assert warning["message"].endswith("). `v1.2026.0` is 40 commits ahead, so only its newest commits were compared.")
+    assert warning["message"].endswith("). That release is 40 commits ahead, so only the newest commits were compared.")
 
 
 def test_a_lost_fix_behind_many_harmless_commits_is_found(repo, judged):
