@@ -21,6 +21,7 @@ class Prediction(NamedTuple):
     predicted: str | None
     reason: str
     lacks: list[Finding]  # the `lacks-release` warnings on the actual tag
+    follows_unmerged_release: bool  # only such a release can get that warning
 
 
 class Report(NamedTuple):
@@ -53,9 +54,10 @@ def _predict(tag: Tag, earlier: list[Tag], source: Source) -> Prediction:
     proposal = propose(Options(), context)
     lacks = [each for each in check(tag.name, context) if each.code == "lacks-release"]
     is_offered = any(tag.name in each.suggested for each in proposal.findings)
-    return Prediction(
-        tag.name, proposal.tag, "`next` warned, and offered the real tag." if is_offered else proposal.reason, lacks
-    )
+    reason = "`next` warned, and offered the real tag." if is_offered else proposal.reason
+    previous = history.previous_final(tag.name)
+    is_unmerged = previous is not None and not context.commit.contains(previous.tag.commit)
+    return Prediction(tag.name, proposal.tag, reason, lacks, is_unmerged)
 
 
 def describe(report: Report) -> Iterator[str]:
@@ -68,7 +70,8 @@ def describe(report: Report) -> Iterator[str]:
     yield f"next: {len(report.predictions) - len(misses)} of {len(report.predictions)} exactly"
     yield from (f"  {each.actual}, not {each.predicted}: {each.reason}" for each in misses)
     warnings = [warning for each in report.predictions for warning in each.lacks]
-    yield f"lacks-release: {len(warnings)}"
+    candidates = sum(each.follows_unmerged_release for each in report.predictions)
+    yield f"lacks-release: {len(warnings)} of the {candidates} that follow an unmerged release"
     yield from (f"  {each.tag}: {each.message}" for each in warnings)
     yield f"audit errors: {len(report.audit_errors)}"
     yield from (f"  {each.tag} [{each.code}]: {each.message}" for each in report.audit_errors)

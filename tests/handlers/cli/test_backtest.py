@@ -88,6 +88,19 @@ def test_the_replay_script_reports_a_miss(repo):
     assert any(line.startswith("  v0.4.0, not v0.3.2") for line in lines)
 
 
+def test_the_replay_script_counts_releases_after_an_unmerged_branch(repo):
+    repo.release("v1.0.0")
+    repo.git("switch", "--quiet", "--create", "release/1.0")
+    repo.commit("fix: close the file", {"reader.py": "close()\n"})
+    repo.git("tag", "v1.0.1")
+    repo.git("switch", "--quiet", "-")
+    for version in ("v1.1.0", "v1.2.0"):
+        repo.commit(f"feat: add {version}", {"writer.py": f"write({version!r})\n"})
+        repo.git("tag", version)
+    lines = list(describe(replay(str(repo.path), 10)))
+    assert "lacks-release: 1 of the 1 that follow an unmerged release" in lines
+
+
 def test_saving_keeps_a_comment_that_is_not_utf_8(repo, judged):
     repo.release("v1.4.0", "v1.4.1")
     (repo.path / ".scalver.toml").write_bytes(b"# caf\xe9\n")
