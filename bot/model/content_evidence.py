@@ -197,12 +197,15 @@ class ContentEvidence:
 
 
 def _compare_moved_files(ours: _Side, theirs: _Side) -> None:
-    """Give a file that both sides have moved its current contents under the old path too.
+    """Give a moved file its current contents under the old path too, if neither side has that path.
 
-    Neither side has the old path, so an edit from before the move would otherwise seem to be on both sides.
+    An edit from before the move would otherwise seem to be on both sides. That happens if both sides have moved the
+    file, or if the release has added and moved a file that we never had.
     """
-    for old_path, new_path in ours.renames.items():
-        if old_path not in ours.tip and new_path in ours.tip and theirs.renames.get(old_path) == new_path:
+    for old_path, new_path in theirs.renames.items():  # The newest come first, so a chain of moves is followed.
+        if old_path in ours.tip or new_path not in ours.tip:
+            continue
+        if ours.renames.get(old_path) == new_path or not ours.tip[new_path]:
             ours.tip[old_path], theirs.tip[old_path] = ours.tip[new_path], theirs.tip[new_path]
 
 
