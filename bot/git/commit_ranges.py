@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from bot.basics.text import one_line
 from bot.git.blobs import BlobReader
 from bot.git.diffs import RunGit, file_edits, with_first_parent
-from bot.git.scope import MAX_MOVES_FOLLOWED, find_scope
+from bot.git.scope import MAX_MOVES_FOLLOWED, find_scope, moved_away
 from bot.model.commits import Message
 from bot.model.shipped import Difference, difference, may_repeat_released_changes
 
@@ -64,7 +64,8 @@ class CommitRange:
     def _compare(self, theirs: list[Message], paths: Sequence[str], max_files: int) -> Difference:
         scope = find_scope(self._run, [*self._ours, *theirs], paths, MAX_MOVES_FOLLOWED if self._release else 0)
         evidence = self._content_evidence(theirs, scope.paths, max_files) if theirs else None
-        return difference(self._ours, theirs, self._shared(), scope.outside, evidence)
+        found = difference(self._ours, theirs, self._shared(), scope.outside, evidence)
+        return found._replace(moved_paths=tuple(moved_away(self._run, self._ours, scope.edits, paths)))
 
     def _shared(self) -> list[Message]:
         """Return recent commits that both sides have, if one of ours may repeat them."""

@@ -15,7 +15,14 @@ from bot.model.waiting_jobs import WaitingRun
 # A request that was approved in time may be pushed for this long after it would have expired.
 PUSH_GRACE_SECONDS = 3600
 # A request with one of these warnings needs the word `anyway`, and its approvers are asked to confirm.
-NEEDS_CONFIRMATION = ("lacks-release", "no-changes", "version-mismatch", "adopts-scalver", "undoes-rollback")
+NEEDS_CONFIRMATION = (
+    "lacks-release",
+    "no-changes",
+    "version-mismatch",
+    "adopts-scalver",
+    "undoes-rollback",
+    "path-moved",
+)
 EXPECTED_OF_ROLLBACK = ("lacks-release", "no-changes")
 # How `lacks-release` and `undoes-rollback` begin. Earlier versions of the bot stored these facts only as text.
 _RELEASE_AND_COUNT = re.compile(r"`(?P<release>[^`]+)`[^`]*? (?P<is_minimum>at least )?(?P<count>[0-9][0-9,]*) change")

@@ -19,6 +19,13 @@ MISSING_KEPT = 5
 _PICKED_FROM = lazy_pattern(r"cherry[- ]picked[- ]from:?(?: commit)? ([0-9a-f]{7})", re.IGNORECASE)
 
 
+class MovedPath(NamedTuple):
+    """One of a project's `paths` that has moved to a place that they do not include."""
+
+    old: str
+    new: str
+
+
 class DifferenceSummary(NamedTuple):
     """A summary of a `Difference`. It is stored as JSON by field name."""
 
@@ -31,6 +38,7 @@ class DifferenceSummary(NamedTuple):
     unread: int = 0  # released commits that were compared by subject, because their files could not be read
     is_sampled: bool = False  # only the release's newest commits were compared, so `lacking` is a minimum
     commits_behind: int = 0  # how many commits only the release has
+    moved_paths: tuple[MovedPath, ...] = ()
 
     @property
     def lacking_text(self) -> str:
@@ -54,6 +62,7 @@ class Difference(NamedTuple):
     new_commits: Collection[str] = ()  # every commit that the release does not contain
     is_sampled: bool = False
     commits_behind: int = 0
+    moved_paths: tuple[MovedPath, ...] = ()
 
     @property
     def gap(self) -> DifferenceSummary:
@@ -69,6 +78,7 @@ class Difference(NamedTuple):
             unread=len(self.unread_commits),
             is_sampled=self.is_sampled,
             commits_behind=self.commits_behind,
+            moved_paths=self.moved_paths,
         )
 
 

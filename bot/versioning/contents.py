@@ -36,6 +36,9 @@ def contents(name: str, version: Version, context: VersionContext) -> Iterator[F
     elif not gap.added and not _is_renaming(version, base, context):
         within = f" in {', '.join(map(code, history.settings.paths))}" if history.settings.paths else ""
         yield finding("no-changes", f"Nothing has changed{within} since {code(base.tag.name)}.", tag=name)
+    for old, new in gap.moved_paths:
+        message = f"{code(old)} has moved to {code(new)}. Changes there are not counted, so the version may be too low."
+        yield finding("path-moved", message, f"Replace {code(old)} with {code(new)} in `paths` or `--path`.", name)
     if gap.added and (undone := undone_rollback(name, base, context)):
         yield undone
     is_small_step = not scheme_for(history.settings).allows_breaking_change(version, base.version)

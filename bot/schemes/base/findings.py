@@ -27,6 +27,7 @@ CODES: dict[str, tuple[Severity, str]] = {
     "wrong-scheme": ("error", "uses another versioning scheme"),
     "lacks-release": ("warning", "lacks released changes"),
     "breaking-change": ("warning", "has a breaking change in a small version bump"),
+    "path-moved": ("warning", "ignores changes in a folder that has moved"),
     "undoes-rollback": ("warning", "brings back changes that were rolled back"),
     "no-changes": ("warning", "has no changes"),
     "version-mismatch": ("warning", "differs from the version file"),

@@ -223,7 +223,7 @@ def test_a_linear_history_reads_no_files(repo, paths, commands):
             return super().attempt(*args, **options)
 
     release = repo.commit("Start", {"api/a": "1"})
-    Counting(str(repo.path)).difference(release, repo.commit("feat: more", {"api/b": "2"}), paths)
+    Counting(str(repo.path)).difference(release, repo.commit("feat: more", {"api/a": "2"}), paths)
     assert started == commands
 
 
