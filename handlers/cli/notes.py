@@ -7,6 +7,7 @@ from bot.git.checkout import is_url
 from bot.model.commits import Change
 from bot.model.forge_addresses import Links, links_to, locate
 from bot.model.notes import GROUPS, grouped, markdown, notes, reference
+from bot.model.shipped import Difference
 from bot.schemes.base.context import VersionContext
 from bot.schemes.base.values import Release, Tag, Version
 from bot.versioning.contents import last_contained_release
@@ -20,7 +21,9 @@ _KEYS = dict(zip(GROUPS, ("breaking", "features", "fixes", "other", "dependencie
 @click.option("--since", metavar="REV", help="List the changes after this. [default: the previous release]")
 @reads_tags
 def notes_command(source: Source, since: str | None) -> None:
-    """Print the release notes for a commit or a tag, as Markdown. Each pull request is listed once.
+    """Print the release notes for a commit or a tag, as Markdown.
+
+    A pull request is one entry, and each breaking commit in it is another.
 
     \b
     Examples:
@@ -35,15 +38,16 @@ def notes_command(source: Source, since: str | None) -> None:
     if not since and (bases := _bases(context, source.ref)):
         starts = {each.tag.name: each.tag.commit for each in bases}
     paths = source.settings.paths
-    choices = {name: checkout.difference(start, context.commit.sha, paths).added for name, start in starts.items()}
-    previous = min(choices, key=lambda name: len(choices[name]))
+    choices = {name: checkout.difference(start, context.commit.sha, paths) for name, start in starts.items()}
+    previous = _nearest(choices)
+    changes = choices[previous].added
     links = _links(source)
     if source.as_json:
-        groups = grouped(choices[previous])
+        groups = grouped(changes)
         listed = {key: [_as_json(each, links) for each in groups.get(name, ())] for name, key in _KEYS.items()}
         output.print_json({"ok": True, "since": previous, "commit": context.commit.sha, **listed})
     else:
-        output.plain(notes(previous, choices[previous], markdown(links)))
+        output.plain(notes(previous, changes, markdown(links)))
 
 
 def _bases(context: VersionContext, ref: str | None) -> list[Release]:
@@ -56,6 +60,20 @@ def _bases(context: VersionContext, ref: str | None) -> list[Release]:
         highest = history.last_final()
         found = [highest, last_contained_release(context) if highest else None]
     return [each for each in found if each]
+
+
+def _nearest(choices: dict[str | None, Difference]) -> str | None:
+    """Return the release that the commit follows, of the highest one and then the one that it builds on, if given."""
+    highest, *others = choices
+    if not others:
+        return highest
+    from_highest, from_own = choices[highest], choices[others[0]]
+    # A maintenance branch lacks the highest release's work, and its backports are not new to that release.
+    backports = len(from_own.added) - len(from_highest.added)
+    has_no_new_feature = not any(each.feature or each.breaking for each in from_highest.added)
+    lacks_more = len(from_highest.missing) >= (backports if from_highest.added else 1)
+    is_maintenance = backports > 0 and has_no_new_feature and lacks_more
+    return others[0] if is_maintenance or backports < 0 else highest
 
 
 def _release_at(context: VersionContext, ref: str | None) -> Release | None:
