@@ -81,7 +81,9 @@ async def publish(bot: Bot, group: Sequence[Project], project: Project, approved
     except GitError:
         await apply(bot, approved, by_push_result)
         raise
-    await apply(bot, approved, by_push_result)
+    # If the branch changed just before the push, that explains a failure better than git's error does.
+    if not failure or not await _supersede_if_ruled_out(bot, project, approved):
+        await apply(bot, approved, by_push_result)
 
 
 async def _checks_have_passed(bot: Bot, project: Project, request: Request) -> bool:
@@ -124,7 +126,9 @@ def _obstacle(stored: StoredProject, mirror: Mirror, request: Request) -> str | 
     if not project.releases_from(request.branch, summary.branch):
         return f"{code(request.branch)} is no longer a release branch."
     head = mirror.current.branches.get(request.branch)
-    if not head or not mirror.commit(head).contains(request.commit):
+    if not head:
+        return f"The branch {code(request.branch)} has been deleted."
+    if not mirror.commit(head).contains(request.commit):
         return f"Commit {code(request.commit[:7])} is no longer on {code(request.branch)}."
     paths, known_facts = project.versioning.paths, summary.facts if summary.head == request.commit else {}
     commit = RecordedCommit(request.commit, paths, known_facts, mirror.commit(request.commit, paths))

@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 
+from bot.git.mirror import Mirror
 from handlers.sandbox.senders import buttons_of, command_payload
 from tests.support.marks import on_both
 from tests.support.repos import YEAR
@@ -192,6 +193,35 @@ async def test_a_failed_push_shows_the_reason_and_can_be_retried(world):
     await world.click(card, "Retry")
     await world.shows(card, "is tagged")
     assert len(attempts.read_text().splitlines()) == 2
+
+
+async def test_a_request_from_a_deleted_branch_says_so(world):
+    world.work.release(FIRST)
+    world.work.commit("fix: a leak")
+    world.work.git("branch", "release/1")
+    await world.start(release_branches=["main", "release/*"])
+    card = await world.request("ref release/1")
+    world.push(":release/1")
+    await world.click(card, "Approve")
+    await world.shows(card, "`release/1` has been deleted")
+
+
+async def test_a_commit_that_is_pruned_just_before_the_push_is_named_as_the_cause(world, monkeypatch):
+    world.work.release(FIRST)
+    world.work.commit("fix: a leak", {"pool.py": "close"})
+    await world.start()
+    card = await world.request()
+    push_tag = Mirror.push_tag
+
+    def prune_and_push(*arguments):
+        world.remote.git("update-ref", "refs/heads/main", f"{FIRST}^{{commit}}")
+        world.remote.git("gc", "--prune=now", "--quiet")
+        push_tag(*arguments)
+
+    monkeypatch.setattr(Mirror, "push_tag", prune_and_push)
+    await world.click(card, "Approve")
+    await world.shows(card, "is no longer on `main`")
+    assert NEXT not in world.remote.tags()
 
 
 async def test_a_commit_that_left_the_branch_is_not_tagged(world):
