@@ -87,11 +87,13 @@ class RequestWarning(NamedTuple):
         confirmed_count, current_count = (int(each["count"].replace(",", "")) for each in (confirmed, current))
         if confirmed["release"] != current["release"]:
             return False
-        if confirmed["is_minimum"]:
-            return True
-        confirmed_commits, current_commits = (set(_LISTED_COMMIT.findall(each)) for each in (self.message, message))
-        is_fully_listed = len(confirmed_commits) == confirmed_count
-        return current_count <= confirmed_count and (current_commits <= confirmed_commits or not is_fully_listed)
+        confirmed_commits, current_commits = (_LISTED_COMMIT.findall(each) for each in (self.message, message))
+        # A long list is cut, so then only the newest lost commit is sure to have been shown.
+        is_fully_listed = len(confirmed_commits) == confirmed_count and not confirmed["is_minimum"]
+        must_be_shown = current_commits if is_fully_listed else current_commits[:1]
+        if confirmed_commits and not set(must_be_shown) <= set(confirmed_commits):
+            return False
+        return current_count <= confirmed_count or bool(confirmed["is_minimum"])
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ import pytest
 from handlers.sandbox.senders import buttons_of
 from tests.support.repos import YEAR
 from tests.support.slack import words
-from tests.support.world import MEMBER, REQUESTER
+from tests.support.world import MEMBER, REQUESTER, eventually
 
 FIRST, NEXT, SECOND_LINE = f"v1.{YEAR}.0", f"v1.{YEAR}.1", f"v2.{YEAR}.0"
 
@@ -67,6 +67,23 @@ async def test_nothing_new_and_another_version_in_the_file_need_anyway(world):
     assert "`version-mismatch`" in words(await world.request("--anyway"))
 
 
+async def test_a_folder_that_has_moved_out_of_paths_needs_anyway(world):
+    world.work.commit("chore: start", {"api/main.py": "xml"})
+    world.work.git("tag", FIRST)
+    world.work.git("mv", "api", "service")
+    world.work.commit("refactor: rename the folder")
+    await world.start(paths=["api"])
+    assert "`api` has moved to `service`" in words(await world.say("next"))
+    assert "`path-moved`" in words(await world.say("release"))
+    assert not world.unread()
+    await world.click(await world.request("anyway"), "Approve")
+    await eventually(lambda: NEXT in world.remote.tags())
+
+
+async def test_a_card_that_lacks_released_changes_does_not_count_their_files(world):
+    assert "files changed" not in words(await request_that_drops_two_released_fixes(world))
+
+
 async def test_a_version_file_that_is_too_large_is_not_taken_for_missing(world):
     world.work.commit("chore: start", {"VERSION": f"1.{YEAR}.5" + "\n" * 1_100_000})
     await world.start(FIRST, version_file="VERSION")
@@ -106,9 +123,20 @@ async def request_that_drops_two_released_fixes(world):
         (f"Users who upgrade from `{NEXT}` would lose at least 1 change, such as `fix: one`.", "is tagged"),
         (f"Users who upgrade from `{NEXT}` would lose 1 change: `fix: one`.", "is superseded"),
         (f"Users who upgrade from `{NEXT}` would lose 2 changes: `a` (aaaaaaa), `b` (bbbbbbb).", "is superseded"),
+        (f"Users who upgrade from `{NEXT}` would lose 8 changes: `a` (aaaaaaa) and 7 more.", "is superseded"),
+        (f"Users who upgrade from `{NEXT}` would lose at least 1 change, such as `a` (aaaaaaa).", "is superseded"),
         (f"Users who upgrade from `{FIRST}` would lose 2 changes: `fix: a`, `fix: b`.", "is superseded"),
     ],
-    ids=["reworded", "larger", "a minimum", "smaller", "other commits", "another release"],
+    ids=[
+        "reworded",
+        "larger",
+        "a minimum",
+        "smaller",
+        "other commits",
+        "many others",
+        "other sample",
+        "another release",
+    ],
 )
 async def test_a_confirmed_loss_holds_unless_it_has_grown(world, monkeypatch, confirmed, outcome):
     """An earlier version of the bot, or one that could not read the files, gives the same warning in other words."""
