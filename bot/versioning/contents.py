@@ -53,7 +53,7 @@ def contents(name: str, version: Version, context: VersionContext) -> Iterator[F
 def _unread(release: Release, gap: DifferenceSummary) -> str:
     return (
         f"Only commit subjects were compared for {count(gap.unread, 'commit')} of {code(release.tag.name)}, "
-        "because the files could not be fetched, or are too many or too large."
+        "because the files are too many or too large, or could not be fetched."
     )
 
 

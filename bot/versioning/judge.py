@@ -37,7 +37,7 @@ def check(name: str, context: VersionContext) -> list[Finding]:
         return with_fixes(with_warnings(name, findings, context), context)
     earlier = context._replace(history=_before(existing, context))
     findings = with_warnings(name, check_name(name, earlier.history.parse(name, sha), earlier), earlier)
-    note = finding("already-tagged", "The tag is already on this commit.", tag=name)
+    note = finding("already-tagged", "This tag exists, so it was compared with the tags made before it.", tag=name)
     return with_fixes(
         history.settings.without_suppressed([*(each for each in findings if each.code != note.code), note]), context
     )
