@@ -63,7 +63,10 @@ def _bases(context: VersionContext, ref: str | None) -> list[Release]:
 
 
 def _nearest(choices: dict[str | None, Difference]) -> str | None:
-    """Return the release that the commit follows, of the highest one and then the one that it builds on, if given."""
+    """Return the release that the notes start from.
+
+    `choices` has the highest release first. It may also have the highest one that the commit contains.
+    """
     highest, *others = choices
     if not others:
         return highest
