@@ -225,16 +225,12 @@ def one_request_for_each_key(storm, stored):
 
 def no_outcome_untold(storm, stored, trail):
     messages = [each for each in storm.world.slack.messages if not each.only_for]
-    cards = {
-        each.ts: int(found[1])
-        for each in messages
-        if (found := re.search(r"^Request (\d+)\b", words(each), re.MULTILINE))
-    }
-    replies = [each for each in messages if each.thread_ts in cards]
+    by_card = {each.card.ts: each for each in stored if each.card.ts}
+    replies = [each for each in messages if each.thread_ts in by_card]
     storm.counts["thread replies"] = len(replies)
     told = Counter()
     for reply in replies:
-        request = next(each for each in stored if each.id == cards[reply.thread_ts])
+        request = by_card[reply.thread_ts]
         if not request.requester.is_person or request.requester.id in reply.notified:
             told.update((request.id, action) for action, phrase in TOLD_AS.items() if phrase in reply.text)
     due = Counter((each["request"], each["action"]) for each in trail if each["action"] in TOLD_AS)
