@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import shutil
 import sys
 import tempfile
 
@@ -14,12 +15,13 @@ from tests.support.world import World
 
 async def run(name, kills, seed):
     postgres = Postgres() if name == "postgresql" else None
+    folder = tempfile.mkdtemp(prefix="scalver-chaos-")
+    print(f"{name}: the logs and repositories are in {folder}. They are kept if the run fails.", flush=True)
     try:
-        with tempfile.TemporaryDirectory(prefix="scalver-chaos-") as folder:
-            async with World(folder, postgres and postgres.new_database()) as world:
-                storm = Storm(world, await GitHub.behind(world), postgres, seed)
-                await storm.blow(kills)
-                broken = await broken_promises(storm)
+        async with World(folder, postgres and postgres.new_database()) as world:
+            storm = Storm(world, await GitHub.behind(world), postgres, seed)
+            await storm.blow(kills)
+            broken = await broken_promises(storm)
     finally:
         if postgres:
             postgres.remove()
@@ -27,6 +29,8 @@ async def run(name, kills, seed):
     for what, number in sorted(storm.counts.items()):
         print(f"{number:7,}  {what}")
     print(*broken or ["Every promise holds."], sep="\n", flush=True)
+    if not broken:
+        shutil.rmtree(folder)
     return not broken
 
 
