@@ -213,8 +213,16 @@ def test_a_blobless_clone_fetches_files_or_falls_back_to_subjects(repo, scalver,
     assert codes() == ["lacks-release"]
 
 
-@pytest.mark.parametrize(("paths", "commands"), [((), ["rev-list"]), (("api",), ["rev-list", "diff-tree"])])
-def test_a_linear_history_reads_no_files(repo, paths, commands):
+@pytest.mark.parametrize(
+    ("paths", "changed", "commands"),
+    [
+        ((), "api/a", ["rev-list"]),
+        ((), "api/new", ["rev-list"]),
+        (("api",), "api/a", ["rev-list", "diff-tree"]),
+        (("api",), "api/new", ["rev-list", "diff-tree", "diff-tree"]),  # A new file may be part of a moved folder.
+    ],
+)
+def test_a_linear_history_reads_no_files(repo, paths, changed, commands):
     started = []
 
     class Counting(Checkout):
@@ -223,7 +231,7 @@ def test_a_linear_history_reads_no_files(repo, paths, commands):
             return super().attempt(*args, **options)
 
     release = repo.commit("Start", {"api/a": "1"})
-    Counting(str(repo.path)).difference(release, repo.commit("feat: more", {"api/a": "2"}), paths)
+    Counting(str(repo.path)).difference(release, repo.commit("feat: more", {changed: "2"}), paths)
     assert started == commands
 
 
