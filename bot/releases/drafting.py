@@ -189,23 +189,24 @@ def _describe(
     """Gather what the approvers are shown about the release."""
     commit, paths = context.commit.sha, context.history.settings.paths
     previous = context.history.previous_final(tag)
-    compared_with = previous.tag.commit if previous else None
+    lacks_released_changes = False
     if previous and spec.kind == ReleaseKind.ROLLBACK:
         changes = mirror.difference(commit, previous.tag.commit, paths).added
         reason = " ".join(_rollback_cautions(spec.tag or "", previous, context.history))
     else:
-        difference = mirror.difference(compared_with, commit, paths)
-        changes = difference.added
-        if difference.missing:  # The files of the missing changes would be counted too.
-            compared_with = None
+        difference = mirror.difference(previous.tag.commit if previous else None, commit, paths)
+        changes, lacks_released_changes = difference.added, bool(difference.missing)
         notes = [each.message for each in proposal.findings if each.severity == "note"]
         reason = " ".join(filter(None, [proposal.reason, *notes]))
+    files_changed = None
+    if previous and not lacks_released_changes:  # Otherwise the count would include the missing changes' files.
+        files_changed = mirror.files_changed(previous.tag.commit, commit, paths)
     return ReleaseDetails(
         spec=spec,
         reason=reason,
         previous=previous.tag.name if previous else None,
         changes=[change for group in grouped(changes).values() for change in group][:CHANGES_KEPT],
         change_count=len(changes),
-        files_changed=mirror.files_changed(compared_with, commit, paths) if compared_with else None,
+        files_changed=files_changed,
         warnings=[RequestWarning(each.code, each.message, each.fix) for each in problems(proposal.findings)],
     )
