@@ -39,7 +39,7 @@ def notes_command(source: Source, since: str | None) -> None:
         starts = {each.tag.name: each.tag.commit for each in bases}
     paths = source.settings.paths
     choices = {name: checkout.difference(start, context.commit.sha, paths) for name, start in starts.items()}
-    previous = _nearest(choices)
+    previous = _starting_release(choices)
     changes = choices[previous].added
     links = _links(source)
     if source.as_json:
@@ -62,7 +62,7 @@ def _bases(context: VersionContext, ref: str | None) -> list[Release]:
     return [each for each in found if each]
 
 
-def _nearest(choices: dict[str | None, Difference]) -> str | None:
+def _starting_release(choices: dict[str | None, Difference]) -> str | None:
     """Return the release that the notes start from.
 
     `choices` has the highest release first. It may also have the highest one that the commit contains.
@@ -70,13 +70,17 @@ def _nearest(choices: dict[str | None, Difference]) -> str | None:
     highest, *others = choices
     if not others:
         return highest
-    from_highest, from_own = choices[highest], choices[others[0]]
-    # A maintenance branch lacks the highest release's work, and its backports are not new to that release.
-    backports = len(from_own.added) - len(from_highest.added)
+    contained = others[0]
+    from_highest = choices[highest]
+    # These changes are new since the contained release, but the highest release already has them.
+    already_released = len(choices[contained].added) - len(from_highest.added)
+    if already_released < 0:  # The list is shorter from the contained release.
+        return contained
+    # A maintenance branch has backports and no new feature, and it lacks some of the highest release's work.
     has_no_new_feature = not any(each.feature or each.breaking for each in from_highest.added)
-    lacks_more = len(from_highest.missing) >= (backports if from_highest.added else 1)
-    is_maintenance = backports > 0 and has_no_new_feature and lacks_more
-    return others[0] if is_maintenance or backports < 0 else highest
+    is_behind = len(from_highest.missing) >= (already_released if from_highest.added else 1)
+    is_maintenance_branch = already_released > 0 and has_no_new_feature and is_behind
+    return contained if is_maintenance_branch else highest
 
 
 def _release_at(context: VersionContext, ref: str | None) -> Release | None:
