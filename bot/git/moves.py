@@ -8,7 +8,7 @@ from bot.git.diffs import RunGit, file_edits, with_first_parent
 from bot.model.commits import Message
 from bot.model.patches import FileEdit
 
-# The object ids of an empty file, in SHA-1 and SHA-256. That two folders both have one says nothing.
+# The object ids of an empty file, in SHA-1 and SHA-256. Empty files in two folders are no evidence of a move.
 _EMPTY_FILE = (
     "e69de29bb2d1d6434b8b29ae775ad8c2e48c5391",
     "473a0f4c3be8a93681a267e3b1e9a7dcda1185436fe141f7749120a303721813",
@@ -33,11 +33,13 @@ def is_within(path: str, folder: str) -> bool:
 def former_paths(
     run: RunGit, messages: Sequence[Message], edits: Edits, path: str, newest_after: Callable[[str], str]
 ) -> dict[str, set[str]]:
-    """Return each folder that `path` was moved from, with the commits that show it.
+    """Return each folder that `path` was moved from, with the commits that moved it.
 
-    A commit shows it if half of the files that it creates `path` with are from that folder, or if it moves half of that
-    folder's files. `edits` are the commits' changes to `path`, including the folders. `newest_after` returns the newest
-    commit that contains a given one.
+    A commit counts as a move if it takes at least half of that folder's files to `path`. It also counts if it creates
+    `path`, and at least half of the new files come from that folder.
+
+    `edits` are the commits' changes to `path`, including the folders. `newest_after` returns the newest commit that
+    contains a given one.
     """
     adding = [each for each in messages if each.parents and _added_files(edits.get(each.commit, ()), path)]
     whole_edits = file_edits(run, with_first_parent(adding)) if adding else {}
@@ -101,7 +103,7 @@ def _splits(path: str) -> list[tuple[str, str]]:
 
 
 def _copied_source(run: RunGit, added: Mapping[str, str], before: str, after: str, path: str) -> _Source | None:
-    """Return the folder that the added files are copies from, if it was deleted between `before` and `after`."""
+    """Return the folder that the added files were copied from, if it was deleted between `before` and `after`."""
     source = _best_source(added, file_edits(run, [(after, before)]).get(after, ()), path)
     return source if source and source.equal_files else None
 

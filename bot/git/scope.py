@@ -69,7 +69,7 @@ def _exists(run: RunGit, commit: str, path: str) -> bool:
 
 
 def _plain_paths(paths: Sequence[str]) -> list[str]:
-    """Return the files and folders among `paths`. Other patterns than `folder/*` cannot be followed."""
+    """Return the files and folders among `paths`. Of the patterns, only `folder/*` and `folder/**` count."""
     folders = (each.removesuffix("/**").removesuffix("/*").strip("/") for each in paths)
     return [each for each in folders if not any(character in each for character in "*?[")]
 
